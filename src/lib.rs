@@ -1,0 +1,54 @@
+//! An anytime metaheuristic optimizer: simulated annealing over delta-scored moves, on a
+//! wall-clock budget.
+//!
+//! To use the annealer alone, give a [`Model`] three methods. This one splits numbers into two
+//! piles of equal weight:
+//!
+//! ```
+//! use lehr::{Budget, Model, Schedule, Search, Step};
+//!
+//! /// Each number is negative while it is in the second pile.
+//! #[derive(Clone)]
+//! struct Piles { numbers: Vec<i64>, sum: i64 }
+//!
+//! impl Model for Piles {
+//!     type Cost = i64;
+//!     type Move = usize;
+//!
+//!     fn cost(&self) -> i64 {
+//!         self.numbers.iter().sum::<i64>().abs()
+//!     }
+//!
+//!     fn propose(&mut self, step: &mut Step) -> Option<(usize, i64)> {
+//!         let i = step.rng.below(self.numbers.len());
+//!         Some((i, (self.sum - 2 * self.numbers[i]).abs() - self.sum.abs()))
+//!     }
+//!
+//!     fn apply(&mut self, i: usize) {
+//!         self.sum -= 2 * self.numbers[i];
+//!         self.numbers[i] = -self.numbers[i];
+//!     }
+//! }
+//!
+//! let piles = Piles { numbers: (1..=40).collect(), sum: 820 };
+//! // Or `Budget::time(duration)`. The default schedule finds its own temperatures.
+//! let outcome = Search::new(Budget::iterations(100_000), 1).anneal(piles, &Schedule::default());
+//! assert_eq!(outcome.cost, 0);
+//! ```
+//!
+//! To get the command line too (solve, check, generate, flatten, bench, tune), implement the
+//! traits in [`problem`] and call `lehr::main!`. `lehr new NAME` writes such a crate. The default
+//! feature `tools` holds the command line; without it, the crate has four small dependencies.
+
+pub mod problem;
+#[cfg(feature = "tools")]
+mod problems;
+mod search;
+#[cfg(feature = "tools")]
+#[doc(hidden)]
+pub mod tools;
+
+pub use search::{
+    Acceptance, Budget, Cooling, Cost, Goal, Mismatch, Model, MoveStats, Outcome, Rng, Sample,
+    Schedule, Search, Step,
+};

@@ -1,0 +1,122 @@
+//! From input to output, for each shape of problem.
+//!
+//! The command line and a flattened file both run this code, which is why they print the same.
+//! It is public for flattened files only, and is not part of the API.
+
+use super::{Anytime, Exact, Online, Reader, Result, Settings, Summary, Writer};
+use crate::search::Search;
+use std::cell::RefCell;
+use std::io::{self, Read, Write};
+use std::process::ExitCode;
+use std::time::Duration;
+
+/// The time that is kept back for exiting.
+const EXIT_NANOS: u64 = 4_000_000;
+/// The time that is kept back for writing, per byte of input.
+const WRITE_NANOS_PER_BYTE: u64 = 5;
+
+/// Everything that one run needs.
+pub struct Job<'a> {
+    pub input_name: &'a str,
+    pub input: &'a mut dyn Read,
+    /// Whether the input is known to end, so that it is safe to wait for its end.
+    pub input_is_file: bool,
+    pub start: Option<Reader<'a>>,
+    pub output: &'a mut dyn Write,
+    pub settings: &'a Settings,
+    pub seed: u64,
+    pub search: &'a mut Search,
+}
+
+pub fn anytime<P: Anytime>(job: Job) -> Result<Summary> {
+    let params = P::params(job.settings)?;
+    let mut input = Reader::new(job.input_name, job.input);
+    let case = P::read(&mut input)?;
+    input.finish()?;
+    let start = job.start.map(|mut start| P::read_answer(&case, &mut start)).transpose()?;
+    let reserve = EXIT_NANOS + WRITE_NANOS_PER_BYTE * input.bytes_read();
+    job.search.budget().reserve(Duration::from_nanos(reserve));
+    let (answer, summary) = P::solve(&case, &params, start, job.search);
+    if let Some(mismatch) = job.search.mismatch() {
+        return Err(super::Error::broken_rule(mismatch));
+    }
+    let mut output = Writer::new(job.output);
+    P::write(&case, &answer, &mut output)?;
+    output.flush()?;
+    Ok(summary)
+}
+
+pub fn exact<P: Exact>(job: Job) -> Result<Summary> {
+    let mut input = Reader::new(job.input_name, job.input);
+    let case = P::read(&mut input)?;
+    input.finish()?;
+    let mut output = Writer::new(job.output);
+    let summary = P::solve(&case, &mut output)?;
+    output.flush()?;
+    Ok(summary)
+}
+
+pub fn online<P: Online>(job: Job) -> Result<Summary> {
+    let params = P::params(job.settings)?;
+    let output = RefCell::new(Writer::new(job.output));
+    let mut input = Reader::new(job.input_name, FlushFirst { input: job.input, output: &output });
+    let mut server = P::open(&mut input, params, job.seed)?;
+    while let Some(request) = server.next_request(&mut input)? {
+        server.reply(request, job.search.budget(), &mut output.borrow_mut())?;
+    }
+    if job.input_is_file || input.has_pending_token() {
+        input.finish()?;
+    }
+    output.borrow_mut().flush()?;
+    Ok(server.summary())
+}
+
+/// Sends the replies so far before every read, since any read may block.
+struct FlushFirst<'a, 'b> {
+    input: &'a mut dyn Read,
+    output: &'a RefCell<Writer<'b>>,
+}
+
+impl Read for FlushFirst<'_, '_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.output.borrow_mut().flush().map_err(|error| match error.kind() {
+            super::ErrorKind::Io(kind) => io::Error::new(kind, error),
+            _ => io::Error::other(error),
+        })?;
+        self.input.read(buffer)
+    }
+}
+
+/// The `main` of a flattened file. With `LEHR_STATS` set, it reports its moves on standard error.
+pub fn flat_main(
+    run: fn(Job) -> Result<Summary>,
+    budget: crate::search::Budget,
+    seed: u64,
+    baked: &[(&str, &str)],
+) -> ExitCode {
+    let mut settings = Settings::default();
+    for (key, value) in baked {
+        settings.set(key, value, "the baked config");
+    }
+    let mut search = Search::new(budget, seed);
+    let done = run(Job {
+        input_name: "standard input",
+        input: &mut io::stdin().lock(),
+        input_is_file: false,
+        start: None,
+        output: &mut io::stdout().lock(),
+        settings: &settings,
+        seed,
+        search: &mut search,
+    });
+    if std::env::var_os("LEHR_STATS").is_some() {
+        eprintln!("{} moves", search.stats().iter().map(|stats| stats.tries).sum::<u64>());
+    }
+    match done {
+        Err(error) if error.kind() != super::ErrorKind::Io(io::ErrorKind::BrokenPipe) => {
+            eprintln!("error: {error}");
+            ExitCode::from(2)
+        }
+        _ => ExitCode::SUCCESS,
+    }
+}

@@ -1,0 +1,34 @@
+//! What the command line needs of a problem, beyond what a judge does.
+
+use super::{Chart, Reader, Result, Settings, Summary, Writer};
+use crate::search::Rng;
+
+/// A problem's checker, generator, pictures and files. None of it goes into a flattened file.
+pub trait Tooling {
+    /// The name for `--problem`.
+    const NAME: &'static str;
+    /// What [`Summary::result`] counts, such as "servers".
+    const RESULT: &'static str;
+    /// The default config, as TOML.
+    const CONFIG: &'static str = "";
+    /// The search space for `tune`, as TOML.
+    const SPACE: &'static str = "";
+    /// The generator's options with their defaults, as TOML.
+    ///
+    /// `--size` and `--shape` set the keys of those names.
+    const GENERATOR: &'static str = "";
+
+    /// Reads a case and an answer, and scores the answer without the solver's incremental code.
+    ///
+    /// The first broken rule is an error from [`Reader::broken_rule`]. The caller checks that
+    /// nothing is left in either file.
+    fn check(input: &mut Reader, answer: &mut Reader) -> Result<Summary>;
+
+    /// Writes a random case.
+    fn generate(options: &Settings, rng: &mut Rng, output: &mut Writer) -> Result<()>;
+
+    /// Draws an answer that has passed the checker, for a report.
+    fn plot(_input: &mut Reader, _answer: &mut Reader) -> Result<Vec<Chart>> {
+        Ok(Vec::new())
+    }
+}

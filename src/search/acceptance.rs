@@ -1,0 +1,42 @@
+//! Every acceptance rule, reduced to one number per move: the loss that it will tolerate.
+
+use super::{Acceptance, Rng};
+use std::sync::LazyLock;
+
+pub(super) const TABLE_LEN: usize = 8192;
+
+type Table = [f32; TABLE_LEN];
+
+/// The quantiles of `-ln(uniform)` in a random order, so that no move takes a logarithm.
+static EXPONENTIAL: LazyLock<Table> = LazyLock::new(|| {
+    let mut table = std::array::from_fn(|i| -((i as f32 + 0.5) / TABLE_LEN as f32).ln());
+    Rng::new(0).shuffle(&mut table);
+    table
+});
+
+static CONSTANT: Table = [1.0; TABLE_LEN];
+
+/// The factors by which the temperature becomes a tolerance, one move after another.
+pub(super) fn factors(rule: Acceptance) -> &'static Table {
+    if rule == Acceptance::Annealing { &EXPONENTIAL } else { &CONSTANT }
+}
+
+/// The recent costs that late acceptance compares with, each signed as a loss.
+pub(super) struct History {
+    losses: Vec<f64>,
+    oldest: usize,
+}
+
+impl History {
+    pub fn new(rule: Acceptance, current: f64) -> Option<Self> {
+        let Acceptance::Late(length) = rule else { return None };
+        Some(Self { losses: vec![current; length.max(1)], oldest: 0 })
+    }
+
+    /// Records the current cost and returns the tolerance for the next move.
+    pub fn advance(&mut self, current: f64) -> f64 {
+        let then = std::mem::replace(&mut self.losses[self.oldest], current);
+        self.oldest = if self.oldest + 1 == self.losses.len() { 0 } else { self.oldest + 1 };
+        (then - current).max(0.0)
+    }
+}

@@ -1,0 +1,127 @@
+//! The limit on a run, and the owner of every clock reading.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+const UNLIMITED: u64 = u64::MAX;
+
+/// How long a search may go on: until a deadline, or for a number of moves.
+#[derive(Clone)]
+pub struct Budget {
+    clock: Arc<dyn Fn() -> Duration + Send + Sync>,
+    used: Usage,
+    limit: Usage,
+}
+
+/// A point in a run, on both of its scales.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Usage {
+    pub nanos: u64,
+    pub moves: u64,
+}
+
+impl Budget {
+    /// A budget that ends `limit` from now.
+    pub fn time(limit: Duration) -> Self {
+        Self::new(Usage { nanos: nanos(limit).min(UNLIMITED - 1), moves: UNLIMITED })
+    }
+
+    /// A budget of `count` moves. A search under it depends on its seed alone.
+    pub fn iterations(count: u64) -> Self {
+        Self::new(Usage { nanos: UNLIMITED, moves: count })
+    }
+
+    fn new(limit: Usage) -> Self {
+        let start = Instant::now();
+        Self { clock: Arc::new(move || start.elapsed()), used: Usage::default(), limit }
+    }
+
+    /// Replaces the clock, which returns the time since the start.
+    ///
+    /// A reading of [`Duration::MAX`] ends any budget. That is how a run is interrupted.
+    #[must_use]
+    pub fn with_clock(mut self, clock: impl Fn() -> Duration + Send + Sync + 'static) -> Self {
+        self.clock = Arc::new(clock);
+        self
+    }
+
+    /// Brings the deadline forward, to leave time for what follows the search.
+    pub fn reserve(&mut self, time: Duration) {
+        if self.is_timed() {
+            self.limit.nanos = self.limit.nanos.saturating_sub(nanos(time));
+        }
+    }
+
+    /// Reads the clock. True after the deadline or an interrupt, whatever moves are left.
+    ///
+    /// Constructors poll this, so that an iteration budget never cuts them short.
+    pub fn out_of_time(&mut self) -> bool {
+        self.used.nanos = self.used.nanos.max(nanos((self.clock)()));
+        self.used.nanos >= self.limit.nanos
+    }
+
+    /// Reads the clock. True once the time or the moves are used up.
+    pub fn exhausted(&mut self) -> bool {
+        self.out_of_time() || self.moves_left() == 0
+    }
+
+    /// Counts work that is done outside the core's loop as so many moves.
+    pub fn spend(&mut self, moves: u64) {
+        self.used.moves = self.used.moves.saturating_add(moves);
+    }
+
+    /// Reads the clock and returns the time to the deadline, if there is one.
+    pub fn time_left(&mut self) -> Option<Duration> {
+        self.out_of_time();
+        let left = self.limit.nanos.saturating_sub(self.used.nanos);
+        self.is_timed().then_some(Duration::from_nanos(left))
+    }
+
+    pub(super) fn is_timed(&self) -> bool {
+        self.limit.nanos != UNLIMITED
+    }
+
+    pub(super) fn used(&self) -> Usage {
+        self.used
+    }
+
+    pub(super) fn moves_left(&self) -> u64 {
+        self.limit.moves.saturating_sub(self.used.moves)
+    }
+
+    /// The share that is used of what was left at `start`, as of the last reading.
+    pub(super) fn progress_since(&self, start: Usage) -> f64 {
+        let share = |start: u64, used: u64, limit: u64| match limit {
+            UNLIMITED => 0.0,
+            _ => (used - start) as f64 / limit.saturating_sub(start).max(1) as f64,
+        };
+        let time = share(start.nanos, self.used.nanos, self.limit.nanos);
+        time.max(share(start.moves, self.used.moves, self.limit.moves)).min(1.0)
+    }
+
+    /// Cuts what is left down to `share` of it and at most `moves`. Returns the old limit.
+    pub(super) fn narrow(&mut self, share: f64, moves: u64) -> Usage {
+        self.out_of_time();
+        let (old, used) = (self.limit, self.used);
+        let cut = |used: u64, limit: u64| match limit {
+            UNLIMITED => limit,
+            _ => limit.min(used.saturating_add((limit.saturating_sub(used) as f64 * share) as u64)),
+        };
+        self.limit.nanos = cut(used.nanos, old.nanos);
+        self.limit.moves = cut(used.moves, old.moves).min(used.moves.saturating_add(moves));
+        old
+    }
+
+    pub(super) fn restore(&mut self, limit: Usage) {
+        self.limit = limit;
+    }
+
+    /// Ends the budget as an interrupt would.
+    pub(super) fn abort(&mut self) {
+        self.used.nanos = UNLIMITED;
+    }
+}
+
+fn nanos(time: Duration) -> u64 {
+    u64::try_from(time.as_nanos()).unwrap_or(UNLIMITED)
+}

@@ -1,0 +1,56 @@
+//! What is optimised, and in which direction.
+
+use std::ops::Add;
+
+/// Whether a lower or a higher cost is better.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Goal {
+    /// Lower is better.
+    Minimise,
+    /// Higher is better.
+    Maximise,
+}
+
+impl Goal {
+    /// Whether `a` is strictly better than `b`.
+    #[inline]
+    pub fn prefers<T: PartialOrd>(self, a: T, b: T) -> bool {
+        match self {
+            Goal::Minimise => a < b,
+            Goal::Maximise => a > b,
+        }
+    }
+
+    /// A change of cost as a loss: positive when it is for the worse.
+    #[inline]
+    pub(crate) fn loss(self, change: f64) -> f64 {
+        match self {
+            Goal::Minimise => change,
+            Goal::Maximise => -change,
+        }
+    }
+}
+
+/// A signed number that serves both as a cost and as a change of cost.
+pub trait Cost: Copy + PartialOrd + Add<Output = Self> + Send {
+    /// The relative error that a running sum may have. Zero for integers.
+    const ROUNDING: f64;
+
+    /// The nearest `f64`.
+    fn to_f64(self) -> f64;
+}
+
+macro_rules! impl_cost {
+    ($($number:ty: $rounding:expr),*) => {$(
+        impl Cost for $number {
+            const ROUNDING: f64 = $rounding;
+
+            #[inline]
+            fn to_f64(self) -> f64 {
+                self as f64
+            }
+        }
+    )*};
+}
+
+impl_cost!(i32: 0.0, i64: 0.0, i128: 0.0, f32: 1e-4, f64: 1e-9);
