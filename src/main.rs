@@ -1,1 +1,5 @@
-fn main() {}
+//! The `lehr` command.
+
+fn main() -> std::process::ExitCode {
+    lehr::tools::main()
+}

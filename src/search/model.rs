@@ -18,6 +18,8 @@ pub trait Model: Clone + Send {
     const MOVES: &'static [&'static str] = &["move"];
     /// Set this if `propose` changes the state at once and [`undo`](Self::undo) takes it back.
     const APPLIES_FIRST: bool = false;
+    /// The cost that is shown as 1 in a progress bar and a report.
+    const DISPLAY_UNIT: f64 = 1.0;
 
     /// The cost, computed from scratch. It is not called once a move, except to verify deltas.
     fn cost(&self) -> Self::Cost;
@@ -34,9 +36,11 @@ pub trait Model: Clone + Send {
     /// Takes back a rejected move. Only needed with [`APPLIES_FIRST`](Self::APPLIES_FIRST).
     fn undo(&mut self, _change: Self::Move) {}
 
-    /// A cost that cannot be beaten. The search stops when it gets there.
-    fn bound(&self) -> Option<Self::Cost> {
-        None
+    /// Whether this state, whose cost is given, meets a proven bound. If so, the search stops.
+    ///
+    /// It is asked at the start and at each new best.
+    fn is_optimal(&self, _cost: Self::Cost) -> bool {
+        false
     }
 
     /// Saves a new best state over `best`, which is some earlier state of the same search.

@@ -23,9 +23,9 @@ pub struct Sample {
     pub progress: f64,
     /// The temperature, or 0 under a rule that has none.
     pub temperature: f64,
-    /// The current cost.
+    /// The current cost, in [`Model::DISPLAY_UNIT`]s.
     pub cost: f64,
-    /// The best cost so far.
+    /// The best cost so far, likewise.
     pub best: f64,
 }
 
@@ -106,7 +106,7 @@ impl Search {
         result
     }
 
-    /// Searches from `model` until the budget ends or the model's bound is met.
+    /// Searches from `model` until the budget ends or a state is optimal.
     pub fn anneal<M: Model>(&mut self, model: M, schedule: &Schedule) -> Outcome<M> {
         let mut schedule = schedule.clone();
         let mut walk = Walk::new(model, schedule.clone(), self.rng.bits(), self.verify);

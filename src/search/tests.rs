@@ -65,8 +65,8 @@ impl<const FIRST: bool> Model for Sorting<FIRST> {
         }
     }
 
-    fn bound(&self) -> Option<f64> {
-        self.bound
+    fn is_optimal(&self, cost: f64) -> bool {
+        self.bound == Some(cost)
     }
 }
 

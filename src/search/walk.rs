@@ -20,7 +20,7 @@ pub(super) struct Walk<M: Model> {
     pub best_cost: M::Cost,
     /// The model is in the best state so far, and `best` has no copy of it yet.
     unsaved: bool,
-    bound: Option<M::Cost>,
+    is_optimal: bool,
     rng: Rng,
     schedule: Schedule,
     history: Option<History>,
@@ -38,7 +38,7 @@ impl<M: Model> Walk<M> {
         let cost = model.cost();
         Self {
             best: model.clone(),
-            bound: model.bound(),
+            is_optimal: model.is_optimal(cost),
             model,
             cost,
             best_cost: cost,
@@ -61,9 +61,7 @@ impl<M: Model> Walk<M> {
 
     /// Whether there is no point in going on.
     pub fn is_over(&self) -> bool {
-        self.mismatch.is_some()
-            || M::MOVES.is_empty()
-            || self.bound.is_some_and(|bound| !M::GOAL.prefers(bound, self.best_cost))
+        self.is_optimal || self.mismatch.is_some() || M::MOVES.is_empty()
     }
 
     /// Walks until the progress since `start` reaches `until`.
@@ -93,7 +91,7 @@ impl<M: Model> Walk<M> {
                 self.round = fitting.clamp(1, LONGEST_ROUND.min(2 * self.round));
             }
             if let Some(observer) = observer {
-                let (cost, best) = (self.cost.to_f64(), self.best_cost.to_f64());
+                let (cost, best) = (self.cost.to_f64() / M::DISPLAY_UNIT, self.best_cost.to_f64() / M::DISPLAY_UNIT);
                 observer(&Sample { progress, temperature, cost, best });
             }
             if self.is_over() {
@@ -183,7 +181,8 @@ impl<M: Model> Walk<M> {
         }
         self.model.apply(change);
         self.cost = self.cost + delta;
-        self.note_best() && self.is_over()
+        self.note_best();
+        self.is_optimal
     }
 
     /// The loss to accept and the loss that the model is told of, which differ in a probe.
@@ -216,13 +215,12 @@ impl<M: Model> Walk<M> {
     }
 
     #[inline]
-    fn note_best(&mut self) -> bool {
-        let improved = M::GOAL.prefers(self.cost, self.best_cost);
-        if improved {
+    fn note_best(&mut self) {
+        if M::GOAL.prefers(self.cost, self.best_cost) {
             self.best_cost = self.cost;
             self.unsaved = true;
+            self.is_optimal = self.model.is_optimal(self.cost);
         }
-        improved
     }
 
     #[inline]

@@ -1,1 +1,57 @@
+//! The command line. Every tool is generic over the contract, through an [`Entry`].
+//!
+//! What is public here is for the `lehr` binary and the expansion of [`main!`](crate::main) only.
 
+mod check;
+mod cli;
+mod clock;
+mod config;
+mod entry;
+mod files;
+mod generate;
+mod progress;
+mod replay;
+mod report;
+mod solve;
+mod stored;
+mod text;
+//MODS
+
+use crate::problems;
+pub use entry::Entry;
+pub use include_dir;
+use include_dir::Dir;
+use std::process::ExitCode;
+
+/// The one table that names the built-in problems.
+fn built_in() -> Vec<Entry> {
+    vec![
+        Entry::anytime::<problems::vm::VmScheduling>(),
+        Entry::anytime::<problems::messages::MessageScheduling>(),
+    ]
+}
+
+/// The command line with the built-in problems.
+pub fn main() -> ExitCode {
+    cli::main(&built_in(), None)
+}
+
+/// The command line with a user's problem, whose crate's `src` folder is `sources`.
+pub fn main_with(entry: Entry, sources: &'static Dir<'static>) -> ExitCode {
+    cli::main(&[entry], Some(sources))
+}
+
+/// The whole command line for your own problem. It evaluates to the exit code.
+///
+/// Write `lehr::main!(anytime MyProblem)` as the body of `fn main() -> ExitCode`, or `exact` or
+/// `online` for the other shapes. The type must also implement [`Tooling`](crate::problem::Tooling).
+/// The crate's `src` folder is embedded in the binary, for `flatten`.
+#[macro_export]
+macro_rules! main {
+    ($shape:ident $problem:ty) => {{
+        use $crate::tools::include_dir;
+        static SOURCES: include_dir::Dir<'static> =
+            include_dir::include_dir!("$CARGO_MANIFEST_DIR/src");
+        $crate::tools::main_with($crate::tools::Entry::$shape::<$problem>(), &SOURCES)
+    }};
+}

@@ -1,0 +1,125 @@
+//! Schedule a base station's messages on cores.
+
+mod answer;
+mod atlas;
+mod bound;
+mod case;
+#[cfg(feature = "tools")]
+mod check;
+mod construct;
+#[cfg(feature = "tools")]
+mod generate;
+mod guide;
+mod jobs;
+mod kernels;
+mod lane;
+mod moves;
+#[cfg(feature = "tools")]
+mod plot;
+mod route;
+mod station;
+
+use crate::problem::{Anytime, Reader, Result, Settings, Summary, Writer};
+use crate::{Goal, Model, Schedule, Search};
+use answer::Answer;
+use case::Case;
+use jobs::Jobs;
+use station::Station;
+use std::time::Duration;
+
+/// Setting up the annealing cannot be cut short. It takes at most this long per message.
+const SETUP_NANOS_PER_MESSAGE: u64 = 100;
+
+pub struct MessageScheduling;
+
+/// The parameters, which `configs/messages.toml` explains.
+pub struct Params {
+    schedule: Schedule,
+    blind_tolerance: f32,
+    smoothing: [f32; 2],
+    margin: f32,
+    small_block: f32,
+    noise: f32,
+    beam: f32,
+    candidates: usize,
+    slots: f32,
+    staleness: f32,
+    k: [f32; 8],
+}
+
+impl Anytime for MessageScheduling {
+    type Case = Case;
+    type Params = Params;
+    type Answer = Answer;
+
+    const GOAL: Goal = Goal::Maximise;
+    const TIME_MS: u64 = 3800;
+
+    fn read(input: &mut Reader) -> Result<Case> {
+        Case::read(input)
+    }
+
+    fn params(settings: &Settings) -> Result<Params> {
+        let smoothing = |key| settings.number(key, 0.01..=1e4);
+        Ok(Params {
+            schedule: settings.schedule(Station::MOVES)?,
+            blind_tolerance: settings.number("blind_tolerance", 0.0..=1.0)?,
+            smoothing: [smoothing("guide.start_smoothing")?, smoothing("guide.end_smoothing")?],
+            margin: settings.number("guide.margin", -1.0..=1.0)?,
+            small_block: settings.number("guide.small_block", 0.0..=1.0)?,
+            noise: settings.number("guide.noise", 0.0..=10.0)?,
+            beam: settings.number("route.beam", 0.1..=100.0)?,
+            candidates: settings.number("route.candidates", 0..=3)?,
+            slots: settings.number("route.slots", 1.0..=100.0)?,
+            staleness: settings.number("route.staleness", 0.0..=10.0)?,
+            k: std::array::from_fn(|i| settings.number(&format!("k{i}"), -100.0..=100.0).unwrap_or(1.0)),
+        })
+    }
+
+    fn solve(case: &Case, params: &Params, start: Option<Answer>, search: &mut Search) -> (Answer, Summary) {
+        let mut best = start.unwrap_or_else(|| construct::construct(case, search.budget()));
+        let bound = bound::bound(case, search.budget());
+        let setup = Duration::from_nanos(SETUP_NANOS_PER_MESSAGE * case.messages.len() as u64);
+        if search.budget().time_left().is_none_or(|time| time > setup) && !search.budget().exhausted() {
+            let jobs = Jobs::new(case);
+            let station = Station::new(&jobs, params, &best, bound, search.rng());
+            let found = search.anneal(station, &params.schedule).best.answer();
+            if std::env::var("V").is_ok() { for s in search.stats() { eprint!("{} {}/{} ", s.name, s.accepted, s.tries); } }
+            // Only on a huge case, whose times the search rounds, can this be worse.
+            if found.points(case) >= best.points(case) {
+                best = found;
+            }
+        }
+        let summary = best.summary(case, bound);
+        (best, summary)
+    }
+
+    fn write(case: &Case, answer: &Answer, output: &mut Writer) -> Result<()> {
+        answer.write(case, output)
+    }
+
+    fn read_answer(case: &Case, answer: &mut Reader) -> Result<Answer> {
+        Answer::read(case, answer)
+    }
+}
+
+#[cfg(feature = "tools")]
+impl crate::problem::Tooling for MessageScheduling {
+    const NAME: &'static str = "messages";
+    const RESULT: &'static str = "points";
+    const CONFIG: &'static str = include_str!("../../../configs/messages.toml");
+    const SPACE: &'static str = include_str!("../../../tuning/messages.toml");
+    const GENERATOR: &'static str = generate::OPTIONS;
+
+    fn check(input: &mut Reader, answer: &mut Reader) -> Result<Summary> {
+        check::check(input, answer)
+    }
+
+    fn generate(options: &Settings, rng: &mut crate::Rng, output: &mut Writer) -> Result<()> {
+        generate::generate(options, rng, output)
+    }
+
+    fn plot(input: &mut Reader, answer: &mut Reader) -> Result<Vec<crate::problem::Chart>> {
+        plot::plot(input, answer)
+    }
+}

@@ -1,0 +1,113 @@
+//! The first answer: best fit in exact time, at a small constant cost per request.
+
+use crate::problems::vm::answer::Answer;
+use crate::problems::vm::case::{Case, Size};
+use crate::Budget;
+
+/// Free amounts are graded into this many steps of each resource.
+const GRADES: usize = 32;
+const NOWHERE: u32 = u32::MAX;
+
+/// Packs the requests in order. Once time is up, each VM gets a server of its own.
+pub fn first_answer(case: &Case, budget: &mut Budget) -> Answer {
+    let mut free: Vec<Size> = Vec::new();
+    // One index of nodes, and one of servers by what both of their nodes have free.
+    let mut indexes = [RoomIndex::new(case.capacity), RoomIndex::new(case.capacity)];
+    let mut nodes: Vec<u32> = Vec::with_capacity(case.vms.len());
+    for (request, (index, is_create)) in case.events().enumerate() {
+        if request % 4096 == 4095 && budget.out_of_time() {
+            break;
+        }
+        let vm = case.vms[index];
+        if is_create {
+            let found = indexes[vm.width as usize - 1].tightest(vm.size);
+            nodes.push(found.map_or(free.len() as u32, |place| place * vm.width));
+            if found.is_none() {
+                free.extend([case.capacity; 2]);
+                indexes[0].set(free.len() - 1, case.capacity);
+            }
+        }
+        let first = nodes[index] as usize;
+        for (room, node) in free[first..first + vm.width as usize].iter_mut().zip(first..) {
+            *room = if is_create { *room - vm.size } else { *room + vm.size };
+            indexes[0].set(node, *room);
+        }
+        indexes[1].set(first / 2, free[first & !1].least(free[first | 1]));
+    }
+    nodes.extend((free.len() as u32..).step_by(2).take(case.vms.len() - nodes.len()));
+    Answer::new(case, nodes)
+}
+
+/// Places filed by the grades of their free memory and cores.
+struct RoomIndex {
+    /// The grade of each amount of memory, and of cores.
+    grades: [Vec<u8>; 2],
+    cells: Vec<Vec<u32>>,
+    /// For each grade of memory, a bit for each grade of cores whose cell is not empty.
+    occupied: [u32; GRADES],
+    /// Each place's room, cell and position in that cell.
+    places: Vec<(Size, u32, u32)>,
+}
+
+impl RoomIndex {
+    fn new(capacity: Size) -> Self {
+        // Grades are finer near zero, where the tight fits are.
+        let grades = |most: i16| {
+            let grade = |amount| (f32::from(amount) / f32::from(most)).sqrt() * (GRADES - 1) as f32;
+            (0..=most).map(|amount| grade(amount) as u8).collect()
+        };
+        Self {
+            grades: [grades(capacity.memory), grades(capacity.cores)],
+            cells: vec![Vec::new(); GRADES * GRADES],
+            occupied: [0; GRADES],
+            places: Vec::new(),
+        }
+    }
+
+    fn grade(&self, size: Size) -> (usize, usize) {
+        (self.grades[0][size.memory as usize].into(), self.grades[1][size.cores as usize].into())
+    }
+
+    fn set(&mut self, place: usize, room: Size) {
+        if place >= self.places.len() {
+            self.places.resize(place + 1, (Size::ZERO, NOWHERE, 0));
+        }
+        let (memory, cores) = self.grade(room);
+        let (cell, (_, old, position)) = (memory * GRADES + cores, self.places[place]);
+        if let Some(members) = self.cells.get_mut(old as usize) {
+            members.swap_remove(position as usize);
+            if let Some(&moved) = members.get(position as usize) {
+                self.places[moved as usize].2 = position;
+            } else if members.is_empty() {
+                self.occupied[old as usize / GRADES] &= !(1 << (old as usize % GRADES));
+            }
+        }
+        self.places[place] = (room, cell as u32, self.cells[cell].len() as u32);
+        self.cells[cell].push(place as u32);
+        self.occupied[memory] |= 1 << cores;
+    }
+
+    /// A place that holds `size` with about the least to spare.
+    fn tightest(&self, size: Size) -> Option<u32> {
+        let (least_memory, least_cores) = self.grade(size);
+        let (mut best, mut best_spare) = (None, 2 * GRADES);
+        for memory in least_memory..GRADES {
+            let mut candidates = self.occupied[memory] >> least_cores << least_cores;
+            while candidates != 0 {
+                let cores = candidates.trailing_zeros() as usize;
+                if memory + cores >= best_spare {
+                    break;
+                }
+                let last = self.cells[memory * GRADES + cores].last().copied();
+                if last.is_some_and(|place| self.places[place as usize].0.holds(size)) {
+                    (best, best_spare) = (last, memory + cores);
+                }
+                candidates &= candidates - 1;
+            }
+            if memory + least_cores >= best_spare {
+                break;
+            }
+        }
+        best
+    }
+}

@@ -1,0 +1,146 @@
+//! Place virtual machines on the fewest servers.
+
+mod answer;
+mod bound;
+mod case;
+#[cfg(feature = "tools")]
+mod check;
+mod construct;
+mod fleet;
+#[cfg(feature = "tools")]
+mod generate;
+mod kernels;
+mod moves;
+mod patterns;
+#[cfg(feature = "tools")]
+mod plot;
+mod prices;
+mod squeeze;
+mod timeline;
+
+use crate::problem::{Anytime, Reader, Result, Settings, Summary, Writer};
+use crate::{Goal, Model, Schedule, Search};
+use answer::Answer;
+use bound::Bound;
+use case::Case;
+use construct::{Constructor, Style};
+use fleet::Packing;
+use squeeze::Squeeze;
+use std::time::Duration;
+use timeline::Timeline;
+
+
+/// Setting up the annealing cannot be cut short. It takes at most this long per cell of a table.
+const SETUP_NANOS_PER_ITEM: u64 = 20;
+
+pub struct VmScheduling;
+
+/// The parameters, which `configs/vm.toml` explains.
+pub struct Params {
+    schedule: Schedule,
+    migration_targets: usize,
+    swap_partners: usize,
+    price_rises: f64,
+    rounding: f32,
+    style: Style,
+    retries: usize,
+    retry_share: f64,
+}
+
+impl Anytime for VmScheduling {
+    type Case = Case;
+    type Params = Params;
+    type Answer = Answer;
+
+    const GOAL: Goal = Goal::Minimise;
+    const TIME_MS: u64 = 3800;
+
+    fn read(input: &mut Reader) -> Result<Case> {
+        Case::read(input)
+    }
+
+    fn params(settings: &Settings) -> Result<Params> {
+        // Nothing is gained unless servers close.
+        settings.number("moves.close", 1e-3..=1e9)?;
+        Ok(Params {
+            schedule: settings.schedule(Squeeze::MOVES)?,
+            migration_targets: settings.number("migration_targets", 1..=10_000)?,
+            swap_partners: settings.number("swap_partners", 1..=100_000)?,
+            price_rises: settings.number("price_rises", 0.0..=1.0)?,
+            rounding: settings.number("rounding", 0.001..=0.7)?,
+            style: Style {
+                focus: settings.number("construct.focus", 0.0..=50.0)?,
+                tightness: settings.number("construct.tightness", 0.0..=1.0)?,
+                lead: settings.number("construct.lead", 0.0..=10.0)?,
+                reserve: settings.number("construct.reserve", 0.0..=5.0)?,
+            },
+            retries: settings.number("construct.retries", 0..=10_000)?,
+            retry_share: settings.number("construct.retry_share", 0.0..=1.0)?,
+        })
+    }
+
+    fn solve(case: &Case, params: &Params, start: Option<Answer>, search: &mut Search) -> (Answer, Summary) {
+        let first = construct::first_answer(case, search.budget());
+        let mut best = start.filter(|start| start.servers <= first.servers).unwrap_or(first);
+        let bound = Bound::new(case, search.budget());
+        if best.servers > bound.servers {
+            improve(case, params, &bound, &mut best, search);
+        }
+        let summary = bound.summary(best.servers);
+        (best, summary)
+    }
+
+    fn write(case: &Case, answer: &Answer, output: &mut Writer) -> Result<()> {
+        answer.write(case, output)
+    }
+
+    fn read_answer(case: &Case, answer: &mut Reader) -> Result<Answer> {
+        Answer::read(case, answer)
+    }
+}
+
+/// Constructs and anneals on a compressed timeline. `None` means that time ran out on the way.
+fn improve(case: &Case, params: &Params, bound: &Bound, best: &mut Answer, search: &mut Search) -> Option<()> {
+    let timeline = Timeline::new(case, bound, best.servers, params, search.budget())?;
+    let keep = |best: &mut Answer, homes: &[u32]| {
+        let answer = timeline.answer(case, homes);
+        if answer.servers < best.servers {
+            *best = answer;
+        }
+    };
+    let packing = match Constructor::new(&timeline, params, best.servers).best(bound.few_flavours, search) {
+        Some(packing) => {
+            keep(best, &packing.homes);
+            packing
+        }
+        None => Packing::of(best, &timeline, search.budget())?,
+    };
+    let setup = SETUP_NANOS_PER_ITEM * (case.vms.len() * 10 + 2 * packing.servers * timeline.loads.len()) as u64;
+    let has_time = search.budget().time_left().is_none_or(|time| time > Duration::from_nanos(setup));
+    if best.servers > timeline.least_servers && has_time && !search.budget().exhausted() {
+        let outcome = search.anneal(Squeeze::new(&timeline, packing, params), &params.schedule);
+        keep(best, &outcome.best.valid_homes?);
+    }
+    Some(())
+}
+
+#[cfg(feature = "tools")]
+impl crate::problem::Tooling for VmScheduling {
+    const NAME: &'static str = "vm";
+    const RESULT: &'static str = "servers";
+    const CONFIG: &'static str = include_str!("../../../configs/vm.toml");
+    const SPACE: &'static str = include_str!("../../../tuning/vm.toml");
+    const GENERATOR: &'static str = generate::OPTIONS;
+
+    fn check(input: &mut Reader, answer: &mut Reader) -> Result<Summary> {
+        check::check(input, answer)
+    }
+
+    fn generate(options: &Settings, rng: &mut crate::Rng, output: &mut Writer) -> Result<()> {
+        generate::generate(options, rng, output)
+    }
+
+    fn plot(input: &mut Reader, answer: &mut Reader) -> Result<Vec<crate::problem::Chart>> {
+        plot::plot(input, answer)
+    }
+}

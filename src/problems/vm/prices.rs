@@ -1,0 +1,69 @@
+//! What a unit of overload costs in each cell. Overload that will not go away gets dearer.
+
+use super::case::Size;
+use super::fleet::Fleet;
+use super::kernels::PADDING;
+
+/// The base price of a whole node's worth of one resource.
+const NODE: i16 = 1024;
+/// A price stays below this many times its base, which keeps the kernels' sums within 32 bits.
+const MOST_MARKUP: i16 = 512;
+/// After this many rises, the prices of the cells that are no longer overloaded are halved.
+const RISES_PER_DECAY: u32 = 10_000;
+
+#[derive(Clone)]
+pub struct Prices {
+    pub base: Size,
+    buckets: usize,
+    cells: Vec<Size>,
+    /// The nodes and buckets whose price is above the base.
+    raised: Vec<(usize, usize)>,
+    rises: u32,
+}
+
+impl Prices {
+    pub fn new(capacity: Size, nodes: usize, buckets: usize) -> Self {
+        let base = Size { memory: (NODE / capacity.memory).max(1), cores: (NODE / capacity.cores).max(1) };
+        Self { base, buckets, cells: vec![base; nodes * buckets + PADDING], raised: Vec::new(), rises: 0 }
+    }
+
+    /// A node's prices by bucket. The slice runs on past them.
+    #[inline]
+    pub fn row(&self, node: usize) -> &[Size] {
+        &self.cells[node * self.buckets..]
+    }
+
+    /// Raises the price of what is short in one cell, and returns what that adds to its overload.
+    pub fn raise(&mut self, fleet: &Fleet, node: usize, bucket: usize) -> i64 {
+        let short = fleet.row(node)[bucket].shortfall();
+        let cell = &mut self.cells[node * self.buckets + bucket];
+        let old = *cell;
+        if old == self.base {
+            self.raised.push((node, bucket));
+        }
+        let dearer = |price: i16, base: i16, short: i16| {
+            let rise = if short > 0 { base.max(price / 3) } else { 0 };
+            price.saturating_add(rise).min(base.saturating_mul(MOST_MARKUP))
+        };
+        cell.memory = dearer(old.memory, self.base.memory, short.memory);
+        cell.cores = dearer(old.cores, self.base.cores, short.cores);
+        let added = short.dot(*cell - old).into();
+        self.rises += 1;
+        if self.rises == RISES_PER_DECAY {
+            self.rises = 0;
+            self.decay(fleet);
+        }
+        added
+    }
+
+    fn decay(&mut self, fleet: &Fleet) {
+        self.raised.retain(|&(node, bucket)| {
+            let cell = &mut self.cells[node * self.buckets + bucket];
+            if fleet.row(node)[bucket].holds(Size::ZERO) {
+                cell.memory = (cell.memory / 2).max(self.base.memory);
+                cell.cores = (cell.cores / 2).max(self.base.cores);
+            }
+            *cell != self.base
+        });
+    }
+}

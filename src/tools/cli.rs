@@ -1,0 +1,84 @@
+//! Arguments in, exit code out.
+
+use super::clock::ProcessClock;
+use super::{Entry, check, files, generate, solve};
+use crate::problem::{self, ErrorKind};
+use anyhow::{Result, anyhow};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use include_dir::Dir;
+use std::io;
+use std::process::ExitCode;
+
+/// An anytime optimizer. With no command, it solves one case within the time limit.
+#[derive(Parser)]
+#[command(name = "lehr", version, after_help = EXIT_CODES)]
+struct Cli {
+    #[arg(long, global = true, value_name = "NAME", display_order = 0)]
+    problem: Option<String>,
+    #[command(flatten)]
+    solve: solve::Args,
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+const EXIT_CODES: &str =
+    "Exit codes: 0 done; 1 an answer breaks a rule or a delta is wrong; 2 bad input or usage.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Solve one case; the same as giving no command
+    Solve(solve::Args),
+    /// Validate and score an answer, or name the first rule that it breaks
+    Check(check::Args),
+    /// Write a random case
+    Generate(generate::Args),
+    //COMMANDS
+}
+
+/// Runs the command line. `own_sources` is the source of a user's crate, if this is one.
+pub(super) fn main(entries: &[Entry], own_sources: Option<&'static Dir<'static>>) -> ExitCode {
+    let clock = ProcessClock::start();
+    let Err(error) = run(entries, own_sources, &clock) else { return ExitCode::SUCCESS };
+    let kind = error.chain().find_map(|cause| {
+        let io = cause.downcast_ref::<io::Error>().map(|error| ErrorKind::Io(error.kind()));
+        io.or(cause.downcast_ref::<problem::Error>().map(problem::Error::kind))
+    });
+    if kind == Some(ErrorKind::Io(io::ErrorKind::BrokenPipe)) {
+        return ExitCode::SUCCESS;
+    }
+    files::tell(format!("error: {error:#}"));
+    ExitCode::from(if kind == Some(ErrorKind::BrokenRule) { 1 } else { 2 })
+}
+
+fn run(entries: &[Entry], own_sources: Option<&'static Dir<'static>>, clock: &ProcessClock) -> Result<()> {
+    let names = entries.iter().map(|entry| entry.name).collect::<Vec<_>>().join(", ");
+    let mut parser = Cli::command().mut_arg("problem", |problem| {
+        problem.help(format!("The problem: {names}")).hide(entries.len() == 1)
+    });
+    let matches = parser.get_matches_mut();
+    let cli = Cli::from_arg_matches(&matches)?;
+    if let Some(command) = matches.subcommand_name() {
+        // These would be taken for flags of a solve that never happens.
+        let stray = parser.get_arguments().filter(|flag| !flag.is_global_set()).find(|flag| {
+            matches.try_contains_id(flag.get_id().as_str()).unwrap_or(false)
+                && matches.value_source(flag.get_id().as_str()) == Some(clap::parser::ValueSource::CommandLine)
+        });
+        if let Some(flag) = stray.and_then(clap::Arg::get_long) {
+            return Err(anyhow!("--{flag} must come after `{command}`"));
+        }
+    }
+    let entry = match (&cli.problem, entries) {
+        (None, [only]) => Ok(only),
+        (None, _) => Err(anyhow!("--problem is missing: expected one of {names}")),
+        (Some(name), _) => entries
+            .iter()
+            .find(|entry| entry.name == name)
+            .ok_or_else(|| anyhow!("--problem: expected one of {names}, found {name:?}")),
+    };
+    match cli.command.unwrap_or(Command::Solve(cli.solve)) {
+        Command::Solve(args) => solve::run(entry?, &args, clock),
+        Command::Check(args) => check::run(entry?, &args),
+        Command::Generate(args) => generate::run(entry?, &args),
+        //DISPATCH
+    }
+}

@@ -1,0 +1,108 @@
+//! A problem with its types erased, which is how the tools see it.
+
+use crate::Goal;
+use crate::problem::judge::{self, Job};
+use crate::problem::{Anytime, Chart, Exact, Online, Reader, Result, Settings, Summary, Tooling, Writer};
+use crate::search::Rng;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Shape {
+    Anytime(Goal),
+    Exact,
+    Online,
+}
+
+/// One row of the table of problems.
+pub struct Entry {
+    pub(super) name: &'static str,
+    pub(super) result: &'static str,
+    pub(super) config: &'static str,
+    pub(super) space: &'static str,
+    pub(super) generator: &'static str,
+    /// The type's full path, from which `flatten` starts.
+    pub(super) type_path: &'static str,
+    pub(super) shape: Shape,
+    /// Exact problems have no budget.
+    pub(super) time_ms: Option<u64>,
+    pub(super) run: fn(Job) -> Result<Summary>,
+    pub(super) read_params: fn(&Settings) -> Result<()>,
+    pub(super) generate: fn(&Settings, &mut Rng, &mut Writer) -> Result<()>,
+    pub(super) plot: fn(&mut Reader, &mut Reader) -> Result<Vec<Chart>>,
+    check: fn(&mut Reader, &mut Reader) -> Result<Summary>,
+}
+
+impl Entry {
+    /// The entry of a problem whose answer gets better with time.
+    pub fn anytime<P: Anytime + Tooling>() -> Self {
+        Self {
+            time_ms: Some(P::TIME_MS),
+            read_params: |settings| P::params(settings).map(drop),
+            ..Self::new::<P>(Shape::Anytime(P::GOAL), judge::anytime::<P>)
+        }
+    }
+
+    /// The entry of a problem with one right answer.
+    pub fn exact<P: Exact + Tooling>() -> Self {
+        Self::new::<P>(Shape::Exact, judge::exact::<P>)
+    }
+
+    /// The entry of an interactive problem.
+    pub fn online<P: Online + Tooling>() -> Self {
+        Self {
+            time_ms: Some(P::TIME_MS),
+            read_params: |settings| P::params(settings).map(drop),
+            ..Self::new::<P>(Shape::Online, judge::online::<P>)
+        }
+    }
+
+    fn new<P: Tooling>(shape: Shape, run: fn(Job) -> Result<Summary>) -> Self {
+        Self {
+            name: P::NAME,
+            result: P::RESULT,
+            config: P::CONFIG,
+            space: P::SPACE,
+            generator: P::GENERATOR,
+            type_path: std::any::type_name::<P>(),
+            shape,
+            time_ms: None,
+            run,
+            read_params: |_| Ok(()),
+            generate: P::generate,
+            plot: P::plot,
+            check: P::check,
+        }
+    }
+
+    /// Validates and scores an answer.
+    pub(super) fn check(&self, mut input: Reader, mut answer: Reader) -> Result<Summary> {
+        let summary = (self.check)(&mut input, &mut answer)?;
+        input.finish()?;
+        answer.finish()?;
+        Ok(summary)
+    }
+
+    /// A summary as words, such as "12 servers, bound 11, gap 9.09%, score 9166666".
+    pub(super) fn describe(&self, summary: &Summary) -> String {
+        let mut text = format!("{} {}", self.result, figure(summary.result));
+        if let Some(bound) = summary.bound {
+            text += &format!(", bound {}", figure(bound));
+        }
+        if let Some(gap) = summary.gap() {
+            text += &format!(", gap {:.2}%", 100.0 * gap);
+        }
+        text + &format!(", score {}", figure(summary.score))
+    }
+}
+
+/// A number with no more decimals than a reader needs.
+pub(super) fn figure(value: f64) -> String {
+    if value.fract() == 0.0 || value.abs() >= 1e5 {
+        format!("{:.0}", value + 0.0)
+    } else if value.abs() >= 100.0 {
+        format!("{value:.2}")
+    } else if value.abs() >= 1e-4 {
+        format!("{value:.4}")
+    } else {
+        format!("{value:.2e}")
+    }
+}

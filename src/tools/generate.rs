@@ -1,0 +1,79 @@
+//! `lehr generate`: write a random case.
+
+use super::files::{self, Destination};
+use super::{Entry, config};
+use crate::Rng;
+use crate::problem::{Settings, Writer};
+use anyhow::Result;
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// The same seed and options give the same case
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    #[command(flatten)]
+    shape: ShapeArgs,
+    /// Set another option of the generator; may be repeated
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// Print this problem's options with their defaults, instead of a case
+    #[arg(long)]
+    options: bool,
+    /// Write here instead of to standard output
+    #[arg(long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+#[derive(clap::Args, Clone, Default)]
+pub(super) struct ShapeArgs {
+    /// How many records a generated case has
+    #[arg(long, value_name = "N")]
+    pub size: Option<u64>,
+    /// What kind of case to generate; `generate --options` lists the kinds
+    #[arg(long, value_name = "NAME")]
+    pub shape: Option<String>,
+}
+
+impl ShapeArgs {
+    /// The generator's options: its defaults, then these flags, then `assignments`.
+    pub fn options(&self, entry: &Entry, assignments: &[String]) -> Result<Settings> {
+        let mut options = Settings::default();
+        config::add_toml(&mut options, "the generator's defaults", entry.generator)?;
+        let known = config::values(&options);
+        if let Some(size) = self.size {
+            options.set("size", &size.to_string(), "--size");
+        }
+        if let Some(shape) = &self.shape {
+            options.set("shape", shape, "--shape");
+        }
+        config::add_assignments(&mut options, assignments)?;
+        known.keys().for_each(|key| _ = options.has(key));
+        options.reject_unknown()?;
+        Ok(options)
+    }
+}
+
+pub(super) fn run(entry: &Entry, args: &Args) -> Result<()> {
+    if args.options {
+        return files::print(entry.generator.trim());
+    }
+    let options = args.shape.options(entry, &args.set)?;
+    let mut destination = Destination::open(args.output.as_deref())?;
+    write_case(entry, &options, args.seed, &mut destination)?;
+    destination.commit()
+}
+
+pub(super) fn write_case(entry: &Entry, options: &Settings, seed: u64, sink: &mut dyn Write) -> Result<()> {
+    let mut output = Writer::new(sink);
+    (entry.generate)(options, &mut Rng::new(seed), &mut output)?;
+    Ok(output.flush()?)
+}
+
+/// A case with the generator's default options.
+pub(super) fn typical_case(entry: &Entry, seed: u64) -> Result<Vec<u8>> {
+    let mut case = io::Cursor::new(Vec::new());
+    write_case(entry, &ShapeArgs::default().options(entry, &[])?, seed, &mut case)?;
+    Ok(case.into_inner())
+}

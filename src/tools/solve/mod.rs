@@ -1,0 +1,173 @@
+//! The main job: read a case, solve it, write the answer.
+
+mod plan;
+
+use super::clock::{Limit, LimitArgs, ProcessClock};
+use super::config::ConfigArgs;
+use super::entry::Shape;
+use super::files::{self, Destination, Source, Tap};
+use super::progress::Monitor;
+use super::stored::Stored;
+use super::text::{self, PlainText};
+use super::{Entry, generate};
+use crate::Search;
+use crate::problem::judge::Job;
+use crate::problem::{Error, Summary};
+use anyhow::{Context, Result, ensure};
+use plan::Plan;
+use std::cell::RefCell;
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    #[command(flatten)]
+    limit: LimitArgs,
+    /// The seed of the search, and of the case under --demo [default: 0]
+    #[arg(long)]
+    seed: Option<u64>,
+    /// The case; - is standard input, even on a terminal [default: standard input]
+    #[arg(long, value_name = "FILE")]
+    input: Option<PathBuf>,
+    /// Write the answer here instead of to standard output
+    #[arg(long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    config: ConfigArgs,
+    /// Solve a generated case; the answer is written only with --output
+    #[arg(long, conflicts_with = "input")]
+    demo: bool,
+    /// Go on from this answer, and never return a worse one
+    #[arg(long, value_name = "ANSWER")]
+    start: Option<PathBuf>,
+    /// How many searches cooperate, each on its own thread
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=256))]
+    threads: u16,
+    /// Recompute the cost after every move and undo, and stop at a wrong delta
+    #[arg(long)]
+    verify_deltas: bool,
+    /// Log the run's settings and clock readings, for --replay
+    #[arg(long, value_name = "FILE", conflicts_with = "replay")]
+    record: Option<PathBuf>,
+    /// Repeat a recorded run byte for byte, given the same input
+    #[arg(long, value_name = "FILE")]
+    replay: Option<PathBuf>,
+    /// Draw the search and the answer on one self-contained page
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+    /// No progress bar and no summary
+    #[arg(long)]
+    quiet: bool,
+}
+
+/// A valid answer that the user already has.
+struct Start {
+    name: String,
+    text: String,
+    summary: Summary,
+}
+
+pub(super) fn run(entry: &Entry, args: &Args, clock: &ProcessClock) -> Result<()> {
+    let plan = Plan::new(entry, args)?;
+    let is_demo = args.demo || (args.input.is_none() && io::stdin().is_terminal());
+    let destination = match &args.output {
+        None if is_demo => Destination::Stream(Box::new(io::sink())),
+        path => Destination::open(path.as_deref())?,
+    };
+    let record = Destination::optional(args.record.as_ref())?;
+    let report = Destination::optional(args.report.as_ref())?;
+
+    let mut source = open_case(entry, args, is_demo, plan.seed)?;
+    if matches!(entry.shape, Shape::Anytime(_)) {
+        source.stream = clock.catch_signals(source.stream, source.is_file)?;
+    }
+    let start = args.start.as_deref().map(|path| read_start(entry, path, &mut source)).transpose()?;
+
+    let time = plan.limit.and_then(Limit::time);
+    let monitor = Rc::new(RefCell::new(Monitor::new(clock.start, time, args.quiet)));
+    let mut search = Search::new(plan.budget(clock), plan.seed)
+        .with_threads(args.threads.into())
+        .with_verified_deltas(args.verify_deltas);
+    if report.is_some() || monitor.borrow().is_visible() {
+        let monitor = monitor.clone();
+        search = search.with_observer(move |sample| monitor.borrow_mut().observe(sample));
+    }
+
+    let mut input = Tap::new(PlainText::new(source.stream), report.is_some());
+    let mut output = Tap::new(destination, report.is_some());
+    // An answer is held back for as long as the starting one or the recorded one may overrule it.
+    let hold_back = start.is_some() || plan.is_replay();
+    let mut held = Vec::new();
+    let solved = (entry.run)(Job {
+        input_name: &source.name,
+        input: &mut input,
+        input_is_file: source.is_file,
+        start: start.as_ref().map(|start| text::reader(&start.name, start.text.as_bytes())),
+        output: if hold_back { &mut held } else { &mut output },
+        settings: &plan.settings,
+        seed: plan.seed,
+        search: &mut search,
+    });
+    monitor.borrow().close();
+    let input_crc32 = input.checksum.finalize();
+    if let Some(mismatch) = search.mismatch() {
+        let command = plan.repeat_command(args, plan.log(entry, input_crc32, 0), record)?;
+        return Err(Error::broken_rule(format!("{mismatch}\nto repeat it: {command}")).into());
+    }
+    let mut summary = solved?;
+    if let (Some(start), Shape::Anytime(goal)) = (start, entry.shape)
+        && goal.prefers(start.summary.result, summary.result)
+    {
+        (held, summary) = (start.text.into_bytes(), start.summary);
+    }
+    plan.confirm_replay(input_crc32, crc32fast::hash(&held))?;
+    output.write_all(&held).context("cannot write the output")?;
+    output.stream.commit()?;
+
+    if let Some(record) = record {
+        record.put(plan.log(entry, input_crc32, output.checksum.finalize()).to_json()?)?;
+    }
+    let closing = closing_line(entry, &summary, &search, clock);
+    if let (Some(report), Some(case), Some(answer)) = (report, input.copy, output.copy) {
+        let charts = (entry.plot)(&mut text::reader(&source.name, &case[..]), &mut text::reader("the answer", &answer[..]))?;
+        let trace = &monitor.borrow().trace;
+        report.put(super::report::solve_page(&source.name, &closing, trace, search.stats(), &charts)?)?;
+    }
+    if !args.quiet {
+        summary.note.iter().for_each(|note| files::tell(format!("note: {note}")));
+        files::tell(closing);
+    }
+    Ok(())
+}
+
+fn open_case(entry: &Entry, args: &Args, is_demo: bool, seed: u64) -> Result<Source> {
+    if !is_demo {
+        return Source::open(args.input.as_deref().unwrap_or(Path::new("-")));
+    }
+    if !args.demo && !args.quiet {
+        files::tell("no input: solving a generated case (--input FILE reads one, --input - the terminal)");
+    }
+    Ok(Source::from_bytes("the generated case", generate::typical_case(entry, seed)?))
+}
+
+/// Checks the starting answer against the case, which is then read a second time from memory.
+fn read_start(entry: &Entry, path: &Path, source: &mut Source) -> Result<Start> {
+    ensure!(matches!(entry.shape, Shape::Anytime(_)), "--start: {} has no search to resume", entry.name);
+    let (name, text) = (path.display().to_string(), files::read_text(path)?);
+    let case = source.read_to_end()?;
+    let summary =
+        entry.check(text::reader(&source.name, &case[..]), text::reader(&name, text.as_bytes()))?;
+    *source = Source::from_bytes(&source.name, case);
+    Ok(Start { name, text, summary })
+}
+
+fn closing_line(entry: &Entry, summary: &Summary, search: &Search, clock: &ProcessClock) -> String {
+    let seconds = clock.start.elapsed().as_secs_f64();
+    let mut line = format!("{}: {}", entry.name, entry.describe(summary));
+    if matches!(entry.shape, Shape::Anytime(_)) {
+        let moves: u64 = search.stats().iter().map(|stats| stats.tries).sum();
+        line += &format!(", {:.0} moves/s", moves as f64 / seconds);
+    }
+    line + &format!(", {seconds:.3} s") + if clock.was_interrupted() { " (interrupted)" } else { "" }
+}
