@@ -28,6 +28,10 @@ fn built_in() -> Vec<Entry> {
     vec![
         Entry::anytime::<problems::vm::VmScheduling>(),
         Entry::anytime::<problems::messages::MessageScheduling>(),
+        Entry::anytime::<problems::falafel::FalafelPacking>(),
+        Entry::online::<problems::buffer::BufferSharing>(),
+        Entry::exact::<problems::reservation::Reservation>(),
+        Entry::exact::<problems::honey::Honey>(),
     ]
 }
 

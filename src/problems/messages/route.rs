@@ -76,7 +76,10 @@ impl Router {
     fn list_options(&mut self, job: &Job, latest: i32, front: usize, venue: &Venue, rng: &mut Rng) {
         let Self { states, options, edges, freed } = self;
         let Venue { lane, prices, guide, leaving } = *venue;
-        let left_before = |gap: usize| leaving.partition_point(|&position| (position as usize) < gap);
+        let left_before = |gap: usize| {
+            let is_before = |position: &u32| *position < gap as u32;
+            if leaving.len() > 32 { leaving.partition_point(is_before) } else { leaving.iter().map(|p| u32::from(is_before(p))).sum::<u32>() as usize }
+        };
         let cost_at = |gap: usize, left: usize| {
             job.time as f32 * prices.at(gap) + guide.lateness(latest - lane.time_at(gap) + freed[left])
         };

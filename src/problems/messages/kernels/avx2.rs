@@ -10,7 +10,8 @@ use std::arch::x86_64::*;
 pub unsafe fn find_runs(kinds: &[u16], kind: u16, edges: &mut Vec<u32>) {
     let (chunks, mut inside) = (kinds.chunks_exact(64), 0);
     let done = kinds.len() - chunks.remainder().len();
-    for (chunk, start) in chunks.zip((0..).step_by(64)) {
+    let (mut pending, mut count) = ([(0, 0); 16], 0);
+    for (chunk, start) in chunks.zip((0u32..).step_by(64)) {
         let mut matches = 0;
         for (half, shift) in chunk.chunks_exact(32).zip([0, 32]) {
             // SAFETY: the caller has AVX2, and `half` holds two vectors.
@@ -23,11 +24,17 @@ pub unsafe fn find_runs(kinds: &[u16], kind: u16, edges: &mut Vec<u32>) {
             };
             matches |= u64::from(mask as u32) << shift;
         }
-        let mut changes = matches ^ (matches << 1 | inside);
+        // Chunks with an edge are noted without a branch, since they are hard to predict.
+        pending[count] = (matches ^ (matches << 1 | inside), start);
+        count += usize::from(pending[count].0 != 0);
         inside = matches >> 63;
-        while changes != 0 {
-            edges.push(start + changes.trailing_zeros());
-            changes &= changes - 1;
+        if count == pending.len() || start as usize + 64 == done {
+            for &(mut changes, start) in &pending[..std::mem::take(&mut count)] {
+                while changes != 0 {
+                    edges.push(start + changes.trailing_zeros());
+                    changes &= changes - 1;
+                }
+            }
         }
     }
     portable::finish_runs(kinds, done, inside == 1, kind, edges);

@@ -1,0 +1,145 @@
+//! One tenant's pages in the buffer, and which of them it would give up first.
+
+use super::Params;
+use super::case::Terms;
+use super::curve::MissCurve;
+use super::history::History;
+use super::policy::Policy;
+use ordered_float::OrderedFloat;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+const ABSENT: u32 = u32::MAX;
+/// One in so many pages is kept at hand as a candidate to go.
+const CANDIDATE_SHARE: usize = 24;
+
+#[derive(Clone, Copy)]
+struct Resident {
+    page: u32,
+    slot: u32,
+    last: u32,
+    class: u8,
+}
+
+/// A page's worth, the page, and its last use then. A later use makes the entry void.
+type Candidate = Reverse<(OrderedFloat<f32>, u32, u32)>;
+
+pub struct Tenant {
+    pub terms: Terms,
+    pub history: History,
+    pub faults: u32,
+    pub curve: MissCurve,
+    policy: Policy,
+    residents: Vec<Resident>,
+    /// Each page's place in `residents`.
+    places: Vec<u32>,
+    candidates: BinaryHeap<Candidate>,
+    /// The worth up to which a page is a candidate, and the time until which that holds.
+    bar: f32,
+    candidates_expire: u32,
+}
+
+impl Tenant {
+    pub fn new(terms: Terms) -> Self {
+        Self {
+            terms,
+            history: History::new(terms.pages, terms.base),
+            faults: 0,
+            curve: MissCurve::default(),
+            policy: Policy::new(),
+            residents: Vec::new(),
+            places: Vec::new(),
+            candidates: BinaryHeap::new(),
+            bar: 0.0,
+            candidates_expire: 0,
+        }
+    }
+
+    pub fn held(&self) -> usize {
+        self.residents.len()
+    }
+
+    /// Notes a request. Returns the slot on a hit, and on a fault the page to [`admit`](Self::admit).
+    pub fn request(&mut self, number: usize, params: &Params, may_learn: bool) -> Result<u32, usize> {
+        let (page, before) = self.history.record(number);
+        match before {
+            Some(before) => {
+                self.policy.note_return(&before, self.history.clock);
+                if params.anneals { self.curve.note_return(self.policy.floor(before.class, self.history.clock - before.last)); }
+            }
+            None => self.places.push(ABSENT),
+        }
+        if may_learn && self.policy.is_lesson_due(self.history.clock) {
+            self.policy.learn(&self.history, params);
+            if params.anneals { self.curve.measure(&self.history, &self.policy, params.k[1]); }
+        }
+        let Some(&Resident { slot, .. }) = self.residents.get(self.places[page] as usize) else {
+            self.faults += 1;
+            return Err(page);
+        };
+        self.residents[self.places[page] as usize] = self.fresh_resident(page, slot);
+        Ok(slot)
+    }
+
+    pub fn admit(&mut self, page: usize, slot: u32) {
+        self.places[page] = self.residents.len() as u32;
+        let resident = self.fresh_resident(page, slot);
+        self.residents.push(resident);
+    }
+
+    fn fresh_resident(&mut self, page: usize, slot: u32) -> Resident {
+        let (class, last) = (self.history.pages[page].class, self.history.clock);
+        let worth = self.policy.worth(class, 0);
+        if worth <= self.bar && last < self.candidates_expire {
+            self.candidates.push(Reverse((OrderedFloat(worth), page as u32, last)));
+        }
+        Resident { page: page as u32, slot, last, class }
+    }
+
+    /// The worth of the page that [`evict`](Self::evict) would take. The tenant must hold one.
+    pub fn least_worth(&mut self) -> f32 {
+        self.least().0
+    }
+
+    /// Gives up the page of least worth, and returns its slot.
+    pub fn evict(&mut self) -> u32 {
+        let place = self.least().1;
+        let gone = self.residents.swap_remove(place);
+        if let Some(moved) = self.residents.get(place) {
+            self.places[moved.page as usize] = place as u32;
+        }
+        self.places[gone.page as usize] = ABSENT;
+        gone.slot
+    }
+
+    fn least(&mut self) -> (f32, usize) {
+        loop {
+            match self.candidates.peek().filter(|_| self.history.clock < self.candidates_expire) {
+                None => self.choose_candidates(),
+                Some(&Reverse((worth, page, last))) => {
+                    let place = self.places[page as usize] as usize;
+                    if self.residents.get(place).is_some_and(|resident| resident.last == last) {
+                        return (worth.0, place);
+                    }
+                    self.candidates.pop();
+                }
+            }
+        }
+    }
+
+    /// Ranks all pages. Their worth drifts as they age, so the ranking soon expires.
+    fn choose_candidates(&mut self) {
+        let (now, count) = (self.history.clock, self.held().div_ceil(CANDIDATE_SHARE));
+        let mut candidates = std::mem::take(&mut self.candidates).into_vec();
+        candidates.clear();
+        // A bar from a sample saves ordering the rest. It is one of the worths, so some page meets it.
+        let worth = |resident: &Resident| OrderedFloat(self.policy.worth(resident.class, now - resident.last));
+        let mut sample: Vec<_> = self.residents.iter().step_by(count.div_ceil(4)).map(worth).collect();
+        let rank = sample.len() / CANDIDATE_SHARE;
+        let bar = *sample.select_nth_unstable(rank).1;
+        let entries = self.residents.iter().map(|resident| Reverse((worth(resident), resident.page, resident.last)));
+        candidates.extend(entries.filter(|entry| entry.0.0 <= bar));
+        (self.candidates, self.bar) = (candidates.into(), bar.0);
+        self.candidates_expire = now + 2 * count as u32;
+    }
+}
