@@ -40,9 +40,13 @@
 //! traits in [`problem`] and call `lehr::main!`. `lehr new NAME` writes such a crate. The default
 //! feature `tools` holds the command line; without it, the crate has four small dependencies.
 
+// What a judge compiles must build on an old Rust.
+#[clippy::msrv = "1.85"]
 pub mod problem;
 #[cfg(feature = "tools")]
+#[clippy::msrv = "1.85"]
 mod problems;
+#[clippy::msrv = "1.85"]
 mod search;
 #[cfg(feature = "tools")]
 #[doc(hidden)]

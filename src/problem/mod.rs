@@ -19,7 +19,7 @@ mod writer;
 #[cfg(feature = "tools")]
 pub use chart::Chart;
 #[cfg(feature = "tools")]
-pub(crate) use chart::{Mark, Series};
+pub(crate) use chart::Mark;
 pub use contract::{Anytime, Exact, Online};
 pub use error::{Error, ErrorKind, Result};
 pub use reader::Reader;

@@ -18,6 +18,10 @@ pub trait Tooling {
     /// `--size` and `--shape` set the keys of those names.
     const GENERATOR: &'static str = "";
 
+    /// For an online problem, the lines before the first request. Each later line is one request
+    /// with a reply of one line, which is how `bench --lock-step` talks to a program.
+    const HEADER_LINES: usize = 0;
+
     /// Reads a case and an answer, and scores the answer without the solver's incremental code.
     ///
     /// The first broken rule is an error from [`Reader::broken_rule`]. The caller checks that

@@ -91,7 +91,10 @@ impl<M: Model> Walk<M> {
                 self.round = fitting.clamp(1, LONGEST_ROUND.min(2 * self.round));
             }
             if let Some(observer) = observer {
-                let (cost, best) = (self.cost.to_f64() / M::DISPLAY_UNIT, self.best_cost.to_f64() / M::DISPLAY_UNIT);
+                let (cost, best) = (
+                    self.cost.to_f64() / M::DISPLAY_UNIT,
+                    self.best_cost.to_f64() / M::DISPLAY_UNIT,
+                );
                 observer(&Sample { progress, temperature, cost, best });
             }
             if self.is_over() {

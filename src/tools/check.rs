@@ -20,14 +20,18 @@ pub(super) fn run(entry: &Entry, args: &Args) -> Result<()> {
     let stdin = Path::new("-");
     ensure!(args.input != stdin || args.answer != stdin, "only one file can be standard input");
     let (input, answer) = (Source::open(&args.input)?, Source::open(&args.answer)?);
-    let summary = entry
-        .check(text::reader(&input.name, input.stream), text::reader(&answer.name, answer.stream))?;
+    let summary = entry.check(
+        text::reader(&input.name, input.stream),
+        text::reader(&answer.name, answer.stream),
+    )?;
     if let Some(note) = &summary.note {
         files::tell(format!("note: {note}"));
     }
     if args.json {
-        let (result, bound, gap, score) = (summary.result, summary.bound, summary.gap(), summary.score);
-        let json = serde_json::json!({ "result": result, "bound": bound, "gap": gap, "score": score });
+        let (result, bound, gap, score) =
+            (summary.result, summary.bound, summary.gap(), summary.score);
+        let json =
+            serde_json::json!({ "result": result, "bound": bound, "gap": gap, "score": score });
         return files::print(&json.to_string());
     }
     files::print(&format!("valid: {}", entry.describe(&summary)))

@@ -1,11 +1,10 @@
 //! Arguments in, exit code out.
 
 use super::clock::ProcessClock;
-use super::{Entry, check, files, generate, solve};
+use super::{Entry, OwnCrate, bench, check, files, flatten, generate, new, solve, tune};
 use crate::problem::{self, ErrorKind};
 use anyhow::{Result, anyhow};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
-use include_dir::Dir;
 use std::io;
 use std::process::ExitCode;
 
@@ -32,13 +31,20 @@ enum Command {
     Check(check::Args),
     /// Write a random case
     Generate(generate::Args),
-    //COMMANDS
+    /// Write the solver as one Rust file for a judge
+    Flatten(flatten::Args),
+    /// Run many cases, check the answers and compare with a saved run
+    Bench(bench::Args),
+    /// Search for better parameters
+    Tune(tune::Args),
+    /// Start a crate for a problem of your own
+    New(new::Args),
 }
 
-/// Runs the command line. `own_sources` is the source of a user's crate, if this is one.
-pub(super) fn main(entries: &[Entry], own_sources: Option<&'static Dir<'static>>) -> ExitCode {
+/// Runs the command line. `own` is the user's crate, if this is one.
+pub(super) fn main(entries: &[Entry], own: Option<&OwnCrate>) -> ExitCode {
     let clock = ProcessClock::start();
-    let Err(error) = run(entries, own_sources, &clock) else { return ExitCode::SUCCESS };
+    let Err(error) = run(entries, own, &clock) else { return ExitCode::SUCCESS };
     let kind = error.chain().find_map(|cause| {
         let io = cause.downcast_ref::<io::Error>().map(|error| ErrorKind::Io(error.kind()));
         io.or(cause.downcast_ref::<problem::Error>().map(problem::Error::kind))
@@ -50,7 +56,7 @@ pub(super) fn main(entries: &[Entry], own_sources: Option<&'static Dir<'static>>
     ExitCode::from(if kind == Some(ErrorKind::BrokenRule) { 1 } else { 2 })
 }
 
-fn run(entries: &[Entry], own_sources: Option<&'static Dir<'static>>, clock: &ProcessClock) -> Result<()> {
+fn run(entries: &[Entry], own: Option<&OwnCrate>, clock: &ProcessClock) -> Result<()> {
     let names = entries.iter().map(|entry| entry.name).collect::<Vec<_>>().join(", ");
     let mut parser = Cli::command().mut_arg("problem", |problem| {
         problem.help(format!("The problem: {names}")).hide(entries.len() == 1)
@@ -61,7 +67,8 @@ fn run(entries: &[Entry], own_sources: Option<&'static Dir<'static>>, clock: &Pr
         // These would be taken for flags of a solve that never happens.
         let stray = parser.get_arguments().filter(|flag| !flag.is_global_set()).find(|flag| {
             matches.try_contains_id(flag.get_id().as_str()).unwrap_or(false)
-                && matches.value_source(flag.get_id().as_str()) == Some(clap::parser::ValueSource::CommandLine)
+                && matches.value_source(flag.get_id().as_str())
+                    == Some(clap::parser::ValueSource::CommandLine)
         });
         if let Some(flag) = stray.and_then(clap::Arg::get_long) {
             return Err(anyhow!("--{flag} must come after `{command}`"));
@@ -79,6 +86,9 @@ fn run(entries: &[Entry], own_sources: Option<&'static Dir<'static>>, clock: &Pr
         Command::Solve(args) => solve::run(entry?, &args, clock),
         Command::Check(args) => check::run(entry?, &args),
         Command::Generate(args) => generate::run(entry?, &args),
-        //DISPATCH
+        Command::Flatten(args) => flatten::run(entry?, own, &args),
+        Command::Bench(args) => bench::run(entry?, &args),
+        Command::Tune(args) => tune::run(entry?, &args),
+        Command::New(args) => new::run(&args),
     }
 }

@@ -96,14 +96,22 @@ pub(super) fn add_toml(settings: &mut Settings, name: &str, text: &str) -> Resul
     add_table(settings, &toml, toml.document.as_table(), "")
 }
 
-fn add_table(settings: &mut Settings, toml: &Toml, table: &dyn TableLike, prefix: &str) -> Result<()> {
+fn add_table(
+    settings: &mut Settings,
+    toml: &Toml,
+    table: &dyn TableLike,
+    prefix: &str,
+) -> Result<()> {
     for (key, item) in table.iter() {
         let (key, origin) = (format!("{prefix}{key}"), toml.place(item.span()));
         if let Some(table) = item.as_table_like() {
             add_table(settings, toml, table, &format!("{key}."))?;
         } else if key != "version" {
             let Some(value) = item.as_value().and_then(scalar) else {
-                bail!("{origin}: expected `{key}` to be a number or a word, found {}", item.type_name());
+                bail!(
+                    "{origin}: expected `{key}` to be a number or a word, found {}",
+                    item.type_name()
+                );
             };
             settings.set(&key, &value, &origin);
         }

@@ -2,7 +2,9 @@
 
 use crate::Goal;
 use crate::problem::judge::{self, Job};
-use crate::problem::{Anytime, Chart, Exact, Online, Reader, Result, Settings, Summary, Tooling, Writer};
+use crate::problem::{
+    Anytime, Chart, Exact, Online, Reader, Result, Settings, Summary, Tooling, Writer,
+};
 use crate::search::Rng;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,6 +21,7 @@ pub struct Entry {
     pub(super) config: &'static str,
     pub(super) space: &'static str,
     pub(super) generator: &'static str,
+    pub(super) header_lines: usize,
     /// The type's full path, from which `flatten` starts.
     pub(super) type_path: &'static str,
     pub(super) shape: Shape,
@@ -62,6 +65,7 @@ impl Entry {
             config: P::CONFIG,
             space: P::SPACE,
             generator: P::GENERATOR,
+            header_lines: P::HEADER_LINES,
             type_path: std::any::type_name::<P>(),
             shape,
             time_ms: None,

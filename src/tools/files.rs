@@ -19,7 +19,11 @@ impl Source {
     pub fn open(path: &Path) -> Result<Self> {
         if path == Path::new("-") {
             let is_file = fs::metadata("/dev/stdin").is_ok_and(|stdin| stdin.is_file());
-            return Ok(Self { name: "standard input".into(), stream: Box::new(io::stdin()), is_file });
+            return Ok(Self {
+                name: "standard input".into(),
+                stream: Box::new(io::stdin()),
+                is_file,
+            });
         }
         let name = path.display().to_string();
         let file = File::open(path).with_context(|| format!("cannot read {name}"))?;
@@ -33,7 +37,9 @@ impl Source {
 
     pub fn read_to_end(&mut self) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
-        self.stream.read_to_end(&mut bytes).with_context(|| format!("cannot read {}", self.name))?;
+        self.stream
+            .read_to_end(&mut bytes)
+            .with_context(|| format!("cannot read {}", self.name))?;
         Ok(bytes)
     }
 }
@@ -57,7 +63,9 @@ impl Destination {
     pub fn open(path: Option<&Path>) -> Result<Self> {
         match path.filter(|path| *path != Path::new("-")) {
             None => Ok(Self::Stream(Box::new(io::stdout()))),
-            Some(path) => Self::file(path).with_context(|| format!("cannot write {}", path.display())),
+            Some(path) => {
+                Self::file(path).with_context(|| format!("cannot write {}", path.display()))
+            }
         }
     }
 
@@ -69,7 +77,10 @@ impl Destination {
     fn file(path: &Path) -> Result<Self> {
         if let Ok(existing) = fs::metadata(path) {
             let file = File::options().append(true).open(path)?;
-            if !existing.is_file() || path.starts_with("/dev/fd") || path == Path::new("/dev/stdout") {
+            if !existing.is_file()
+                || path.starts_with("/dev/fd")
+                || path == Path::new("/dev/stdout")
+            {
                 return Ok(Self::Stream(Box::new(file)));
             }
         } else if path.file_name().is_none() || path.to_string_lossy().ends_with('/') {

@@ -65,7 +65,12 @@ pub(super) fn run(entry: &Entry, args: &Args) -> Result<()> {
     destination.commit()
 }
 
-pub(super) fn write_case(entry: &Entry, options: &Settings, seed: u64, sink: &mut dyn Write) -> Result<()> {
+pub(super) fn write_case(
+    entry: &Entry,
+    options: &Settings,
+    seed: u64,
+    sink: &mut dyn Write,
+) -> Result<()> {
     let mut output = Writer::new(sink);
     (entry.generate)(options, &mut Rng::new(seed), &mut output)?;
     Ok(output.flush()?)

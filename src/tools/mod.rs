@@ -2,25 +2,29 @@
 //!
 //! What is public here is for the `lehr` binary and the expansion of [`main!`](crate::main) only.
 
+mod bench;
 mod check;
 mod cli;
 mod clock;
 mod config;
 mod entry;
 mod files;
+mod flatten;
 mod generate;
+mod new;
 mod progress;
 mod replay;
 mod report;
 mod solve;
+mod sources;
 mod stored;
 mod text;
-//MODS
+mod tune;
 
 use crate::problems;
 pub use entry::Entry;
 pub use include_dir;
-use include_dir::Dir;
+pub use sources::OwnCrate;
 use std::process::ExitCode;
 
 /// The one table that names the built-in problems.
@@ -40,9 +44,9 @@ pub fn main() -> ExitCode {
     cli::main(&built_in(), None)
 }
 
-/// The command line with a user's problem, whose crate's `src` folder is `sources`.
-pub fn main_with(entry: Entry, sources: &'static Dir<'static>) -> ExitCode {
-    cli::main(&[entry], Some(sources))
+/// The command line with a user's problem, which is defined in `own`.
+pub fn main_with(entry: Entry, own: &OwnCrate) -> ExitCode {
+    cli::main(&[entry], Some(own))
 }
 
 /// The whole command line for your own problem. It evaluates to the exit code.
@@ -54,8 +58,10 @@ pub fn main_with(entry: Entry, sources: &'static Dir<'static>) -> ExitCode {
 macro_rules! main {
     ($shape:ident $problem:ty) => {{
         use $crate::tools::include_dir;
-        static SOURCES: include_dir::Dir<'static> =
-            include_dir::include_dir!("$CARGO_MANIFEST_DIR/src");
-        $crate::tools::main_with($crate::tools::Entry::$shape::<$problem>(), &SOURCES)
+        static OWN: $crate::tools::OwnCrate = $crate::tools::OwnCrate {
+            sources: include_dir::include_dir!("$CARGO_MANIFEST_DIR/src"),
+            manifest: include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/Cargo.toml")),
+        };
+        $crate::tools::main_with($crate::tools::Entry::$shape::<$problem>(), &OWN)
     }};
 }

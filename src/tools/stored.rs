@@ -11,7 +11,8 @@ pub(super) trait Stored: Serialize + DeserializeOwned {
 
     /// One line of JSON, with its line end.
     fn to_json(&self) -> Result<String> {
-        let document = Versioned { format: Self::FORMAT.into(), version: Self::VERSION, body: self };
+        let document =
+            Versioned { format: Self::FORMAT.into(), version: Self::VERSION, body: self };
         Ok(serde_json::to_string(&document)? + "\n")
     }
 

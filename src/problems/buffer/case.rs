@@ -41,7 +41,8 @@ pub struct Request {
 
 impl Header {
     pub fn read(input: &mut Reader) -> Result<Self> {
-        let mut tenants = vec![Terms::default(); input.int("the number of tenants", 1..=MOST_TENANTS)?];
+        let mut tenants =
+            vec![Terms::default(); input.int("the number of tenants", 1..=MOST_TENANTS)?];
         let slots = input.int("the number of slots", 1..=MOST_SLOTS)?;
         let requests = input.int("the number of requests", 0..=MOST_REQUESTS)?;
         for terms in &mut tenants {
@@ -57,7 +58,9 @@ impl Header {
         }
         let mins: usize = tenants.iter().map(|terms| terms.min).sum();
         if mins > slots {
-            return Err(input.malformed(format!("expected minimums that sum to at most {slots} slots, found {mins}")));
+            return Err(input.malformed(format!(
+                "expected minimums that sum to at most {slots} slots, found {mins}"
+            )));
         }
         Ok(Self { slots, requests, tenants })
     }
@@ -65,7 +68,10 @@ impl Header {
     #[inline]
     pub fn read_request(&self, input: &mut Reader) -> Result<Request> {
         let tenant = input.int("a tenant", 1..=self.tenants.len())? - 1;
-        Ok(Request { tenant, page: input.int("a page of that tenant", 1..=self.tenants[tenant].pages)? - 1 })
+        Ok(Request {
+            tenant,
+            page: input.int("a page of that tenant", 1..=self.tenants[tenant].pages)? - 1,
+        })
     }
 }
 

@@ -31,12 +31,21 @@ impl Account {
 pub fn check(input: &mut Reader, answer: &mut Reader) -> Result<Summary> {
     let header = Header::read(input)?;
     let accounts = replay(&header, input, answer, |_, _| ())?;
-    let costs = header.tenants.iter().zip(accounts).map(|(terms, a)| terms.cost(a.faults, a.baseline_faults));
+    let costs = header
+        .tenants
+        .iter()
+        .zip(accounts)
+        .map(|(terms, a)| terms.cost(a.faults, a.baseline_faults));
     Ok(summary(costs.sum()))
 }
 
 /// Returns the accounts at the end. `watch` sees them before each request.
-pub fn replay(header: &Header, input: &mut Reader, answer: &mut Reader, mut watch: impl FnMut(usize, &[Account])) -> Result<Vec<Account>> {
+pub fn replay(
+    header: &Header,
+    input: &mut Reader,
+    answer: &mut Reader,
+    mut watch: impl FnMut(usize, &[Account]),
+) -> Result<Vec<Account>> {
     let mut accounts = vec![Account::default(); header.tenants.len()];
     let (mut contents, mut slots) = (FxHashMap::<usize, Request>::default(), FxHashMap::default());
     for number in 1..=header.requests {
@@ -58,12 +67,20 @@ pub fn replay(header: &Header, input: &mut Reader, answer: &mut Reader, mut watc
         }
         match victim.map(|victim| victim.tenant) {
             Some(loser) if loser == tenant && held < terms.min => {
-                return broken(format!("tenant {} replaces its own page while below its minimum", tenant + 1));
+                return broken(format!(
+                    "tenant {} replaces its own page while below its minimum",
+                    tenant + 1
+                ));
             }
             Some(loser) if loser == tenant => {}
-            _ if held >= terms.max => return broken(format!("tenant {} goes over its maximum", tenant + 1)),
+            _ if held >= terms.max => {
+                return broken(format!("tenant {} goes over its maximum", tenant + 1));
+            }
             Some(loser) if accounts[loser].held <= header.tenants[loser].min => {
-                return broken(format!("tenant {} loses a page while not above its minimum", loser + 1));
+                return broken(format!(
+                    "tenant {} loses a page while not above its minimum",
+                    loser + 1
+                ));
             }
             _ => {}
         }

@@ -43,7 +43,9 @@ impl Tenant {
         self.clock += 1;
         let popular = (self.pages as f64).powf(rng.unit().sqrt()) as usize;
         let page = match self.pattern {
-            Pattern::Recent => self.clock / 8 + (rng.unit().powi(3) * 3.0 * self.base as f64) as usize,
+            Pattern::Recent => {
+                self.clock / 8 + (rng.unit().powi(3) * 3.0 * self.base as f64) as usize
+            }
             Pattern::Scans if self.clock / self.base % 4 == 3 => self.clock,
             Pattern::Frequent | Pattern::Scans => popular,
             Pattern::Loops => self.clock % (self.base + self.base / 4),
@@ -64,17 +66,34 @@ pub fn generate(options: &Settings, rng: &mut Rng, output: &mut Writer) -> Resul
         ("uniform", &[Uniform]),
         ("mixed", &[Recent, Frequent, Scans, Loops]),
     ];
-    let patterns = options.choice("shape", &shapes)?.iter().cycle().take(options.number("tenants", 1..=MOST_TENANTS)?);
-    let (most_pages, room) = (options.number("pages", 1..=MOST_PAGES)?, options.number("room", 0.0..=100.0)?);
+    let patterns = options
+        .choice("shape", &shapes)?
+        .iter()
+        .cycle()
+        .take(options.number("tenants", 1..=MOST_TENANTS)?);
+    let (most_pages, room) =
+        (options.number("pages", 1..=MOST_PAGES)?, options.number("room", 0.0..=100.0)?);
     let tenant = |&pattern| {
         let pages = rng.between(most_pages.div_ceil(2), most_pages);
-        Tenant { pattern, pages, base: rng.between(pages.div_ceil(12), pages.div_ceil(4)), clock: 0 }
+        Tenant {
+            pattern,
+            pages,
+            base: rng.between(pages.div_ceil(12), pages.div_ceil(4)),
+            clock: 0,
+        }
     };
     let mut tenants: Vec<Tenant> = patterns.map(tenant).collect();
 
-    let quotas: Vec<_> = tenants.iter().map(|tenant| [tenant.base.div_ceil(4), tenant.base, 3 * tenant.base]).collect();
+    let quotas: Vec<_> = tenants
+        .iter()
+        .map(|tenant| [tenant.base.div_ceil(4), tenant.base, 3 * tenant.base])
+        .collect();
     let total = |which: usize| quotas.iter().map(|quota| quota[which]).sum::<usize>();
-    output.line([tenants.len(), ((room * total(1) as f64) as usize).clamp(total(0), MOST_SLOTS), count])?;
+    output.line([
+        tenants.len(),
+        ((room * total(1) as f64) as usize).clamp(total(0), MOST_SLOTS),
+        count,
+    ])?;
     output.line(tenants.iter().map(|_| rng.between(1, 10)))?;
     output.line(tenants.iter().map(|tenant| tenant.pages))?;
     output.line(quotas.concat())?;

@@ -36,14 +36,23 @@ pub struct History {
 
 impl History {
     pub fn new(pages: usize, base: usize) -> Self {
-        Self { clock: 0, pages: Vec::new(), places: vec![0; pages], recent: VecDeque::new(), novelties: 0, baseline_room: base, baseline_faults: 0 }
+        Self {
+            clock: 0,
+            pages: Vec::new(),
+            places: vec![0; pages],
+            recent: VecDeque::new(),
+            novelties: 0,
+            baseline_room: base,
+            baseline_faults: 0,
+        }
     }
 
     /// Notes a request. Returns the page's place in `pages`, and what it was before, unless new.
     pub fn record(&mut self, number: usize) -> (usize, Option<Page>) {
         self.clock += 1;
         let place = (self.places[number] as usize).checked_sub(1).unwrap_or(self.pages.len());
-        let (before, predecessor) = (self.pages.get(place).copied(), self.recent.back().copied().unwrap_or(0));
+        let (before, predecessor) =
+            (self.pages.get(place).copied(), self.recent.back().copied().unwrap_or(0));
         let uses = before.map_or(1, |page| page.uses.saturating_add(1));
         let class = match before {
             // A new page amid new pages is probably part of a scan.
@@ -52,7 +61,8 @@ impl History {
                 let gap = 1 + (2 * (self.clock - page.last).ilog2() as usize / 3).min(GAPS - 2);
                 let frequency = ((uses - 1).ilog2() as usize).min(FREQUENCIES - 1);
                 // A page that follows the same page as last time is probably part of a loop.
-                (gap * FREQUENCIES + frequency) * CONTEXTS + usize::from(page.predecessor == predecessor)
+                (gap * FREQUENCIES + frequency) * CONTEXTS
+                    + usize::from(page.predecessor == predecessor)
             }
         };
         self.novelties = self.novelties << 1 | u8::from(before.is_none());

@@ -3,14 +3,12 @@
 mod case;
 #[cfg(feature = "tools")]
 mod check;
-mod curve;
 #[cfg(feature = "tools")]
 mod generate;
 mod history;
 #[cfg(feature = "tools")]
 mod plot;
 mod policy;
-mod quotas;
 mod server;
 mod tenant;
 
@@ -27,8 +25,6 @@ pub struct Params {
     lesson: u32,
     doubt: f32,
     pace_memory: f32,
-    anneals: bool,
-    k: [f32; 8],
 }
 
 impl Online for BufferSharing {
@@ -45,8 +41,6 @@ impl Online for BufferSharing {
             lesson: settings.number("policy.lesson", 100..=10_000_000)?,
             doubt: settings.number("quota.doubt", 1e-4..=10.0)?,
             pace_memory: settings.number("quota.pace_memory", 1.0..=1e9)?,
-            anneals: settings.flag("anneals")?,
-            k: std::array::from_fn(|i| settings.number(&format!("k{i}"), -1e6..=1e6).unwrap_or(1.0)),
         })
     }
 
@@ -74,6 +68,7 @@ impl crate::problem::Tooling for BufferSharing {
     const CONFIG: &'static str = include_str!("../../../configs/buffer.toml");
     const SPACE: &'static str = include_str!("../../../tuning/buffer.toml");
     const GENERATOR: &'static str = generate::OPTIONS;
+    const HEADER_LINES: usize = 4;
 
     fn check(input: &mut Reader, answer: &mut Reader) -> Result<Summary> {
         check::check(input, answer)

@@ -38,7 +38,6 @@ struct Cell {
 pub struct Policy {
     cells: Vec<[Cell; BINS]>,
     worths: Vec<[f32; BINS + 1]>,
-    floors: Vec<[f32; BINS + 1]>,
     last_lesson: u32,
     next_lesson: u32,
 }
@@ -46,7 +45,12 @@ pub struct Policy {
 impl Policy {
     pub fn new() -> Self {
         let like_lru = std::array::from_fn(|bin| FIRST_GUESS / bin_start(bin));
-        Self { cells: vec![[Cell::default(); BINS]; CLASSES], worths: vec![like_lru; CLASSES], floors: vec![like_lru; CLASSES], last_lesson: 0, next_lesson: 100 }
+        Self {
+            cells: vec![[Cell::default(); BINS]; CLASSES],
+            worths: vec![like_lru; CLASSES],
+            last_lesson: 0,
+            next_lesson: 100,
+        }
     }
 
     #[inline]
@@ -54,8 +58,6 @@ impl Policy {
         let ((bin, part), worths) = (bin_of(age), &self.worths[usize::from(class)]);
         worths[bin] + (worths[bin + 1] - worths[bin]) * part
     }
-
-    pub fn floor(&self, class: u8, age: u32) -> f32 { self.floors[usize::from(class)][bin_of(age).0].min(self.worth(class, age)) }
 
     /// Notes that a page came back at `now`.
     pub fn note_return(&mut self, page: &Page, now: u32) {
@@ -94,24 +96,29 @@ impl Policy {
             }
         }
         let elapsed = (now - self.last_lesson) as f32;
-        let kept: [f32; BINS] = std::array::from_fn(|bin| (-elapsed / (params.memory + params.memory_per_age * bin_start(bin))).exp());
+        let kept: [f32; BINS] = std::array::from_fn(|bin| {
+            (-elapsed / (params.memory + params.memory_per_age * bin_start(bin))).exp()
+        });
         let mut stretches = Vec::new();
         for (cells, worths) in self.cells.iter_mut().zip(&mut self.worths) {
             stretches.clear();
             worths[bins..].fill(0.0);
             for bin in (0..bins).rev() {
                 let cell = &mut cells[bin];
-                let guess = pooled[bin].0 / pooled[bin].1 * params.k[0] + FIRST_GUESS * (1.0 - params.k[0]);
-                let chance = ((cell.returns + params.prior * guess) / (cell.chances + params.prior)).clamp(1e-6, 0.99);
-                worths[bin] = best_rate(&mut stretches, chance, bin_start(bin + 1) - bin_start(bin));
+                let guess = pooled[bin].0 / pooled[bin].1;
+                let chance = ((cell.returns + params.prior * guess)
+                    / (cell.chances + params.prior))
+                    .clamp(1e-6, 0.99);
+                worths[bin] =
+                    best_rate(&mut stretches, chance, bin_start(bin + 1) - bin_start(bin));
                 // What has faded to nothing is set to zero, since tiny floats are slow.
                 let fade = |value: f32| if value > 1e-6 { value * kept[bin] } else { 0.0 };
                 (cell.returns, cell.chances) = (fade(cell.returns), fade(cell.chances));
             }
         }
-        if params.anneals { for (f, w) in self.floors.iter_mut().zip(&self.worths) { let mut m = f32::MAX; for b in 0..=BINS { m = m.min(w[b]); f[b] = m; } } }
         self.last_lesson = now;
-        self.next_lesson = now + (now / 8).clamp(100, params.lesson).max(history.pages.len() as u32 / 24);
+        self.next_lesson =
+            now + (now / 8).clamp(100, params.lesson).max(history.pages.len() as u32 / 24);
     }
 }
 

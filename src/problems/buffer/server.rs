@@ -7,6 +7,8 @@ use crate::Budget;
 
 /// The requests between two reviews of what each tenant's faults cost.
 const REVIEW: usize = 128;
+/// Added to each baseline, so that a tenant's first few faults do not seem to matter hugely.
+const EARLY_FAULTS: f32 = 50.0;
 
 pub struct BufferSharing {
     pub(super) header: Header,
@@ -19,18 +21,20 @@ pub struct BufferSharing {
     stakes: Vec<f32>,
     slots_used: usize,
     is_hurried: bool,
-    quotas: Vec<usize>,
 }
 
 impl BufferSharing {
     pub(super) fn new(header: Header, params: Params) -> Self {
         let tenants: Vec<Tenant> = header.tenants.iter().copied().map(Tenant::new).collect();
         let (paces, stakes) = (vec![(0.0, 0); tenants.len()], vec![1.0; tenants.len()]);
-        Self { header, served: 0, params, tenants, paces, stakes, slots_used: 0, is_hurried: false, quotas: Vec::new() }
+        Self { header, served: 0, params, tenants, paces, stakes, slots_used: 0, is_hurried: false }
     }
 
     pub(super) fn cost(&self) -> f64 {
-        self.tenants.iter().map(|tenant| tenant.terms.cost(tenant.faults, tenant.history.baseline_faults)).sum()
+        self.tenants
+            .iter()
+            .map(|tenant| tenant.terms.cost(tenant.faults, tenant.history.baseline_faults))
+            .sum()
     }
 
     /// The slot for a request, from 0.
@@ -60,8 +64,8 @@ impl BufferSharing {
         let (mut loser, mut least) = (asker, f32::INFINITY);
         for (number, tenant) in self.tenants.iter_mut().enumerate() {
             if tenant.held() + usize::from(number == asker) > tenant.terms.min {
-                let loss = if self.quotas.is_empty() { self.stakes[number] * tenant.least_worth() } else { self.quotas[number] as f32 - tenant.held() as f32 - f32::from(number == asker) };
-                if loss < least {
+                let loss = self.stakes[number] * tenant.least_worth();
+                if loss <= least {
                     (loser, least) = (number, loss);
                 }
             }
@@ -73,25 +77,20 @@ impl BufferSharing {
         let to_come = 1.0 - self.served as f32 / self.header.requests as f32;
         let doubt = self.params.doubt * (to_come + 0.05).sqrt();
         let blend = (REVIEW as f32 / self.params.pace_memory.min(self.served as f32)).min(1.0);
-        for ((tenant, (pace, then)), stake) in self.tenants.iter().zip(&mut self.paces).zip(&mut self.stakes) {
+        for ((tenant, (pace, then)), stake) in
+            self.tenants.iter().zip(&mut self.paces).zip(&mut self.stakes)
+        {
             let requests = tenant.history.clock - std::mem::replace(then, tenant.history.clock);
             *pace = (*pace + blend * (requests as f32 / REVIEW as f32 - *pace)).max(1e-9);
-            let baseline = tenant.history.baseline_faults as f32 + self.params.k[2];
-            let excess = (tenant.faults as f32 - tenant.history.baseline_faults as f32) / baseline * (1.0 - to_come).powf(self.params.k[3]);
+            let baseline = tenant.history.baseline_faults as f32 + EARLY_FAULTS;
+            let excess = (tenant.faults as f32 - tenant.history.baseline_faults as f32) / baseline;
             *stake = tenant.terms.priority as f32 * likely_excess(excess, doubt) * *pace / baseline;
-        }
-        if self.params.anneals && self.served % (REVIEW * 8) == 0 && self.slots_used == self.header.slots {
-            let coming: Vec<f32> = self.tenants.iter().map(|t| t.history.clock as f32 * to_come / (1.0 - to_come)).collect();
-            let quotas = self.tenants.iter().map(|t| t.held().max(t.terms.min)).collect();
-            let plan = super::quotas::Plan { tenants: &self.tenants, coming: &coming, doubt, quotas };
-            let t = crate::Model::cost(&plan) * f64::from(self.params.k[4]);
-            self.quotas = crate::Search::new(Budget::iterations(2000), 0).anneal(plan, &crate::Schedule::between(t, t / 1000.0)).best.quotas;
         }
     }
 }
 
 /// About the mean of `max(0, excess + error)`, for an error of the size `doubt`. Never 0.
-pub fn likely_excess(excess: f32, doubt: f32) -> f32 {
+fn likely_excess(excess: f32, doubt: f32) -> f32 {
     let scaled = excess / doubt;
     if scaled > 10.0 { excess } else { doubt * scaled.max(-15.0).exp().ln_1p() }
 }

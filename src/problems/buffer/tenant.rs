@@ -2,7 +2,6 @@
 
 use super::Params;
 use super::case::Terms;
-use super::curve::MissCurve;
 use super::history::History;
 use super::policy::Policy;
 use ordered_float::OrderedFloat;
@@ -28,7 +27,6 @@ pub struct Tenant {
     pub terms: Terms,
     pub history: History,
     pub faults: u32,
-    pub curve: MissCurve,
     policy: Policy,
     residents: Vec<Resident>,
     /// Each page's place in `residents`.
@@ -45,7 +43,6 @@ impl Tenant {
             terms,
             history: History::new(terms.pages, terms.base),
             faults: 0,
-            curve: MissCurve::default(),
             policy: Policy::new(),
             residents: Vec::new(),
             places: Vec::new(),
@@ -60,18 +57,19 @@ impl Tenant {
     }
 
     /// Notes a request. Returns the slot on a hit, and on a fault the page to [`admit`](Self::admit).
-    pub fn request(&mut self, number: usize, params: &Params, may_learn: bool) -> Result<u32, usize> {
+    pub fn request(
+        &mut self,
+        number: usize,
+        params: &Params,
+        may_learn: bool,
+    ) -> Result<u32, usize> {
         let (page, before) = self.history.record(number);
         match before {
-            Some(before) => {
-                self.policy.note_return(&before, self.history.clock);
-                if params.anneals { self.curve.note_return(self.policy.floor(before.class, self.history.clock - before.last)); }
-            }
+            Some(before) => self.policy.note_return(&before, self.history.clock),
             None => self.places.push(ABSENT),
         }
         if may_learn && self.policy.is_lesson_due(self.history.clock) {
             self.policy.learn(&self.history, params);
-            if params.anneals { self.curve.measure(&self.history, &self.policy, params.k[1]); }
         }
         let Some(&Resident { slot, .. }) = self.residents.get(self.places[page] as usize) else {
             self.faults += 1;
@@ -133,11 +131,17 @@ impl Tenant {
         let mut candidates = std::mem::take(&mut self.candidates).into_vec();
         candidates.clear();
         // A bar from a sample saves ordering the rest. It is one of the worths, so some page meets it.
-        let worth = |resident: &Resident| OrderedFloat(self.policy.worth(resident.class, now - resident.last));
-        let mut sample: Vec<_> = self.residents.iter().step_by(count.div_ceil(4)).map(worth).collect();
+        let worth = |resident: &Resident| {
+            OrderedFloat(self.policy.worth(resident.class, now - resident.last))
+        };
+        let mut sample: Vec<_> =
+            self.residents.iter().step_by(count.div_ceil(4)).map(worth).collect();
         let rank = sample.len() / CANDIDATE_SHARE;
         let bar = *sample.select_nth_unstable(rank).1;
-        let entries = self.residents.iter().map(|resident| Reverse((worth(resident), resident.page, resident.last)));
+        let entries = self
+            .residents
+            .iter()
+            .map(|resident| Reverse((worth(resident), resident.page, resident.last)));
         candidates.extend(entries.filter(|entry| entry.0.0 <= bar));
         (self.candidates, self.bar) = (candidates.into(), bar.0);
         self.candidates_expire = now + 2 * count as u32;

@@ -25,13 +25,18 @@ impl Answer {
     pub fn read(case: &Case, answer: &mut Reader) -> Result<Self> {
         let mut numbers = Vec::new();
         for pack in 1..=case.weights.len() {
-            let (number, sacks) = (answer.int("a sack", 0..=u32::MAX as usize)?, case.capacities.len());
+            let (number, sacks) =
+                (answer.int("a sack", 0..=u32::MAX as usize)?, case.capacities.len());
             if number > sacks {
-                return Err(answer.broken_rule(format!("pack {pack} is in sack {number} of {sacks}")));
+                return Err(
+                    answer.broken_rule(format!("pack {pack} is in sack {number} of {sacks}"))
+                );
             }
             numbers.push(number);
         }
-        Ok(Self { sacks: case.origins.iter().map(|&origin| numbers[origin].checked_sub(1)).collect() })
+        Ok(Self {
+            sacks: case.origins.iter().map(|&origin| numbers[origin].checked_sub(1)).collect(),
+        })
     }
 
     /// The weight in each sack.
@@ -49,6 +54,7 @@ impl Answer {
         if placed >= target {
             return summary;
         }
-        summary.with_note(format!("{placed} packs are placed, which is below the target t = {target}"))
+        summary
+            .with_note(format!("{placed} packs are placed, which is below the target t = {target}"))
     }
 }

@@ -31,8 +31,11 @@ fn may_fit(weights: &[i64], capacities: &[i64]) -> bool {
     let step = (weights.len() * capacities.len()).div_ceil(COUNT_WORK).max(1);
     // The packs from `first` on can only use the sacks that hold the lightest of them.
     (0..weights.len()).step_by(step).all(|first| {
-        let sacks = &capacities[capacities.partition_point(|&capacity| capacity < weights[first])..];
-        let most_packs = |capacity: &i64| before[first + 1..].partition_point(|&sum| sum - before[first] <= *capacity);
+        let sacks =
+            &capacities[capacities.partition_point(|&capacity| capacity < weights[first])..];
+        let most_packs = |capacity: &i64| {
+            before[first + 1..].partition_point(|&sum| sum - before[first] <= *capacity)
+        };
         sacks.iter().sum::<i64>() >= before[weights.len()] - before[first]
             && sacks.iter().map(most_packs).sum::<usize>() >= weights.len() - first
     })
@@ -40,7 +43,9 @@ fn may_fit(weights: &[i64], capacities: &[i64]) -> bool {
 
 /// Each capacity cut down to the largest subset sum that it holds, where that is cheap to find.
 fn usable(weights: &[i64], capacities: &[i64]) -> Vec<i64> {
-    let words = (capacities.last().copied().unwrap_or(0) as usize / 64 + 1).min(SUBSET_WORK / weights.len()).max(1);
+    let words = (capacities.last().copied().unwrap_or(0) as usize / 64 + 1)
+        .min(SUBSET_WORK / weights.len())
+        .max(1);
     let mut sums = vec![0u64; words];
     sums[0] = 1;
     for &weight in weights {
@@ -52,7 +57,9 @@ fn usable(weights: &[i64], capacities: &[i64]) -> Vec<i64> {
     }
     let cut = |&capacity: &i64| {
         let (last, part) = (capacity as usize / 64, capacity % 64);
-        let bits = |word: usize| if word == last { sums[word] & u64::MAX >> (63 - part) } else { sums[word] };
+        let bits = |word: usize| {
+            if word == last { sums[word] & u64::MAX >> (63 - part) } else { sums[word] }
+        };
         let word = (0..=last).rev().take_while(|&word| word < words).find(|&word| bits(word) != 0);
         word.map_or(capacity, |word| 64 * word as i64 + i64::from(bits(word).ilog2()))
     };

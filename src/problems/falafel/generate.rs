@@ -25,9 +25,15 @@ enum Shape {
 }
 
 pub fn generate(options: &Settings, rng: &mut Rng, output: &mut Writer) -> Result<()> {
-    let shapes = [("planted", Shape::Planted), ("loose", Shape::Loose), ("crowded", Shape::Crowded), ("triplets", Shape::Triplets)];
+    let shapes = [
+        ("planted", Shape::Planted),
+        ("loose", Shape::Loose),
+        ("crowded", Shape::Crowded),
+        ("triplets", Shape::Triplets),
+    ];
     let shape = options.choice("shape", &shapes)?;
-    let count = options.number("size", 1..=if shape == Shape::Triplets { 3 * MOST_SACKS } else { MOST_PACKS })?;
+    let count = options
+        .number("size", 1..=if shape == Shape::Triplets { 3 * MOST_SACKS } else { MOST_PACKS })?;
     let sacks = options.number("sacks", 1..=MOST_SACKS)?;
     let heaviest = options.number("heaviest", 1..=HEAVIEST as usize)?;
 

@@ -57,14 +57,22 @@ impl Anytime for FalafelPacking {
             exact: exact::Params {
                 lookups: settings.number("exact.lookups", 1000..=5_000_000)?,
                 moves_per_filling: settings.number("exact.moves_per_filling", 1..=100_000)?,
-                temperatures: [temperature("exact.start_temperature")?, temperature("exact.end_temperature")?],
+                temperatures: [
+                    temperature("exact.start_temperature")?,
+                    temperature("exact.end_temperature")?,
+                ],
                 reward: settings.number("exact.reward", 0.0..=100.0)?,
                 commit: settings.number("exact.commit", 0.0..=1.0)?,
             },
         })
     }
 
-    fn solve(case: &Case, params: &Params, start: Option<Answer>, search: &mut Search) -> (Answer, Summary) {
+    fn solve(
+        case: &Case,
+        params: &Params,
+        start: Option<Answer>,
+        search: &mut Search,
+    ) -> (Answer, Summary) {
         let bound = bound::bound(case);
         let greedy = construct::construct(case, bound);
         let mut best = start.filter(|start| start.placed() >= greedy.placed()).unwrap_or(greedy);
@@ -86,7 +94,9 @@ impl Anytime for FalafelPacking {
         if slack as f64 <= params.most_slack * mean_weight {
             search.with_share(params.first_share, |search| anneal(&mut best, search));
             if best.placed() < bound {
-                let filled = search.with_share(params.exact_share, |search| exact::fill(case, bound, &params.exact, search));
+                let filled = search.with_share(params.exact_share, |search| {
+                    exact::fill(case, bound, &params.exact, search)
+                });
                 best = filled.unwrap_or(best);
             }
         }

@@ -48,7 +48,8 @@ impl Model for Stuffing<'_> {
         let answer = self.answer();
         let overflows = answer.loads(self.case).into_iter().zip(&self.case.capacities);
         let left_out = self.places.len() - self.valid.placed();
-        left_out as i64 * PACK_COST + overflows.map(|(load, capacity)| (load - capacity).max(0)).sum::<i64>()
+        left_out as i64 * PACK_COST
+            + overflows.map(|(load, capacity)| (load - capacity).max(0)).sum::<i64>()
     }
 
     fn is_optimal(&self, cost: i64) -> bool {
@@ -105,16 +106,39 @@ impl<'a> Stuffing<'a> {
         let places: Vec<usize> = answer.sacks.iter().map(|sack| sack.unwrap_or(outside)).collect();
         let mut contents = vec![Vec::new(); outside + 1];
         places.iter().enumerate().for_each(|(pack, &place)| contents[place].push(pack));
-        let rooms = case.capacities.iter().zip(answer.loads(case)).map(|(capacity, load)| capacity - load).collect();
-        let (transfers, splitter, valid) = (Vec::new(), Splitter::default(), Arc::new(answer.clone()));
-        let mut stuffing = Self { case, params, bound, places, contents, rooms, overflow: 0, transfers, splitter, valid };
+        let rooms = case
+            .capacities
+            .iter()
+            .zip(answer.loads(case))
+            .map(|(capacity, load)| capacity - load)
+            .collect();
+        let (transfers, splitter, valid) =
+            (Vec::new(), Splitter::default(), Arc::new(answer.clone()));
+        let mut stuffing = Self {
+            case,
+            params,
+            bound,
+            places,
+            contents,
+            rooms,
+            overflow: 0,
+            transfers,
+            splitter,
+            valid,
+        };
         stuffing.admission();
         stuffing.transfer();
         stuffing
     }
 
     fn answer(&self) -> Answer {
-        Answer { sacks: self.places.iter().map(|&place| (place < self.rooms.len()).then_some(place)).collect() }
+        Answer {
+            sacks: self
+                .places
+                .iter()
+                .map(|&place| (place < self.rooms.len()).then_some(place))
+                .collect(),
+        }
     }
 
     #[inline]
@@ -128,7 +152,8 @@ impl<'a> Stuffing<'a> {
             let from = std::mem::replace(&mut self.places[pack], to);
             self.contents[from].retain(|&other| other != pack);
             self.contents[to].push(pack);
-            for (place, weight) in [(from, -self.case.weights[pack]), (to, self.case.weights[pack])] {
+            for (place, weight) in [(from, -self.case.weights[pack]), (to, self.case.weights[pack])]
+            {
                 self.overflow += self.overflow_change(place, weight);
                 self.rooms.get_mut(place).into_iter().for_each(|room| *room -= weight);
             }
@@ -151,7 +176,11 @@ impl<'a> Stuffing<'a> {
     /// Deals some packs of two or three sacks out again: to one sack after another, each as
     /// nearly as can be the share that leaves no overflow.
     fn repartition(&mut self, rng: &mut Rng) -> Option<i64> {
-        let mut draw = |sign: i64| (0..DRAWS).map(|_| rng.below(self.rooms.len())).max_by_key(|&sack| sign * self.rooms[sack]);
+        let mut draw = |sign: i64| {
+            (0..DRAWS)
+                .map(|_| rng.below(self.rooms.len()))
+                .max_by_key(|&sack| sign * self.rooms[sack])
+        };
         let sacks = [draw(0)?, draw(-1)?, draw(1)?];
         let sacks = &sacks[usize::from(rng.chance(0.5) || sacks[1..].contains(&sacks[0]))..];
         if sacks[sacks.len() - 1] == sacks[sacks.len() - 2] {
@@ -165,17 +194,28 @@ impl<'a> Stuffing<'a> {
         self.transfers.truncate(rng.between(6, self.params.repartition_packs));
         let mut rooms = [0; 3];
         for (room, &sack) in rooms.iter_mut().zip(sacks) {
-            let freed = self.transfers.iter().filter(|entry| entry.1 == sack).map(|entry| self.case.weights[entry.0]);
+            let freed = self
+                .transfers
+                .iter()
+                .filter(|entry| entry.1 == sack)
+                .map(|entry| self.case.weights[entry.0]);
             *room = self.rooms[sack] + freed.sum::<i64>();
         }
 
         let (mut undealt, mut delta, mut weights) = (&mut self.transfers[..], 0, [0; 32]);
         for (turn, &sack) in sacks.iter().enumerate() {
             let weights = &mut weights[..undealt.len()];
-            weights.iter_mut().zip(&*undealt).for_each(|(weight, entry)| *weight = self.case.weights[entry.0]);
+            weights
+                .iter_mut()
+                .zip(&*undealt)
+                .for_each(|(weight, entry)| *weight = self.case.weights[entry.0]);
             let least = weights.iter().sum::<i64>() - rooms[turn + 1..].iter().sum::<i64>();
             let wanted = least.min(rooms[turn])..=least.max(rooms[turn]);
-            let members = if turn + 1 == sacks.len() { u32::MAX } else { self.splitter.nearest(weights, wanted, rng) };
+            let members = if turn + 1 == sacks.len() {
+                u32::MAX
+            } else {
+                self.splitter.nearest(weights, wanted, rng)
+            };
             let mut dealt = 0;
             for index in (0..weights.len()).filter(|index| members >> index & 1 == 1) {
                 rooms[turn] -= weights[index];

@@ -27,7 +27,8 @@ impl Splitter {
             while above > 0 && sum + second[above - 1].0 > aim {
                 above -= 1;
             }
-            for &(other, partners) in &second[above.saturating_sub(1)..second.len().min(above + 1)] {
+            for &(other, partners) in &second[above.saturating_sub(1)..second.len().min(above + 1)]
+            {
                 let distance = (low - sum - other).max(sum + other - high).max(0);
                 if distance <= least {
                     ties = if distance < least { 1 } else { ties + 1 };
@@ -55,7 +56,9 @@ impl Splitter {
                 with += usize::from(takes_it);
                 without += usize::from(!takes_it);
             }
-            self.merged.extend(sums[with..].iter().map(|&(sum, members)| (sum + weight, members | 1 << bit)));
+            self.merged.extend(
+                sums[with..].iter().map(|&(sum, members)| (sum + weight, members | 1 << bit)),
+            );
             std::mem::swap(sums, &mut self.merged);
         }
     }

@@ -28,7 +28,11 @@ pub fn check(input: &mut Reader, answer: &mut Reader) -> Result<Summary> {
         let values = || triple.map(|bottle| case.sweetness[bottle - 1]).into_iter();
         let fault = if !(0 < a && a < b && b < c && c <= sorted.len()) {
             "is not three bottles in ascending order"
-        } else if values().max().zip(values().min()).is_some_and(|(most, least)| most - least != spread) {
+        } else if values()
+            .max()
+            .zip(values().min())
+            .is_some_and(|(most, least)| most - least != spread)
+        {
             "does not have the least spread"
         } else if triple <= std::mem::replace(&mut last, triple) {
             "is out of lexicographic order"

@@ -15,7 +15,8 @@ shape = "spread"
 
 pub fn generate(options: &Settings, rng: &mut Rng, output: &mut Writer) -> Result<()> {
     let count = options.number("size", 3..=MOST_BOTTLES)?;
-    let sweetest = options.choice("shape", &[("spread", 1_000_000_000), ("crowded", count), ("equal", 1)])?;
+    let sweetest =
+        options.choice("shape", &[("spread", 1_000_000_000), ("crowded", count), ("equal", 1)])?;
     output.line([count])?;
     output.line((0..count).map(|_| rng.between(1, sweetest)))
 }

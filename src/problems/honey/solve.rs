@@ -32,7 +32,9 @@ fn write_equal(bottles: &[Bottle], output: &mut Writer) -> Result<()> {
     output.line([0, firsts.iter().map(|first| pairs(first.1)).sum()])?;
     for (first, later) in firsts {
         for (position, second) in later.iter().enumerate() {
-            later[position + 1..].iter().try_for_each(|third| output.line([first, second.1, third.1]))?;
+            later[position + 1..]
+                .iter()
+                .try_for_each(|third| output.line([first, second.1, third.1]))?;
         }
     }
     Ok(())
@@ -41,7 +43,8 @@ fn write_equal(bottles: &[Bottle], output: &mut Writer) -> Result<()> {
 fn write_close(bottles: &[Bottle], spread: i64, output: &mut Writer) -> Result<()> {
     let mut triples = Vec::new();
     for (low, first) in bottles.iter().enumerate() {
-        for high in (low + 2..bottles.len()).take_while(|&high| bottles[high].0 - first.0 <= spread) {
+        for high in (low + 2..bottles.len()).take_while(|&high| bottles[high].0 - first.0 <= spread)
+        {
             for middle in &bottles[low + 1..high] {
                 let mut triple = [first.1, middle.1, bottles[high].1];
                 triple.sort_unstable();

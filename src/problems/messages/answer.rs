@@ -34,7 +34,9 @@ impl Answer {
                 let (home, done) = if chain.is_empty() { (0, 0) } else { progress[chain.start] };
                 let fault = match case.messages[chain.clone()].get(done) {
                     None => "has no message left to run".to_owned(),
-                    Some(_) if done > 0 && home != number => format!("is on cores {home} and {number}"),
+                    Some(_) if done > 0 && home != number => {
+                        format!("is on cores {home} and {number}")
+                    }
                     Some(next) if u32::from(next.kind) != kind => {
                         format!("is out of order: type {} comes next, not {kind}", next.kind)
                     }
@@ -48,9 +50,13 @@ impl Answer {
             }
         }
         answer.finish()?;
-        let missing = case.chains().find_map(|chain| case.messages[chain.clone()].get(progress[chain.start].1));
+        let missing = case
+            .chains()
+            .find_map(|chain| case.messages[chain.clone()].get(progress[chain.start].1));
         match missing {
-            Some(m) => Err(answer.broken_rule(format!("type {} of user {} never runs", m.kind, m.user))),
+            Some(m) => {
+                Err(answer.broken_rule(format!("type {} of user {} never runs", m.kind, m.user)))
+            }
             None => Ok(Self { cores }),
         }
     }
@@ -63,7 +69,8 @@ impl Answer {
             for &index in core {
                 let message = &case.messages[index as usize];
                 clock += u64::from(message.time);
-                points += u64::from(message.kind == last_kind) + u64::from(clock <= message.deadline);
+                points +=
+                    u64::from(message.kind == last_kind) + u64::from(clock <= message.deadline);
                 last_kind = message.kind;
             }
         }

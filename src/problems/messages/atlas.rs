@@ -33,7 +33,8 @@ impl Atlas {
     pub fn new(jobs: &Jobs, cores: usize, slots_per_message: f32) -> Self {
         let chain_len = jobs.all.len() as f32 / jobs.chains.len() as f32;
         let slots = ((slots_per_message * chain_len) as usize).clamp(32, 256);
-        let (groups, load) = (cores.div_ceil(LANES), jobs.mean_time * jobs.all.len() as f32 / cores as f32);
+        let (groups, load) =
+            (cores.div_ceil(LANES), jobs.mean_time * jobs.all.len() as f32 / cores as f32);
         Self {
             slots,
             slots_per_time: slots as f32 / load,
@@ -59,13 +60,15 @@ impl Atlas {
         marks.last_mut().into_iter().for_each(|last| *last = lane.len() as u32);
         let mut start = 0;
         for mark in marks {
-            let slot = ((lane.time_at(start) as f32 * self.slots_per_time) as usize).min(self.slots - 1);
+            let slot =
+                ((lane.time_at(start) as f32 * self.slots_per_time) as usize).min(self.slots - 1);
             let entry = (group * ROWS + usize::from(lane.kinds[start]) % ROWS) * self.slots + slot;
             self.openings[entry][column] = (POINT * guide.block_cost(*mark as usize - start)) as u8;
             start = std::mem::replace(mark, entry as u32) as usize;
         }
         let (scale, mut gap) = (POINT * self.mean_time * 65536.0 / MEAN_TIME, 0);
-        for (slot, entry) in self.prices[group * self.slots..][..self.slots].iter_mut().enumerate() {
+        for (slot, entry) in self.prices[group * self.slots..][..self.slots].iter_mut().enumerate()
+        {
             let middle = ((slot as f32 + 0.5) / self.slots_per_time) as i32;
             while lane.finishes.get(gap + 8).is_some_and(|&finish| finish < middle) {
                 gap += 8;
@@ -79,10 +82,18 @@ impl Atlas {
         self.costs.fill([0; LANES]);
         let prices = &self.prices[group * self.slots..];
         for job in chain.iter().rev() {
-            let openings = &self.openings[(group * ROWS + usize::from(job.kind) % ROWS) * self.slots..];
+            let openings =
+                &self.openings[(group * ROWS + usize::from(job.kind) % ROWS) * self.slots..];
             let time = (job.time as f32 / self.mean_time * MEAN_TIME) as u16;
             let first_late = ((job.due - guide.centre) as f32 * self.slots_per_time + 0.5) as usize;
-            kernels::extend_chain(&mut self.costs, openings, prices, time, first_late, POINT as u16);
+            kernels::extend_chain(
+                &mut self.costs,
+                openings,
+                prices,
+                time,
+                first_late,
+                POINT as u16,
+            );
         }
         self.costs[0].map(|cost| f32::from(cost) / POINT)
     }

@@ -40,7 +40,9 @@ impl Case {
             let user = input.int("a user", 1..=LAST_USER)?;
             if !seen.insert(u64::from(user) << 16 | u64::from(kind)) {
                 let found = format!("found type {kind} and user {user} again");
-                return Err(input.malformed(format!("expected a new pair of type and user, {found}")));
+                return Err(
+                    input.malformed(format!("expected a new pair of type and user, {found}"))
+                );
             }
             let time = input.int("a running time", 1..=LONGEST_TIME)?;
             let deadline = input.int("a deadline", 1..=LATEST_DEADLINE)?.min(horizon);

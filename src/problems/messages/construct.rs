@@ -12,7 +12,8 @@ pub fn construct(case: &Case, budget: &mut Budget) -> Answer {
     let mut loads: BinaryHeap<_> = (0..case.cores).map(|core| Reverse((0, core))).collect();
     for chain in case.chains() {
         if let Some(mut lightest) = loads.peek_mut() {
-            lightest.0.0 += case.messages[chain.clone()].iter().map(|m| u64::from(m.time)).sum::<u64>();
+            lightest.0.0 +=
+                case.messages[chain.clone()].iter().map(|m| u64::from(m.time)).sum::<u64>();
             cores[lightest.0.1].extend(chain.start as u32..chain.end as u32);
         }
     }
@@ -29,9 +30,18 @@ pub fn construct(case: &Case, budget: &mut Budget) -> Answer {
 
 /// Runs the most urgent ready message, and with it every ready message of its type.
 /// One that is already late waits until some other message brings its type along.
-fn sequence(case: &Case, core: &[u32], ready: &mut [Vec<u32>], has_run: &mut [bool], budget: &mut Budget) -> Option<Vec<u32>> {
+fn sequence(
+    case: &Case,
+    core: &[u32],
+    ready: &mut [Vec<u32>],
+    has_run: &mut [bool],
+    budget: &mut Budget,
+) -> Option<Vec<u32>> {
     let message = |index: u32| &case.messages[index as usize];
-    let follows = |index: u32| index > 0 && case.messages.get(index as usize).is_some_and(|m| m.user == message(index - 1).user);
+    let follows = |index: u32| {
+        index > 0
+            && case.messages.get(index as usize).is_some_and(|m| m.user == message(index - 1).user)
+    };
     let (mut order, mut urgent, mut clock) = (Vec::with_capacity(core.len()), BinaryHeap::new(), 0);
     let mut released: Vec<u32> = core.iter().copied().filter(|&index| !follows(index)).collect();
     for round in 0.. {
@@ -52,7 +62,9 @@ fn sequence(case: &Case, core: &[u32], ready: &mut [Vec<u32>], has_run: &mut [bo
         }
         let block = &mut ready[usize::from(message(index).kind)];
         // The late ones go last in the block.
-        block.sort_unstable_by_key(|&index| message(index).deadline.wrapping_sub(clock + u64::from(message(index).time)));
+        block.sort_unstable_by_key(|&index| {
+            message(index).deadline.wrapping_sub(clock + u64::from(message(index).time))
+        });
         for index in block.drain(..) {
             has_run[index as usize] = true;
             clock += u64::from(message(index).time);

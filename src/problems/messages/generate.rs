@@ -35,12 +35,15 @@ pub fn generate(options: &Settings, rng: &mut Rng, output: &mut Writer) -> Resul
     let count = options.number("size", 1..=MOST_MESSAGES)?;
     let shapes = [("free", Shape::Free), ("skewed", Shape::Skewed), ("protocol", Shape::Protocol)];
     let shape = options.choice("shape", &shapes)?;
-    let (slack, scatter) = (options.number("slack", 0.0..=3.0)?, options.number("scatter", 0.0..=1.0)?);
+    let (slack, scatter) =
+        (options.number("slack", 0.0..=3.0)?, options.number("scatter", 0.0..=1.0)?);
     let cores = options.number("cores", 1..=MOST_CORES)?;
     let types = options.number("types", 1..=usize::from(LAST_TYPE))?;
     let mean_chain = options.number("chain", 1..=usize::from(LAST_TYPE))?.min(types);
 
-    let procedures: Vec<_> = (0..PROCEDURES).map(|_| draw_types((3 * mean_chain / 2).min(types), types, false, rng)).collect();
+    let procedures: Vec<_> = (0..PROCEDURES)
+        .map(|_| draw_types((3 * mean_chain / 2).min(types), types, false, rng))
+        .collect();
     let typical: Vec<usize> = (0..=types).map(|_| rng.between(20, 1800)).collect();
     // Each message's moment of arrival, type, user and time.
     let mut messages = Vec::with_capacity(count);
@@ -57,7 +60,11 @@ pub fn generate(options: &Settings, rng: &mut Rng, output: &mut Writer) -> Resul
         let mut arrivals: Vec<_> = chain.iter().map(|_| OrderedFloat(rng.unit())).collect();
         arrivals.sort_unstable();
         for (arrival, kind) in arrivals.into_iter().zip(chain) {
-            let time = if shape == Shape::Protocol { typical[kind] * rng.between(90, 110) / 100 } else { rng.between(1, 2000) };
+            let time = if shape == Shape::Protocol {
+                typical[kind] * rng.between(90, 110) / 100
+            } else {
+                rng.between(1, 2000)
+            };
             messages.push((arrival, kind, user, time));
         }
         if messages.len() == count {
@@ -65,11 +72,14 @@ pub fn generate(options: &Settings, rng: &mut Rng, output: &mut Writer) -> Resul
         }
     }
     if messages.len() < count {
-        return Err(Error::malformed(format!("that `size` and `chain` need over {LAST_USER} users")));
+        return Err(Error::malformed(format!(
+            "that `size` and `chain` need over {LAST_USER} users"
+        )));
     }
     messages.sort_by_key(|message| message.0);
 
-    let horizon = slack * messages.iter().map(|message| message.3).sum::<usize>() as f64 / cores as f64;
+    let horizon =
+        slack * messages.iter().map(|message| message.3).sum::<usize>() as f64 / cores as f64;
     output.line([count, cores, (horizon as usize).max(1)])?;
     for (arrival, kind, user, time) in messages {
         let deadline = horizon * (arrival.0 + scatter * (rng.unit() - arrival.0));
@@ -82,7 +92,11 @@ pub fn generate(options: &Settings, rng: &mut Rng, output: &mut Writer) -> Resul
 fn draw_types(count: usize, types: usize, skewed: bool, rng: &mut Rng) -> Vec<usize> {
     let (mut chain, mut drawn) = (Vec::with_capacity(count), rustc_hash::FxHashSet::default());
     while chain.len() < count {
-        let kind = if skewed { (types as f64 + 1.0).powf(rng.unit()) as usize } else { rng.between(1, types) };
+        let kind = if skewed {
+            (types as f64 + 1.0).powf(rng.unit()) as usize
+        } else {
+            rng.between(1, types)
+        };
         chain.extend(drawn.insert(kind).then_some(kind));
     }
     chain

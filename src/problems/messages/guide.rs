@@ -22,12 +22,13 @@ impl Guide {
     pub fn at(progress: f64, params: &Params, mean_time: f32) -> Self {
         let progress = progress as f32;
         let [start, end] = params.smoothing;
-        let width = (mean_time * start * (end / start).powf(progress.powf(params.k[0]))).clamp(1.0, 1e7);
+        let width = (mean_time * start * (end / start).powf(progress.powf(params.patience)))
+            .clamp(1.0, 1e7);
         Self {
             centre: (width * params.margin) as i32,
             width: width as i32,
-            small_block: params.small_block * (1.0 - progress).powf(params.k[1]),
-            noise: params.noise * (1.0 - progress).powf(params.k[2]),
+            small_block: params.small_block * (1.0 - progress).sqrt(),
+            noise: params.noise * (1.0 - progress),
         }
     }
 

@@ -99,7 +99,8 @@ impl Lane {
             let next_gap = entering.peek().map_or(self.len(), |entry| entry.0 as usize);
             let end = next_leaving.min(next_gap);
             if end > from {
-                points += i32::from(self.kinds[from] == last_kind) - i32::from(self.splits_block(from));
+                points +=
+                    i32::from(self.kinds[from] == last_kind) - i32::from(self.splits_block(from));
                 if delay != 0 {
                     points += kernels::on_time_change(&self.slacks[from..end], delay);
                 }
@@ -138,7 +139,11 @@ impl Lane {
                 self.slacks.copy_within(from..from + len, to);
             }
             if delay != 0 {
-                kernels::postpone(&mut self.finishes[to..to + len], &mut self.slacks[to..to + len], delay);
+                kernels::postpone(
+                    &mut self.finishes[to..to + len],
+                    &mut self.slacks[to..to + len],
+                    delay,
+                );
             }
         }
         for (&(_, index), &(position, finish)) in edit.entering.iter().zip(&edit.arrivals) {

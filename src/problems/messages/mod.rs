@@ -37,6 +37,7 @@ pub struct Params {
     schedule: Schedule,
     blind_tolerance: f32,
     smoothing: [f32; 2],
+    patience: f32,
     margin: f32,
     small_block: f32,
     noise: f32,
@@ -44,7 +45,6 @@ pub struct Params {
     candidates: usize,
     slots: f32,
     staleness: f32,
-    k: [f32; 8],
 }
 
 impl Anytime for MessageScheduling {
@@ -65,6 +65,7 @@ impl Anytime for MessageScheduling {
             schedule: settings.schedule(Station::MOVES)?,
             blind_tolerance: settings.number("blind_tolerance", 0.0..=1.0)?,
             smoothing: [smoothing("guide.start_smoothing")?, smoothing("guide.end_smoothing")?],
+            patience: settings.number("guide.patience", 0.1..=20.0)?,
             margin: settings.number("guide.margin", -1.0..=1.0)?,
             small_block: settings.number("guide.small_block", 0.0..=1.0)?,
             noise: settings.number("guide.noise", 0.0..=10.0)?,
@@ -72,19 +73,24 @@ impl Anytime for MessageScheduling {
             candidates: settings.number("route.candidates", 0..=3)?,
             slots: settings.number("route.slots", 1.0..=100.0)?,
             staleness: settings.number("route.staleness", 0.0..=10.0)?,
-            k: std::array::from_fn(|i| settings.number(&format!("k{i}"), -100.0..=100.0).unwrap_or(1.0)),
         })
     }
 
-    fn solve(case: &Case, params: &Params, start: Option<Answer>, search: &mut Search) -> (Answer, Summary) {
+    fn solve(
+        case: &Case,
+        params: &Params,
+        start: Option<Answer>,
+        search: &mut Search,
+    ) -> (Answer, Summary) {
         let mut best = start.unwrap_or_else(|| construct::construct(case, search.budget()));
         let bound = bound::bound(case, search.budget());
         let setup = Duration::from_nanos(SETUP_NANOS_PER_MESSAGE * case.messages.len() as u64);
-        if search.budget().time_left().is_none_or(|time| time > setup) && !search.budget().exhausted() {
+        if search.budget().time_left().is_none_or(|time| time > setup)
+            && !search.budget().exhausted()
+        {
             let jobs = Jobs::new(case);
             let station = Station::new(&jobs, params, &best, bound, search.rng());
             let found = search.anneal(station, &params.schedule).best.answer();
-            if std::env::var("V").is_ok() { for s in search.stats() { eprint!("{} {}/{} ", s.name, s.accepted, s.tries); } }
             // Only on a huge case, whose times the search rounds, can this be worse.
             if found.points(case) >= best.points(case) {
                 best = found;

@@ -23,15 +23,21 @@ pub fn plot(input: &mut Reader, answer: &mut Reader) -> Result<Vec<Chart>> {
             // A box is as much late, from the top, as its messages are.
             let (bottom, top) = (row - 0.4, row + 0.4);
             let border = top - 0.8 * missed / indexes.len() as f64;
-            on_time.extend((missed < indexes.len() as f64).then_some([(start, bottom), (clock as f64, border)]));
+            on_time.extend(
+                (missed < indexes.len() as f64)
+                    .then_some([(start, bottom), (clock as f64, border)]),
+            );
             late.extend((missed > 0.0).then_some([(start, border), (clock as f64, top)]));
         }
-        let same_type = |a: &u32, b: &u32| case.messages[*a as usize].kind == case.messages[*b as usize].kind;
+        let same_type =
+            |a: &u32, b: &u32| case.messages[*a as usize].kind == case.messages[*b as usize].kind;
         block_sizes.extend(core.chunk_by(same_type).map(|block| block.len().min(40)));
     }
-    let in_blocks_of = |size: usize| (size * block_sizes.iter().filter(|&&found| found == size).count()) as f64;
+    let in_blocks_of =
+        |size: usize| (size * block_sizes.iter().filter(|&&found| found == size).count()) as f64;
     Ok(vec![
         Chart::new("The cores", "time", "core").boxes("on time", on_time).boxes("late", late),
-        Chart::new("Blocks of one type", "size of the block, up to 40", "messages").bars("messages", (1..=40).map(in_blocks_of)),
+        Chart::new("Blocks of one type", "size of the block, up to 40", "messages")
+            .bars("messages", (1..=40).map(in_blocks_of)),
     ])
 }

@@ -38,12 +38,14 @@ pub struct Router {
 }
 
 impl Router {
-    /// Returns the smoothed cost of the best route. [`Self::gaps`] then gives the route.
-    pub fn route(&mut self, chain: &[Job], venue: &Venue, slack_limit: f32, rng: &mut Rng) -> f32 {
+    /// Returns the smoothed cost of the best route, which [`Self::gaps`] then gives.
+    /// A state that costs `beam` more than the cheapest is dropped.
+    pub fn route(&mut self, chain: &[Job], venue: &Venue, beam: f32, rng: &mut Rng) -> f32 {
         self.freed.clear();
         self.freed.push(0);
         for (count, &position) in venue.leaving.iter().enumerate() {
-            let time = venue.lane.finishes[position as usize] - venue.lane.time_at(position as usize);
+            let time =
+                venue.lane.finishes[position as usize] - venue.lane.time_at(position as usize);
             self.freed.push(self.freed[count] + time);
         }
         self.states.clear();
@@ -55,7 +57,8 @@ impl Router {
             front = self.states.len();
             // Latest first. The list is nearly in order, and short.
             self.options.sort_unstable_by_key(|option| !option.limit);
-            let mut least = self.options.iter().fold(f32::MAX, |least, option| least.min(option.cost)) + slack_limit;
+            let mut least =
+                self.options.iter().fold(f32::MAX, |least, option| least.min(option.cost)) + beam;
             for option in &self.options {
                 if option.cost < least {
                     least = option.cost;
@@ -68,7 +71,8 @@ impl Router {
 
     /// The gap of each message of the last route, in the chain's order.
     pub fn gaps(&self) -> impl Iterator<Item = u32> + '_ {
-        std::iter::successors(self.states.last(), |state| Some(&self.states[state.next as usize])).map(|state| state.gap)
+        std::iter::successors(self.states.last(), |state| Some(&self.states[state.next as usize]))
+            .map(|state| state.gap)
     }
 
     /// Lists the ways to put `job` before a state of `front..`. It is on time in a gap whose time,
@@ -78,15 +82,21 @@ impl Router {
         let Venue { lane, prices, guide, leaving } = *venue;
         let left_before = |gap: usize| {
             let is_before = |position: &u32| *position < gap as u32;
-            if leaving.len() > 32 { leaving.partition_point(is_before) } else { leaving.iter().map(|p| u32::from(is_before(p))).sum::<u32>() as usize }
+            if leaving.len() > 32 {
+                leaving.partition_point(is_before)
+            } else {
+                leaving.iter().map(|p| u32::from(is_before(p))).sum::<u32>() as usize
+            }
         };
         let cost_at = |gap: usize, left: usize| {
-            job.time as f32 * prices.at(gap) + guide.lateness(latest - lane.time_at(gap) + freed[left])
+            job.time as f32 * prices.at(gap)
+                + guide.lateness(latest - lane.time_at(gap) + freed[left])
         };
         let safe_time = latest - guide.safe_slack();
         let roughly = lane.finishes.partition_point(|&finish| finish <= safe_time);
         let safe_time = safe_time + freed[left_before(roughly)];
-        let last_safe = roughly + lane.finishes[roughly..].iter().take_while(|&&finish| finish <= safe_time).count();
+        let last_safe = roughly
+            + lane.finishes[roughly..].iter().take_while(|&&finish| finish <= safe_time).count();
         let mut random = rng.bits();
         let mut noise = || {
             random = random.rotate_left(7);
@@ -103,7 +113,9 @@ impl Router {
                 next += 1;
             }
             let left = left_before(start);
-            let size = end - start - usize::from(leaving.get(left).is_some_and(|&position| position < block[1]));
+            let size = end
+                - start
+                - usize::from(leaving.get(left).is_some_and(|&position| position < block[1]));
             let mut gap = last_safe.clamp(start, end);
             let mut cost = cost_at(gap, left);
             if gap < end && cost_at(end, left) <= cost {
@@ -114,14 +126,18 @@ impl Router {
         }
 
         // A new block goes just before the next message's, or as late as is safe.
-        let (in_time, opening) = (lane.block_start(last_safe) as u32, guide.block_cost(0) + noise());
+        let (in_time, opening) =
+            (lane.block_start(last_safe) as u32, guide.block_cost(0) + noise());
         let mut open = |gap: u32, next: usize| {
-            let cost = states[next].cost + cost_at(gap as usize, left_before(gap as usize)) + opening;
+            let cost =
+                states[next].cost + cost_at(gap as usize, left_before(gap as usize)) + opening;
             options.push(State { limit: gap, gap, cost, next: next as u32 });
         };
         for (next, state) in states.iter().enumerate().skip(front) {
             open(state.limit, next);
-            if state.limit > in_time && states.get(next + 1).is_none_or(|later| later.limit < in_time) {
+            if state.limit > in_time
+                && states.get(next + 1).is_none_or(|later| later.limit < in_time)
+            {
                 open(in_time, next);
             }
         }

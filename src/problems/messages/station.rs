@@ -45,7 +45,13 @@ pub struct Station<'a> {
 }
 
 impl<'a> Station<'a> {
-    pub fn new(jobs: &'a Jobs, params: &'a Params, answer: &Answer, bound: u64, rng: &mut Rng) -> Self {
+    pub fn new(
+        jobs: &'a Jobs,
+        params: &'a Params,
+        answer: &Answer,
+        bound: u64,
+        rng: &mut Rng,
+    ) -> Self {
         let core = |indexes: &Vec<u32>| Core {
             lane: Lane::new(jobs, indexes.clone()),
             prices: DelayPrices::default(),
@@ -131,7 +137,9 @@ impl<'a> Station<'a> {
     fn redraw_if_stale(&mut self, number: usize) {
         let needs_atlas = self.cores.len() > 2;
         let core = &mut self.cores[number];
-        if needs_atlas && core.edits_since_redraw as f32 > self.params.staleness * core.lane.len() as f32 {
+        if needs_atlas
+            && core.edits_since_redraw as f32 > self.params.staleness * core.lane.len() as f32
+        {
             core.edits_since_redraw = 0;
             core.prices.refresh(&core.lane, &self.guide);
             self.atlas.redraw(number, &core.lane, &core.prices, &self.guide);

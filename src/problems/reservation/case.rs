@@ -19,7 +19,9 @@ impl Case {
     pub fn read(input: &mut Reader) -> Result<Self> {
         let rooms = input.int("the number of rooms", 0..=MOST_RECORDS)?;
         let bookings = input.int("the number of bookings", 0..=MOST_RECORDS)?;
-        let seats = (0..rooms).map(|_| input.int("a room's capacity", 0..=MOST_SEATS)).collect::<Result<_>>()?;
+        let seats = (0..rooms)
+            .map(|_| input.int("a room's capacity", 0..=MOST_SEATS))
+            .collect::<Result<_>>()?;
         let booking = |_| {
             let people = input.int("a number of people", 0..=u32::MAX)?;
             Ok(Booking { people, hours: input.int("a number of hours", 0..=i64::MAX as u64)? })

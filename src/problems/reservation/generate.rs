@@ -23,5 +23,7 @@ pub fn generate(options: &Settings, rng: &mut Rng, output: &mut Writer) -> Resul
     let hours = options.number("hours", 1..=isize::MAX as usize)?;
     output.line([count, count])?;
     output.line((0..count).map(|_| rng.between(fewest, seats)))?;
-    (0..count).try_for_each(|_| output.line([rng.between(1, seats + seats / 20 + 1), rng.between(1, hours)]))
+    (0..count).try_for_each(|_| {
+        output.line([rng.between(1, seats + seats / 20 + 1), rng.between(1, hours)])
+    })
 }

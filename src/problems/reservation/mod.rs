@@ -34,7 +34,11 @@ impl crate::problem::Tooling for Reservation {
         check::check(input, answer)
     }
 
-    fn generate(options: &crate::problem::Settings, rng: &mut crate::Rng, output: &mut Writer) -> Result<()> {
+    fn generate(
+        options: &crate::problem::Settings,
+        rng: &mut crate::Rng,
+        output: &mut Writer,
+    ) -> Result<()> {
         generate::generate(options, rng, output)
     }
 }

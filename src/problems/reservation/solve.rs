@@ -15,11 +15,12 @@ pub fn solve(case: &Case, output: &mut Writer) -> Result<Summary> {
     let mut served = 0;
     for booking in &case.bookings {
         let smallest = seats.partition_point(|&seats| seats < booking.people);
-        let number = heaps.get_mut(smallest).and_then(BinaryHeap::peek_mut).map_or(-1, |mut room| {
-            room.0.0 += u128::from(booking.hours);
-            served += 1;
-            i64::from(room.0.1)
-        });
+        let number =
+            heaps.get_mut(smallest).and_then(BinaryHeap::peek_mut).map_or(-1, |mut room| {
+                room.0.0 += u128::from(booking.hours);
+                served += 1;
+                i64::from(room.0.1)
+            });
         output.line([number])?;
     }
     Ok(Summary::new(served.into(), 1.0))

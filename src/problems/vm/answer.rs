@@ -13,7 +13,8 @@ pub struct Answer {
 impl Answer {
     /// Numbers the servers that are in use without gaps.
     pub fn new(case: &Case, mut nodes: Vec<u32>) -> Self {
-        let mut numbers = vec![u32::MAX; nodes.iter().max().map_or(0, |&node| node as usize / 2 + 1)];
+        let mut numbers =
+            vec![u32::MAX; nodes.iter().max().map_or(0, |&node| node as usize / 2 + 1)];
         let mut servers = 0;
         for (node, vm) in nodes.iter_mut().zip(&case.vms) {
             if vm.size == Size::ZERO {
@@ -49,7 +50,8 @@ impl Answer {
     }
 
     pub fn read_servers(case: &Case, answer: &mut Reader) -> Result<usize> {
-        let (servers, most) = (answer.int("the number of servers", 0..=u32::MAX)?, case.requests.len());
+        let (servers, most) =
+            (answer.int("the number of servers", 0..=u32::MAX)?, case.requests.len());
         if !(1..=most).contains(&(servers as usize)) {
             return Err(answer.broken_rule(format!("{servers} servers are not from 1 to {most}")));
         }
@@ -68,7 +70,9 @@ impl Answer {
             }
             (1, [b'0'..=b'9', ..]) => Err(answer.broken_rule("a VM on one node needs A or B")),
             (1, _) => Err(answer.unexpected("a node, A or B")),
-            (_, [b'A' | b'a' | b'B' | b'b']) => Err(answer.broken_rule("a VM on two nodes takes no A or B")),
+            (_, [b'A' | b'a' | b'B' | b'b']) => {
+                Err(answer.broken_rule("a VM on two nodes takes no A or B"))
+            }
             _ => Ok(2 * (server - 1)),
         }
     }

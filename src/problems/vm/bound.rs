@@ -28,7 +28,8 @@ impl Bound {
             (load.div_ceil(2 * resource(case.capacity) as u64) as usize, request)
         };
         let (volume, mut busiest) = by(|size| size.memory).max(by(|size| size.cores));
-        let mut bound = Self { volume, servers: volume.max(1), prices: Vec::new(), few_flavours: false };
+        let mut bound =
+            Self { volume, servers: volume.max(1), prices: Vec::new(), few_flavours: false };
         if budget.out_of_time() {
             return bound;
         }

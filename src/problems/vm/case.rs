@@ -25,7 +25,8 @@ impl Size {
 
     #[inline]
     pub fn dot(self, other: Self) -> i32 {
-        i32::from(self.memory) * i32::from(other.memory) + i32::from(self.cores) * i32::from(other.cores)
+        i32::from(self.memory) * i32::from(other.memory)
+            + i32::from(self.cores) * i32::from(other.cores)
     }
 
     /// The lesser amount of each resource.
@@ -100,7 +101,8 @@ impl Case {
         let count = input.int("the number of requests", 1..=MOST_REQUESTS)?;
         let memory = input.int("a node's memory", 1..=LARGEST_NODE)?;
         let cores = input.int("a node's cores", 1..=LARGEST_NODE)?;
-        let mut case = Self { capacity: Size { memory, cores }, vms: Vec::new(), requests: Vec::new() };
+        let mut case =
+            Self { capacity: Size { memory, cores }, vms: Vec::new(), requests: Vec::new() };
         for request in 0..count {
             let vm = if input.int("a request's kind", 0..=1)? == 0 {
                 case.read_create(input, request, count)?

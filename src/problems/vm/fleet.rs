@@ -1,10 +1,10 @@
 //! What is free on every node in every bucket.
 
 use super::answer::Answer;
-use crate::Budget;
 use super::case::{Size, Vm};
 use super::kernels::{self, PADDING};
 use super::timeline::Timeline;
+use crate::Budget;
 
 /// The same table twice: by node, to follow a lifetime, and by bucket, to scan the nodes.
 #[derive(Clone)]
@@ -22,7 +22,13 @@ impl Fleet {
         let (buckets, nodes) = (timeline.loads.len(), 2 * servers);
         let stride = if nodes < 64 { nodes } else { nodes.next_multiple_of(16) | 16 };
         let table = |cells: usize| vec![timeline.capacity; cells + PADDING];
-        Self { capacity: timeline.capacity, buckets, by_node: table(nodes * buckets), by_bucket: table(stride * buckets), stride }
+        Self {
+            capacity: timeline.capacity,
+            buckets,
+            by_node: table(nodes * buckets),
+            by_bucket: table(stride * buckets),
+            stride,
+        }
     }
 
     /// A node's free amounts by bucket. The slice runs on past them.
@@ -40,7 +46,8 @@ impl Fleet {
     /// A bucket in which `vm` does not fit at `node`.
     #[inline]
     pub fn conflict(&self, vm: &Vm, node: usize) -> Option<usize> {
-        (node..node + vm.width as usize).find_map(|node| kernels::first_conflict(self.row(node), vm))
+        (node..node + vm.width as usize)
+            .find_map(|node| kernels::first_conflict(self.row(node), vm))
     }
 
     /// Whether `vm` would leave `node` short of at most twice its capacity, which keeps every
@@ -80,7 +87,11 @@ pub struct Packing {
 impl Packing {
     /// No VMs yet on `servers` servers, with room to open up to `most_servers`.
     pub fn empty(timeline: &Timeline, servers: usize, most_servers: usize) -> Self {
-        Self { fleet: Fleet::new(timeline, most_servers), servers, homes: vec![0; timeline.vms.len()] }
+        Self {
+            fleet: Fleet::new(timeline, most_servers),
+            servers,
+            homes: vec![0; timeline.vms.len()],
+        }
     }
 
     /// An answer on a timeline. Rounding may overload it, and `None` means that it does so badly.

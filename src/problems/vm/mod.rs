@@ -29,7 +29,6 @@ use squeeze::Squeeze;
 use std::time::Duration;
 use timeline::Timeline;
 
-
 /// Setting up the annealing cannot be cut short. It takes at most this long per cell of a table.
 const SETUP_NANOS_PER_ITEM: u64 = 20;
 
@@ -79,7 +78,12 @@ impl Anytime for VmScheduling {
         })
     }
 
-    fn solve(case: &Case, params: &Params, start: Option<Answer>, search: &mut Search) -> (Answer, Summary) {
+    fn solve(
+        case: &Case,
+        params: &Params,
+        start: Option<Answer>,
+        search: &mut Search,
+    ) -> (Answer, Summary) {
         let first = construct::first_answer(case, search.budget());
         let mut best = start.filter(|start| start.servers <= first.servers).unwrap_or(first);
         let bound = Bound::new(case, search.budget());
@@ -100,7 +104,13 @@ impl Anytime for VmScheduling {
 }
 
 /// Constructs and anneals on a compressed timeline. `None` means that time ran out on the way.
-fn improve(case: &Case, params: &Params, bound: &Bound, best: &mut Answer, search: &mut Search) -> Option<()> {
+fn improve(
+    case: &Case,
+    params: &Params,
+    bound: &Bound,
+    best: &mut Answer,
+    search: &mut Search,
+) -> Option<()> {
     let timeline = Timeline::new(case, bound, best.servers, params, search.budget())?;
     let keep = |best: &mut Answer, homes: &[u32]| {
         let answer = timeline.answer(case, homes);
@@ -108,15 +118,18 @@ fn improve(case: &Case, params: &Params, bound: &Bound, best: &mut Answer, searc
             *best = answer;
         }
     };
-    let packing = match Constructor::new(&timeline, params, best.servers).best(bound.few_flavours, search) {
-        Some(packing) => {
-            keep(best, &packing.homes);
-            packing
-        }
-        None => Packing::of(best, &timeline, search.budget())?,
-    };
-    let setup = SETUP_NANOS_PER_ITEM * (case.vms.len() * 10 + 2 * packing.servers * timeline.loads.len()) as u64;
-    let has_time = search.budget().time_left().is_none_or(|time| time > Duration::from_nanos(setup));
+    let packing =
+        match Constructor::new(&timeline, params, best.servers).best(bound.few_flavours, search) {
+            Some(packing) => {
+                keep(best, &packing.homes);
+                packing
+            }
+            None => Packing::of(best, &timeline, search.budget())?,
+        };
+    let setup = SETUP_NANOS_PER_ITEM
+        * (case.vms.len() * 10 + 2 * packing.servers * timeline.loads.len()) as u64;
+    let has_time =
+        search.budget().time_left().is_none_or(|time| time > Duration::from_nanos(setup));
     if best.servers > timeline.least_servers && has_time && !search.budget().exhausted() {
         let outcome = search.anneal(Squeeze::new(&timeline, packing, params), &params.schedule);
         keep(best, &outcome.best.valid_homes?);

@@ -10,10 +10,16 @@ const CLOSING_CANDIDATES: usize = 256;
 
 #[derive(Clone, Copy)]
 pub enum Move {
-    Migrate { index: u32, to: usize },
+    Migrate {
+        index: u32,
+        to: usize,
+    },
     Swap(u32, u32),
     /// Makes an overload dearer, because no move was found for it.
-    RaisePrice { node: usize, bucket: usize },
+    RaisePrice {
+        node: usize,
+        bucket: usize,
+    },
     /// Closes the open server at this position.
     Close(usize),
 }
@@ -51,8 +57,14 @@ impl Model for Squeeze<'_> {
             return self.closing();
         }
         let culprit @ Culprit { node, bucket, .. } = self.culprit(rng)?;
-        let found = if step.kind == 0 { self.migration(culprit, limit, rng) } else { self.swap(culprit, limit, rng) };
-        found.or_else(|| rng.chance(self.params.price_rises).then_some((Move::RaisePrice { node, bucket }, 0)))
+        let found = if step.kind == 0 {
+            self.migration(culprit, limit, rng)
+        } else {
+            self.swap(culprit, limit, rng)
+        };
+        found.or_else(|| {
+            rng.chance(self.params.price_rises).then_some((Move::RaisePrice { node, bucket }, 0))
+        })
     }
 
     fn apply(&mut self, change: Move) {
@@ -93,15 +105,21 @@ impl Squeeze<'_> {
     fn migration(&self, culprit: Culprit, mut limit: i64, rng: &mut Rng) -> Option<(Move, i64)> {
         let Culprit { index, vm, home, bucket, .. } = culprit;
         let part = 1.0 - (rng.unit() as f32).powi(3);
-        let [memory, cores] = [vm.size.memory, vm.size.cores].map(|amount| (f32::from(amount) * part).round() as i16);
-        let wanted = Wanted { size: Size { memory, cores }, both_nodes: vm.width == 2, ..Wanted::default() };
-        let columns = [bucket, rng.between(vm.start as usize, vm.end as usize - 1)].map(|b| self.fleet.column(b));
+        let [memory, cores] =
+            [vm.size.memory, vm.size.cores].map(|amount| (f32::from(amount) * part).round() as i16);
+        let wanted =
+            Wanted { size: Size { memory, cores }, both_nodes: vm.width == 2, ..Wanted::default() };
+        let columns = [bucket, rng.between(vm.start as usize, vm.end as usize - 1)]
+            .map(|b| self.fleet.column(b));
         let relief = self.change(home, &vm, &vm.emptied());
         let (first, end) = (2 * rng.below(self.guests.len() / 2), self.guests.len());
         let (mut best, mut tries) = (None, self.params.migration_targets);
         for mut nodes in [first..end, 0..first] {
             while tries > 0 && limit > relief {
-                let Some((to, _)) = kernels::next_candidate(columns, nodes.clone(), &wanted, 1) else { break };
+                let Some((to, _)) = kernels::next_candidate(columns, nodes.clone(), &wanted, 1)
+                else {
+                    break;
+                };
                 (nodes.start, tries) = (to + vm.width as usize, tries - 1);
                 let delta = relief + self.change(to, &vm.emptied(), &vm);
                 if delta < limit && to != home && self.fleet.can_bear(&vm, to) {
@@ -129,11 +147,14 @@ impl Squeeze<'_> {
         for stay in running[low + rng.below(stride)..high].iter().step_by(stride) {
             let growth = vm.size - stay.size;
             let here = ((column[node] + growth).shortfall() - column[node].shortfall()).dot(price);
-            if (here >= 0) | (i64::from(vm.start.abs_diff(stay.start) + vm.end.abs_diff(stay.end)) > apart) {
+            if (here >= 0)
+                | (i64::from(vm.start.abs_diff(stay.start) + vm.end.abs_diff(stay.end)) > apart)
+            {
                 continue;
             }
             let place = self.homes[stay.index as usize] as usize;
-            let there = ((column[place] - growth).shortfall() - column[place].shortfall()).dot(self.prices.base);
+            let there = ((column[place] - growth).shortfall() - column[place].shortfall())
+                .dot(self.prices.base);
             let other = &self.timeline.vms[stay.index as usize];
             if here + there >= 0 || place == home || other.width != vm.width {
                 continue;
@@ -143,7 +164,8 @@ impl Squeeze<'_> {
                 continue;
             }
             let delta = delta + self.change(place, other, &vm);
-            if delta < limit && self.fleet.can_bear(&vm, place) && self.fleet.can_bear(other, home) {
+            if delta < limit && self.fleet.can_bear(&vm, place) && self.fleet.can_bear(other, home)
+            {
                 (best, limit) = (Some(Move::Swap(index, stay.index)), delta);
             }
         }
@@ -156,9 +178,12 @@ impl Squeeze<'_> {
             return None;
         }
         let blocker = self.blocker();
-        let overload = |position: usize| self.change(2 * self.open[position] as usize, &blocker.emptied(), &blocker);
+        let overload = |position: usize| {
+            self.change(2 * self.open[position] as usize, &blocker.emptied(), &blocker)
+        };
         let positions = (0..self.open.len()).rev().take(CLOSING_CANDIDATES);
-        let (overload, position) = positions.map(|position| (overload(position), position)).min()?;
+        let (overload, position) =
+            positions.map(|position| (overload(position), position)).min()?;
         Some((Move::Close(position), overload - SERVER_COST))
     }
 }

@@ -40,9 +40,11 @@ pub fn prices(capacity: Size, sizes: &[Size], demand: &[f64], budget: &mut Budge
         let scale = f64::from(1 << 30) / ceiling.max(1.0);
         let values: Vec<i32> = duals.iter().map(|dual| (dual * scale) as i32).collect();
         let dearest = knapsack(capacity, sizes, &values, &mut table, &mut column, &mut work).max(1);
-        let scaled = |&value: &i32| (i64::from(value) * i64::from(NODE_PRICE) / i64::from(dearest)) as i32;
+        let scaled =
+            |&value: &i32| (i64::from(value) * i64::from(NODE_PRICE) / i64::from(dearest)) as i32;
         let prices: Vec<i32> = values.iter().map(scaled).collect();
-        let worth: f64 = prices.iter().zip(demand).map(|(&price, count)| f64::from(price) * count).sum();
+        let worth: f64 =
+            prices.iter().zip(demand).map(|(&price, count)| f64::from(price) * count).sum();
         if worth > best.0 {
             best = (worth, prices);
         }
@@ -76,7 +78,8 @@ fn knapsack(
     let is_dominated = |i: usize| {
         (0..sizes.len()).any(|j| j != i && values[j] >= values[i] && sizes[i].holds(sizes[j]))
     };
-    let useful: Vec<usize> = (0..sizes.len()).filter(|&i| values[i] > 0 && !is_dominated(i)).collect();
+    let useful: Vec<usize> =
+        (0..sizes.len()).filter(|&i| values[i] > 0 && !is_dominated(i)).collect();
     table.fill(0);
     for cores in 1..=capacity.cores as usize {
         let (above, row) = table.split_at_mut(cores * width);
@@ -90,8 +93,9 @@ fn knapsack(
     *work += table.len() * useful.len();
     let value = |room: Size| table[room.cores as usize * width + room.memory as usize];
     let mut room = capacity;
-    while let Some(&i) =
-        useful.iter().find(|&&i| room.holds(sizes[i]) && value(room - sizes[i]) + values[i] == value(room))
+    while let Some(&i) = useful
+        .iter()
+        .find(|&&i| room.holds(sizes[i]) && value(room - sizes[i]) + values[i] == value(room))
     {
         counts[i] += 1.0;
         room = room - sizes[i];
@@ -121,7 +125,8 @@ impl Basis {
     }
 
     fn duals(&self) -> Vec<f64> {
-        let dual = |j: usize| self.inverse.iter().zip(&self.costs).map(|(row, cost)| row[j] * cost).sum();
+        let dual =
+            |j: usize| self.inverse.iter().zip(&self.costs).map(|(row, cost)| row[j] * cost).sum();
         (0..self.costs.len()).map(dual).collect()
     }
 
@@ -129,7 +134,8 @@ impl Basis {
         let rate = |row: &Vec<f64>| row.iter().zip(column).map(|(a, b)| a * b).sum();
         let rates: Vec<f64> = self.inverse.iter().map(rate).collect();
         let ratio = |&i: &usize| ordered_float::OrderedFloat(self.amounts[i] / rates[i]);
-        let Some(leaving) = (0..rates.len()).filter(|&i| rates[i] > EPSILON).min_by_key(ratio) else {
+        let Some(leaving) = (0..rates.len()).filter(|&i| rates[i] > EPSILON).min_by_key(ratio)
+        else {
             return;
         };
         let pivot: Vec<f64> = self.inverse[leaving].iter().map(|a| a / rates[leaving]).collect();

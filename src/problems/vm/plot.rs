@@ -28,11 +28,14 @@ pub fn plot(input: &mut Reader, answer: &mut Reader) -> Result<Vec<Chart>> {
             }
         }
     }
-    let over_time = |r: usize| highest.iter().enumerate().map(move |(i, at)| ((i * stretch) as f64, at[r]));
+    let over_time =
+        |r: usize| highest.iter().enumerate().map(move |(i, at)| ((i * stretch) as f64, at[r]));
     let capacity = [0, case.requests.len()].map(|request| (request as f64, answer.servers as f64));
 
     let mut fills = vec![[0.0; 2]; answer.servers];
-    for (index, _) in case.vms.iter().enumerate().filter(|(_, vm)| (vm.start..vm.end).contains(&peak.1)) {
+    for (index, _) in
+        case.vms.iter().enumerate().filter(|(_, vm)| (vm.start..vm.end).contains(&peak.1))
+    {
         (0..2).for_each(|r| fills[answer.nodes[index] as usize / 2][r] += 100.0 * share(index)[r]);
     }
     let fullest_first = |r: usize| {

@@ -23,8 +23,15 @@ pub struct Prices {
 
 impl Prices {
     pub fn new(capacity: Size, nodes: usize, buckets: usize) -> Self {
-        let base = Size { memory: (NODE / capacity.memory).max(1), cores: (NODE / capacity.cores).max(1) };
-        Self { base, buckets, cells: vec![base; nodes * buckets + PADDING], raised: Vec::new(), rises: 0 }
+        let base =
+            Size { memory: (NODE / capacity.memory).max(1), cores: (NODE / capacity.cores).max(1) };
+        Self {
+            base,
+            buckets,
+            cells: vec![base; nodes * buckets + PADDING],
+            raised: Vec::new(),
+            rises: 0,
+        }
     }
 
     /// A node's prices by bucket. The slice runs on past them.

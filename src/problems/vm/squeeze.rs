@@ -59,7 +59,8 @@ impl<'a> Squeeze<'a> {
         };
         for node in 0..nodes {
             let cells = squeeze.fleet.row(node)[..timeline.loads.len()].iter();
-            let overload = cells.map(|free| i64::from(free.shortfall().dot(squeeze.prices.base))).sum();
+            let overload =
+                cells.map(|free| i64::from(free.shortfall().dot(squeeze.prices.base))).sum();
             squeeze.add_overload(node, overload);
         }
         squeeze
@@ -67,13 +68,20 @@ impl<'a> Squeeze<'a> {
 
     /// A VM that takes a whole server for ever: placing it closes the server.
     pub fn blocker(&self) -> Vm {
-        Vm { size: self.timeline.capacity, width: 2, start: 0, end: self.timeline.loads.len() as u32 }
+        Vm {
+            size: self.timeline.capacity,
+            width: 2,
+            start: 0,
+            end: self.timeline.loads.len() as u32,
+        }
     }
 
     /// How the overload changes if `leaving` goes from the nodes at `first` and `coming` comes.
     #[inline]
     pub fn change(&self, first: usize, leaving: &Vm, coming: &Vm) -> i64 {
-        (first..first + coming.width as usize).map(|node| self.node_change(node, leaving, coming)).sum()
+        (first..first + coming.width as usize)
+            .map(|node| self.node_change(node, leaving, coming))
+            .sum()
     }
 
     #[inline]
@@ -86,7 +94,8 @@ impl<'a> Squeeze<'a> {
         let from = std::mem::replace(&mut self.homes[index as usize], to as u32) as usize;
         for (from, to) in (from..).zip(to..).take(vm.width as usize) {
             self.add_overload(from, self.node_change(from, &vm, &vm.emptied()));
-            if let Some(position) = self.guests[from].iter().position(|guest| guest.index == index) {
+            if let Some(position) = self.guests[from].iter().position(|guest| guest.index == index)
+            {
                 let guest = self.guests[from].swap_remove(position);
                 self.guests[to].push(guest);
             }
@@ -105,7 +114,8 @@ impl<'a> Squeeze<'a> {
     pub fn raise_price(&mut self, node: usize, bucket: usize) {
         let row = &self.fleet.row(node)[..self.timeline.loads.len()];
         let is_short = |free: &&Size| !free.holds(Size::ZERO);
-        let first = bucket - row[..bucket].iter().rev().take(RISE_REACH).take_while(is_short).count();
+        let first =
+            bucket - row[..bucket].iter().rev().take(RISE_REACH).take_while(is_short).count();
         let end = bucket + row[bucket..].iter().take(RISE_REACH).take_while(is_short).count();
         let added = (first..end).map(|bucket| self.prices.raise(&self.fleet, node, bucket)).sum();
         self.add_overload(node, added);

@@ -54,7 +54,13 @@ pub struct Timeline {
 
 impl Timeline {
     /// The finest timeline that suits a fleet of `servers`, or `None` if time runs out first.
-    pub fn new(case: &Case, bound: &Bound, servers: usize, params: &Params, budget: &mut Budget) -> Option<Self> {
+    pub fn new(
+        case: &Case,
+        bound: &Bound,
+        servers: usize,
+        params: &Params,
+        budget: &mut Budget,
+    ) -> Option<Self> {
         let mut coarseness = 1.0;
         loop {
             let (vms, loads) = cut(case, bound, params, coarseness, budget)?;
@@ -79,7 +85,12 @@ impl Timeline {
     }
 
     pub fn stays(&self) -> impl Iterator<Item = Stay> + '_ {
-        self.vms.iter().zip(0..).map(|(&Vm { size, start, end, .. }, index)| Stay { index, size, start, end })
+        self.vms.iter().zip(0..).map(|(&Vm { size, start, end, .. }, index)| Stay {
+            index,
+            size,
+            start,
+            end,
+        })
     }
 
     /// The VMs that run in a bucket, in order; an even sample of them if memory is short.
@@ -100,11 +111,19 @@ impl Timeline {
 }
 
 /// Ends a bucket just before it would overstate the load by more than is allowed at that load.
-fn cut(case: &Case, bound: &Bound, params: &Params, coarseness: f32, budget: &mut Budget) -> Option<(Vec<Vm>, Vec<Load>)> {
+fn cut(
+    case: &Case,
+    bound: &Bound,
+    params: &Params,
+    coarseness: f32,
+    budget: &mut Budget,
+) -> Option<(Vec<Vm>, Vec<Load>)> {
     let peak = bound.servers as f64;
-    let units = [case.capacity.memory.into(), case.capacity.cores.into(), NODE_PRICE].map(|unit| 0.5 / f64::from(unit));
+    let units = [case.capacity.memory.into(), case.capacity.cores.into(), NODE_PRICE]
+        .map(|unit| 0.5 / f64::from(unit));
     let at_peak = peak * PEAK_ROUNDING * f64::from(coarseness.powi(3));
-    let of_slack = f64::from((params.rounding * coarseness).min(params.rounding.max(MOST_ROUNDING)));
+    let of_slack =
+        f64::from((params.rounding * coarseness).min(params.rounding.max(MOST_ROUNDING)));
     let (mut vms, mut loads) = (case.vms.clone(), Vec::new());
     // The load now, its highest in this bucket, and that of all VMs which touch this bucket.
     let (mut running, mut highest, mut rounded) = ([0.0; 3], [0.0f64; 3], [0.0; 3]);
@@ -113,8 +132,13 @@ fn cut(case: &Case, bound: &Bound, params: &Params, coarseness: f32, budget: &mu
             return None;
         }
         let vm = &mut vms[index];
-        let amounts = [vm.size.memory.into(), vm.size.cores.into(), bound.prices.get(index).copied().unwrap_or(0)];
-        let share: [f64; 3] = std::array::from_fn(|r| f64::from(amounts[r]) * f64::from(vm.width) * units[r]);
+        let amounts = [
+            vm.size.memory.into(),
+            vm.size.cores.into(),
+            bound.prices.get(index).copied().unwrap_or(0),
+        ];
+        let share: [f64; 3] =
+            std::array::from_fn(|r| f64::from(amounts[r]) * f64::from(vm.width) * units[r]);
         if !is_create {
             (0..3).for_each(|r| running[r] -= share[r]);
             vm.end = loads.len() as u32 + 1;

@@ -57,9 +57,13 @@ impl Page {
         for chart in charts {
             self.0 += "<figure><figcaption>";
             self.element("b", &chart.title);
-            for (index, series) in chart.series.iter().enumerate().filter(|_| chart.series.len() > 1) {
+            for (index, series) in
+                chart.series.iter().enumerate().filter(|_| chart.series.len() > 1)
+            {
                 let (colour, name) = (svg::css_colour(index), encode_text(&series.name));
-                self.0 += &format!(" <span><span style=\"color:{colour};margin:0\">■</span> {name}</span>");
+                self.0 += &format!(
+                    " <span><span style=\"color:{colour};margin:0\">■</span> {name}</span>"
+                );
             }
             self.0 += &format!("</figcaption>{}</figure>\n", svg::draw(chart)?);
         }

@@ -57,10 +57,17 @@ pub(super) fn draw(chart: &Chart) -> Result<String> {
             let thinned = thinned.filter(|point| point.0.is_finite() && point.1.is_finite());
             match series.mark {
                 Mark::Line => axes.draw_series(LineSeries::new(thinned, colour.stroke_width(2)))?,
-                Mark::Dots => axes.draw_series(thinned.map(|at| Circle::new(at, 3, colour.filled())))?,
+                Mark::Dots => {
+                    axes.draw_series(thinned.map(|at| Circle::new(at, 3, colour.filled())))?
+                }
                 Mark::Boxes => {
-                    let boxes = series.points.chunks_exact(2).step_by(series.points.len().div_ceil(2 * MOST_BOXES).max(1));
-                    axes.draw_series(boxes.map(|at| Rectangle::new([at[0], at[1]], colour.filled())))?
+                    let boxes = series
+                        .points
+                        .chunks_exact(2)
+                        .step_by(series.points.len().div_ceil(2 * MOST_BOXES).max(1));
+                    axes.draw_series(
+                        boxes.map(|at| Rectangle::new([at[0], at[1]], colour.filled())),
+                    )?
                 }
             };
         }
@@ -74,7 +81,11 @@ pub(super) fn draw(chart: &Chart) -> Result<String> {
 fn extent(values: impl Iterator<Item = f64>) -> Range<f64> {
     let finite = values.filter(|value| value.is_finite()).map(|value| (value, value));
     let (low, high) = finite.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0.0, 1.0));
-    let air = if high - low > 1e-9 * high.abs() { 0.03 * (high - low) } else { (0.01 * high.abs()).max(1.0) };
+    let air = if high - low > 1e-9 * high.abs() {
+        0.03 * (high - low)
+    } else {
+        (0.01 * high.abs()).max(1.0)
+    };
     (if low == 0.0 { low } else { low - air })..high + air
 }
 
@@ -88,6 +99,7 @@ fn tick(value: f64, span: f64) -> String {
         _ => (1.0, ""),
     };
     let text = format!("{:.*}", digits(unit), value / unit + 0.0);
-    let text = if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { &text };
+    let text =
+        if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { &text };
     format!("{text}{suffix}")
 }

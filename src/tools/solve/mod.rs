@@ -82,7 +82,8 @@ pub(super) fn run(entry: &Entry, args: &Args, clock: &ProcessClock) -> Result<()
     if matches!(entry.shape, Shape::Anytime(_)) {
         source.stream = clock.catch_signals(source.stream, source.is_file)?;
     }
-    let start = args.start.as_deref().map(|path| read_start(entry, path, &mut source)).transpose()?;
+    let start =
+        args.start.as_deref().map(|path| read_start(entry, path, &mut source)).transpose()?;
 
     let time = plan.limit.and_then(Limit::time);
     let monitor = Rc::new(RefCell::new(Monitor::new(clock.start, time, args.quiet)));
@@ -130,9 +131,18 @@ pub(super) fn run(entry: &Entry, args: &Args, clock: &ProcessClock) -> Result<()
     }
     let closing = closing_line(entry, &summary, &search, clock);
     if let (Some(report), Some(case), Some(answer)) = (report, input.copy, output.copy) {
-        let charts = (entry.plot)(&mut text::reader(&source.name, &case[..]), &mut text::reader("the answer", &answer[..]))?;
+        let charts = (entry.plot)(
+            &mut text::reader(&source.name, &case[..]),
+            &mut text::reader("the answer", &answer[..]),
+        )?;
         let trace = &monitor.borrow().trace;
-        report.put(super::report::solve_page(&source.name, &closing, trace, search.stats(), &charts)?)?;
+        report.put(super::report::solve_page(
+            &source.name,
+            &closing,
+            trace,
+            search.stats(),
+            &charts,
+        )?)?;
     }
     if !args.quiet {
         summary.note.iter().for_each(|note| files::tell(format!("note: {note}")));
@@ -146,14 +156,20 @@ fn open_case(entry: &Entry, args: &Args, is_demo: bool, seed: u64) -> Result<Sou
         return Source::open(args.input.as_deref().unwrap_or(Path::new("-")));
     }
     if !args.demo && !args.quiet {
-        files::tell("no input: solving a generated case (--input FILE reads one, --input - the terminal)");
+        files::tell(
+            "no input: solving a generated case (--input FILE reads one, --input - the terminal)",
+        );
     }
     Ok(Source::from_bytes("the generated case", generate::typical_case(entry, seed)?))
 }
 
 /// Checks the starting answer against the case, which is then read a second time from memory.
 fn read_start(entry: &Entry, path: &Path, source: &mut Source) -> Result<Start> {
-    ensure!(matches!(entry.shape, Shape::Anytime(_)), "--start: {} has no search to resume", entry.name);
+    ensure!(
+        matches!(entry.shape, Shape::Anytime(_)),
+        "--start: {} has no search to resume",
+        entry.name
+    );
     let (name, text) = (path.display().to_string(), files::read_text(path)?);
     let case = source.read_to_end()?;
     let summary =
@@ -169,5 +185,6 @@ fn closing_line(entry: &Entry, summary: &Summary, search: &Search, clock: &Proce
         let moves: u64 = search.stats().iter().map(|stats| stats.tries).sum();
         line += &format!(", {:.0} moves/s", moves as f64 / seconds);
     }
-    line + &format!(", {seconds:.3} s") + if clock.was_interrupted() { " (interrupted)" } else { "" }
+    line + &format!(", {seconds:.3} s")
+        + if clock.was_interrupted() { " (interrupted)" } else { "" }
 }

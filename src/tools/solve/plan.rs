@@ -42,13 +42,19 @@ impl Plan {
         let Some(path) = &args.replay else { return Ok(plan) };
 
         let (name, log) = (path.display().to_string(), ReplayLog::load(path)?);
-        ensure!(log.problem == entry.name, "{name} is a run of {:?}, not {}", log.problem, entry.name);
+        ensure!(
+            log.problem == entry.name,
+            "{name} is a run of {:?}, not {}",
+            log.problem,
+            entry.name
+        );
         let mut settings = config::ConfigArgs::default().load(entry)?;
         config::add_values(&mut settings, &log.settings, &name);
         config::validate(entry, &settings)?;
         let agrees = args.limit.given().is_none_or(|limit| Some(limit) == log.limit)
             && args.seed.is_none_or(|seed| seed == log.seed)
-            && (args.config.is_empty() || config::values(&plan.settings) == config::values(&settings));
+            && (args.config.is_empty()
+                || config::values(&plan.settings) == config::values(&settings));
         ensure!(agrees, "{name} was recorded with another budget, seed or config; leave them out");
         Ok(Self {
             limit: log.limit,
@@ -101,14 +107,22 @@ impl Plan {
     }
 
     /// The command line that repeats this run. For a timed run, it saves the log to do it with.
-    pub fn repeat_command(&self, args: &Args, log: ReplayLog, record: Option<Destination>) -> Result<String> {
+    pub fn repeat_command(
+        &self,
+        args: &Args,
+        log: ReplayLog,
+        record: Option<Destination>,
+    ) -> Result<String> {
         let mut words: Vec<String> =
             std::env::args_os().map(|word| word.to_string_lossy().into_owned()).collect();
         if let Some(record) = record {
             record.put(log.to_json()?)?;
             let flag = words.iter_mut().find(|word| word.starts_with("--record"));
             flag.into_iter().for_each(|flag| *flag = flag.replacen("--record", "--replay", 1));
-        } else if self.tape.is_some() && !self.is_replay() && self.limit.and_then(Limit::time).is_some() {
+        } else if self.tape.is_some()
+            && !self.is_replay()
+            && self.limit.and_then(Limit::time).is_some()
+        {
             let file = tempfile::Builder::new().prefix("lehr-").suffix(".replay").tempfile()?;
             std::fs::write(file.path(), log.to_json()?)?;
             words.push(format!("--replay={}", file.keep()?.1.display()));

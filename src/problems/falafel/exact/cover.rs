@@ -23,19 +23,30 @@ pub struct Cover<'a> {
 impl<'a> Cover<'a> {
     pub fn new(fillings: &'a Fillings, packs: usize, reward: f32) -> Self {
         let (sacks, holders) = (fillings.sacks, vec![None; packs]);
-        Self { ways: &fillings.ways, reward, fillings: vec![None; sacks], holders, emptied: Vec::new(), full_marks: sacks - 1, filled: 0 }
+        Self {
+            ways: &fillings.ways,
+            reward,
+            fillings: vec![None; sacks],
+            holders,
+            emptied: Vec::new(),
+            full_marks: sacks - 1,
+            filled: 0,
+        }
     }
 
     /// The sacks that are filled, with their packs.
     pub fn chosen(&self) -> Vec<(usize, &'a [usize])> {
         let ways = self.ways;
-        let chosen = |(sack, way): (usize, &Option<u32>)| Some((sack, &ways[(*way)? as usize].packs[..]));
+        let chosen =
+            |(sack, way): (usize, &Option<u32>)| Some((sack, &ways[(*way)? as usize].packs[..]));
         self.fillings.iter().enumerate().filter_map(chosen).collect()
     }
 
     #[inline]
     fn worth(&self, way: Option<u32>) -> i32 {
-        way.map_or(0, |way| (PER_PACK * (self.reward - self.ways[way as usize].packs.len() as f32).max(0.5)) as i32)
+        way.map_or(0, |way| {
+            (PER_PACK * (self.reward - self.ways[way as usize].packs.len() as f32).max(0.5)) as i32
+        })
     }
 }
 
@@ -71,8 +82,10 @@ impl Model for Cover<'_> {
         if f64::from(-gain) > step.tolerance {
             return None;
         }
-        let emptied = self.emptied.iter().map(|&sack| sack as usize).find(|sack| way.sacks.contains(sack));
-        let vacant = emptied.or_else(|| way.sacks.clone().find(|&sack| self.fillings[sack].is_none()));
+        let emptied =
+            self.emptied.iter().map(|&sack| sack as usize).find(|sack| way.sacks.contains(sack));
+        let vacant =
+            emptied.or_else(|| way.sacks.clone().find(|&sack| self.fillings[sack].is_none()));
         let sack = vacant.unwrap_or_else(|| way.sacks.start + step.rng.below(way.sacks.len()));
         if vacant.is_none() {
             self.emptied.push(sack as u32);

@@ -28,12 +28,23 @@ pub struct Fillings {
 impl Fillings {
     /// Lists ways of one pack, of two and so on, until `lookups` are spent and `quota` sacks have
     /// one. `pool` is heaviest first, and `open` is smallest first.
-    pub fn list(case: &Case, pool: &[usize], open: &[usize], quota: usize, lookups: usize, search: &mut Search) -> Self {
+    pub fn list(
+        case: &Case,
+        pool: &[usize],
+        open: &[usize],
+        quota: usize,
+        lookups: usize,
+        search: &mut Search,
+    ) -> Self {
         let share = MOST_PACKS as f64 / pool.len() as f64;
-        let pool: Vec<usize> = pool.iter().copied().filter(|_| search.rng().chance(share)).collect();
-        let mut finder = Finder::new(pool.iter().map(|&pack| case.weights[pack]).collect(), search.rng().bits());
+        let pool: Vec<usize> =
+            pool.iter().copied().filter(|_| search.rng().chance(share)).collect();
+        let mut finder =
+            Finder::new(pool.iter().map(|&pack| case.weights[pack]).collect(), search.rng().bits());
         let (mut ways, mut spent, mut has_way) = (Vec::new(), 0, vec![false; open.len()]);
-        search.budget().spend((finder.tails.iter().map(|tails| tails.entries.len()).sum::<usize>() / 4 + 1) as u64);
+        search.budget().spend(
+            (finder.tails.iter().map(|tails| tails.entries.len()).sum::<usize>() / 4 + 1) as u64,
+        );
         'sizes: for size in 1..=pool.len() {
             let mut sacks = 0..0;
             for equal in open.chunk_by(|&a, &b| case.capacities[a] == case.capacities[b]) {
@@ -43,7 +54,12 @@ impl Fillings {
                 if size > 3 && spent > enough {
                     break 'sizes;
                 }
-                let used = finder.find(case.capacities[equal[0]], size, lookups / 8, WAYS_PER_SACK * equal.len());
+                let used = finder.find(
+                    case.capacities[equal[0]],
+                    size,
+                    lookups / 8,
+                    WAYS_PER_SACK * equal.len(),
+                );
                 spent += used;
                 search.budget().spend((used / LOOKUPS_PER_MOVE) as u64);
                 if used > 100 && search.budget().exhausted() {
@@ -51,7 +67,10 @@ impl Fillings {
                 }
                 for members in finder.found.chunks(size) {
                     has_way[sacks.clone()].fill(true);
-                    ways.push(Way { sacks: sacks.clone(), packs: members.iter().map(|&member| pool[member]).collect() });
+                    ways.push(Way {
+                        sacks: sacks.clone(),
+                        packs: members.iter().map(|&member| pool[member]).collect(),
+                    });
                     spent += 20;
                 }
             }
@@ -71,7 +90,11 @@ struct Tails {
 
 impl Tails {
     fn new(entries: Vec<(i64, [u16; 3])>) -> Self {
-        let mut tails = Self { heads: vec![0; (4 * entries.len()).next_power_of_two()], links: Vec::new(), entries };
+        let mut tails = Self {
+            heads: vec![0; (4 * entries.len()).next_power_of_two()],
+            links: Vec::new(),
+            entries,
+        };
         for index in 0..tails.entries.len() {
             let hash = tails.hash(tails.entries[index].0);
             tails.links.push(std::mem::replace(&mut tails.heads[hash], index as u32 + 1));
@@ -103,18 +126,31 @@ impl Finder {
     fn new(weights: Vec<i64>, seed: u64) -> Self {
         let mut before = vec![0];
         weights.iter().for_each(|weight| before.push(before[before.len() - 1] + weight));
-        let mut tails = vec![Tails::new(weights.iter().zip(0..).map(|(&weight, member)| (weight, [member; 3])).collect())];
+        let mut tails = vec![Tails::new(
+            weights.iter().zip(0..).map(|(&weight, member)| (weight, [member; 3])).collect(),
+        )];
         for size in 1..if weights.len() <= MOST_FOR_TRIPLES { 3 } else { 2 } {
             let mut entries = Vec::new();
             for &(sum, mut members) in &tails[size - 1].entries {
-                for (member, weight) in weights.iter().enumerate().skip(usize::from(members[size - 1]) + 1) {
+                for (member, weight) in
+                    weights.iter().enumerate().skip(usize::from(members[size - 1]) + 1)
+                {
                     members[size] = member as u16;
                     entries.push((sum + weight, members));
                 }
             }
             tails.push(Tails::new(entries));
         }
-        Self { weights, before, tails, rng: Rng::new(seed), chosen: Vec::new(), found: Vec::new(), most_found: 0, lookups_left: 0 }
+        Self {
+            weights,
+            before,
+            tails,
+            rng: Rng::new(seed),
+            chosen: Vec::new(),
+            found: Vec::new(),
+            most_found: 0,
+            lookups_left: 0,
+        }
     }
 
     /// Finds up to `most` subsets of `size` that weigh `total`. Returns the lookups that it took.
@@ -141,7 +177,9 @@ impl Finder {
         // A member must leave room for the lightest others, and with the next ones be enough.
         let lightest = before[count] - before[count + 1 - size];
         let low = first.max(self.weights.partition_point(|weight| weight + lightest > total));
-        let high = (low..count + 1 - size).find(|&member| before[member + size] - before[member] < total).unwrap_or(count + 1 - size);
+        let high = (low..count + 1 - size)
+            .find(|&member| before[member + size] - before[member] < total)
+            .unwrap_or(count + 1 - size);
         self.lookups_left = self.lookups_left.saturating_sub(1);
         let middle = low + self.rng.below(high.saturating_sub(low));
         for member in (middle..high).chain(low..middle) {
@@ -165,7 +203,12 @@ impl Finder {
                 return;
             }
             if *sum == total {
-                self.found.extend(self.chosen.iter().copied().chain(members[..size].iter().map(|&member| member.into())));
+                self.found.extend(
+                    self.chosen
+                        .iter()
+                        .copied()
+                        .chain(members[..size].iter().map(|&member| member.into())),
+                );
             }
             link = tails.links[link - 1] as usize;
         }

@@ -29,11 +29,15 @@ pub fn fill(case: &Case, count: usize, params: &Params, search: &mut Search) -> 
     while !search.budget().exhausted() {
         let mut answer = steps.last()?.clone();
         let loads = answer.loads(case);
-        let mut open: Vec<usize> = (0..loads.len()).filter(|&sack| loads[sack] < case.capacities[sack]).collect();
+        let mut open: Vec<usize> =
+            (0..loads.len()).filter(|&sack| loads[sack] < case.capacities[sack]).collect();
         open.sort_by_key(|&sack| case.capacities[sack]);
-        let pool: Vec<usize> = (0..count).rev().filter(|&pack| answer.sacks[pack].is_none()).collect();
+        let pool: Vec<usize> =
+            (0..count).rev().filter(|&pack| answer.sacks[pack].is_none()).collect();
         let roomiest = open.last().copied().unwrap_or(0);
-        if pool.iter().map(|&pack| case.weights[pack]).sum::<i64>() <= case.capacities[roomiest] - loads[roomiest] {
+        if pool.iter().map(|&pack| case.weights[pack]).sum::<i64>()
+            <= case.capacities[roomiest] - loads[roomiest]
+        {
             pool.iter().for_each(|&pack| answer.sacks[pack] = Some(roomiest));
             return Some(answer);
         }
@@ -45,9 +49,14 @@ pub fn fill(case: &Case, count: usize, params: &Params, search: &mut Search) -> 
             steps.truncate((steps.len() - back).max(1));
             continue;
         }
-        let cover = Cover::new(&fillings, case.weights.len(), pool.len() as f32 / open.len() as f32 + params.reward);
+        let cover = Cover::new(
+            &fillings,
+            case.weights.len(),
+            pool.len() as f32 / open.len() as f32 + params.reward,
+        );
         let moves = params.moves_per_filling * fillings.ways.len() as u64;
-        let mut chosen = search.with_moves(moves, |search| search.anneal(cover, &schedule)).best.chosen();
+        let mut chosen =
+            search.with_moves(moves, |search| search.anneal(cover, &schedule)).best.chosen();
         chosen.sort_by_key(|(_, packs)| packs.len());
         if chosen.len() + 1 < open.len() {
             chosen.truncate(quota);

@@ -16,11 +16,14 @@ pub unsafe fn find_runs(kinds: &[u16], kind: u16, edges: &mut Vec<u32>) {
         for (half, shift) in chunk.chunks_exact(32).zip([0, 32]) {
             // SAFETY: the caller has AVX2, and `half` holds two vectors.
             let mask = unsafe {
-                let (at, wanted) = (half.as_ptr().cast::<__m256i>(), _mm256_set1_epi16(kind as i16));
+                let (at, wanted) =
+                    (half.as_ptr().cast::<__m256i>(), _mm256_set1_epi16(kind as i16));
                 let low = _mm256_cmpeq_epi16(_mm256_loadu_si256(at), wanted);
                 let high = _mm256_cmpeq_epi16(_mm256_loadu_si256(at.add(1)), wanted);
                 // Packing interleaves the quarters, and the permutation puts them back.
-                _mm256_movemask_epi8(_mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_packs_epi16(low, high)))
+                _mm256_movemask_epi8(_mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_packs_epi16(
+                    low, high,
+                )))
             };
             matches |= u64::from(mask as u32) << shift;
         }
@@ -61,7 +64,14 @@ pub unsafe fn crowding(slacks: &[i32], centre: i32, width: i32, sums: &mut [f32]
 }
 
 #[target_feature(enable = "avx2")]
-pub unsafe fn extend_chain(costs: &mut [Lanes], openings: &[[u8; LANES]], prices: &[Lanes], time: u16, first_late: usize, late: u16) {
+pub unsafe fn extend_chain(
+    costs: &mut [Lanes],
+    openings: &[[u8; LANES]],
+    prices: &[Lanes],
+    time: u16,
+    first_late: usize,
+    late: u16,
+) {
     let (openings, prices) = (&openings[..costs.len()], &prices[..costs.len()]);
     // SAFETY: the caller has AVX2, and each load or store covers exactly one array.
     unsafe {
@@ -71,10 +81,14 @@ pub unsafe fn extend_chain(costs: &mut [Lanes], openings: &[[u8; LANES]], prices
             let late = _mm256_set1_epi16(late as i16);
             for slot in slots.rev() {
                 let cost = costs[slot].as_mut_ptr().cast();
-                let delay = _mm256_mulhi_epu16(_mm256_loadu_si256(prices[slot].as_ptr().cast()), time);
+                let delay =
+                    _mm256_mulhi_epu16(_mm256_loadu_si256(prices[slot].as_ptr().cast()), time);
                 let opening = _mm256_cvtepu8_epi16(_mm_loadu_si128(openings[slot].as_ptr().cast()));
                 let here = _mm256_adds_epu16(_mm256_loadu_si256(cost), delay);
-                least = _mm256_min_epu16(least, _mm256_adds_epu16(here, _mm256_add_epi16(opening, late)));
+                least = _mm256_min_epu16(
+                    least,
+                    _mm256_adds_epu16(here, _mm256_add_epi16(opening, late)),
+                );
                 _mm256_storeu_si256(cost, least);
             }
         }

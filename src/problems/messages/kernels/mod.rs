@@ -60,12 +60,15 @@ mod tests {
             let kinds: Vec<u16> = indexes.iter().map(|&index| index as u16 / 4).collect();
             let slacks: Vec<i32> = (0..len).map(|_| rng.below(99) as i32 - 40).collect();
             let delay = rng.below(21) as i32 - 10;
-            let lanes: Vec<Lanes> = (0..len).map(|_| std::array::from_fn(|_| rng.bits() as u16 >> rng.below(4))).collect();
+            let lanes: Vec<Lanes> = (0..len)
+                .map(|_| std::array::from_fn(|_| rng.bits() as u16 >> rng.below(4)))
+                .collect();
             let openings: Vec<_> = lanes.iter().map(|lanes| lanes.map(|x| x as u8)).collect();
             macro_rules! run_all {
                 ($module:ident) => {{
                     let (mut found, mut sums) = (Vec::new(), vec![0.0; len.div_ceil(CHUNK)]);
-                    let (mut finishes, mut later, mut costs) = (slacks.clone(), slacks.clone(), lanes.clone());
+                    let (mut finishes, mut later, mut costs) =
+                        (slacks.clone(), slacks.clone(), lanes.clone());
                     $module::find_runs(&kinds, 1, &mut found);
                     $module::find_chain(&indexes, 3, 2, &mut found);
                     $module::postpone(&mut finishes, &mut later, delay);

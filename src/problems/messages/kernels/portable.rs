@@ -24,7 +24,9 @@ pub fn find_chain(indexes: &[u32], first: u32, count: u32, positions: &mut Vec<u
     for (chunk, start) in indexes.chunks(CHUNK).zip((0..).step_by(CHUNK)) {
         // A test with no early exit is one that the compiler can vectorise.
         if chunk.iter().fold(false, |any, index| any | belongs(index)) {
-            positions.extend(chunk.iter().zip(start..).filter(|found| belongs(found.0)).map(|found| found.1));
+            positions.extend(
+                chunk.iter().zip(start..).filter(|found| belongs(found.0)).map(|found| found.1),
+            );
         }
     }
 }
@@ -54,7 +56,14 @@ pub fn crowding(slacks: &[i32], centre: i32, width: i32, sums: &mut [f32]) {
     }
 }
 
-pub fn extend_chain(costs: &mut [Lanes], openings: &[[u8; LANES]], prices: &[Lanes], time: u16, first_late: usize, late: u16) {
+pub fn extend_chain(
+    costs: &mut [Lanes],
+    openings: &[[u8; LANES]],
+    prices: &[Lanes],
+    time: u16,
+    first_late: usize,
+    late: u16,
+) {
     let mut least = [u16::MAX; LANES];
     for slot in (0..costs.len()).rev() {
         for (lane, least) in least.iter_mut().enumerate() {

@@ -37,7 +37,13 @@ impl Station<'_> {
         self.slide(core, position..position + 1, true, rng)
     }
 
-    fn slide(&mut self, core: usize, block: Range<usize>, later: bool, rng: &mut Rng) -> Option<usize> {
+    fn slide(
+        &mut self,
+        core: usize,
+        block: Range<usize>,
+        later: bool,
+        rng: &mut Rng,
+    ) -> Option<usize> {
         // Barriers are marked at an index plus one. A neighbour of another user only shortens the move.
         let barrier = |index: u32| index as usize + if later { 2 } else { 0 };
         let members = &self.cores[core].lane.indexes[block.clone()];
@@ -52,17 +58,30 @@ impl Station<'_> {
     }
 
     /// The gap in one direction with the best smoothed score, if any beats staying.
-    fn best_gap(&self, core: usize, block: Range<usize>, later: bool, rng: &mut Rng) -> Option<usize> {
+    fn best_gap(
+        &self,
+        core: usize,
+        block: Range<usize>,
+        later: bool,
+        rng: &mut Rng,
+    ) -> Option<usize> {
         let (lane, guide) = (&self.cores[core].lane, &self.guide);
         let (kind, sign) = (lane.kinds[block.start], if later { 1 } else { -1 });
         let length = sign * (lane.time_at(block.end) - lane.time_at(block.start));
-        let own_lateness = |delay: i32| lane.slacks[block.clone()].iter().map(|slack| guide.lateness(slack - delay)).sum::<f32>();
+        let own_lateness = |delay: i32| {
+            lane.slacks[block.clone()]
+                .iter()
+                .map(|slack| guide.lateness(slack - delay))
+                .sum::<f32>()
+        };
         let kind_at = |position: usize| lane.kinds.get(position).copied().unwrap_or(0);
         let links = |before: u16, after: u16| {
-            f32::from(u8::from(before == kind) + u8::from(after == kind)) - f32::from(before == after && before != 0)
+            f32::from(u8::from(before == kind) + u8::from(after == kind))
+                - f32::from(before == after && before != 0)
         };
-        let mut least = own_lateness(0) - links(kind_at(block.start.wrapping_sub(1)), kind_at(block.end));
-        least += guide.noise * self.params.k[4] * rng.unit() as f32;
+        let mut least =
+            own_lateness(0) - links(kind_at(block.start.wrapping_sub(1)), kind_at(block.end));
+        least += guide.noise * 2.0 * rng.unit() as f32;
         let (mut best, mut others) = (None, 0.0);
         let (origin, stride) = (if later { block.end } else { block.start }, rng.between(4, 24));
         let mut next_look = stride;
@@ -79,7 +98,8 @@ impl Station<'_> {
             let (before, after) = (kind_at(gap.wrapping_sub(1)), kind_at(gap));
             if before == kind || after == kind || (distance >= next_look && before != after) {
                 next_look = distance + stride;
-                let cost = others + own_lateness(lane.time_at(gap) - lane.time_at(origin)) - links(before, after);
+                let cost = others + own_lateness(lane.time_at(gap) - lane.time_at(origin))
+                    - links(before, after);
                 if cost < least {
                     (best, least) = (Some(gap), cost);
                 } else if cost > least + 1.5 {

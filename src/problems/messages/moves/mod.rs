@@ -18,7 +18,8 @@ impl Model for Station<'_> {
     type Move = Move;
 
     const GOAL: Goal = Goal::Maximise;
-    const MOVES: &'static [&'static str] = &["reinsert", "swap_users", "block", "give_up", "scatter"];
+    const MOVES: &'static [&'static str] =
+        &["reinsert", "swap_users", "block", "give_up", "scatter"];
 
     fn cost(&self) -> i64 {
         self.cores.iter().map(|core| Lane::new(self.jobs, core.lane.indexes.clone()).points()).sum()
@@ -38,7 +39,10 @@ impl Model for Station<'_> {
             3 => self.give_up(rng),
             _ => self.scatter(rng),
         }?;
-        let gain: i64 = self.edits[..edits].iter_mut().map(|edit| self.cores[edit.core].lane.evaluate(self.jobs, edit)).sum();
+        let gain: i64 = self.edits[..edits]
+            .iter_mut()
+            .map(|edit| self.cores[edit.core].lane.evaluate(self.jobs, edit))
+            .sum();
         // Only the guide's choices may lose much. A blind move is held to the guide's noise.
         let is_blind = step.kind == 1 || step.kind == 4;
         if is_blind && -gain as f64 > step.tolerance * f64::from(self.params.blind_tolerance) {

@@ -16,8 +16,10 @@ impl Station<'_> {
         let mut least = self.route(user, 0, rng);
         self.enter(user, 0);
         let mut edits = 1;
-        for (estimate, core) in self.promising_cores(user, home, rng).into_iter().take(self.params.candidates) {
-            if estimate > least + self.params.k[3] {
+        for (estimate, core) in
+            self.promising_cores(user, home, rng).into_iter().take(self.params.candidates)
+        {
+            if estimate > least {
                 break;
             }
             let kept = std::mem::replace(&mut self.edits[1].core, core);
@@ -32,7 +34,8 @@ impl Station<'_> {
             }
         }
         let own = &self.edits[0];
-        let stays = |(&position, &(gap, _)): (&u32, &(u32, u32))| gap == position || gap == position + 1;
+        let stays =
+            |(&position, &(gap, _)): (&u32, &(u32, u32))| gap == position || gap == position + 1;
         (edits == 2 || !own.leaving.iter().zip(&own.entering).all(stays)).then_some(edits)
     }
 
@@ -41,7 +44,8 @@ impl Station<'_> {
         let user = self.next_user()?;
         let home = self.take_out(user, 0);
         let (_, core) = self.promising_cores(user, home, rng)[0];
-        let other = self.jobs.all[rng.pick(&self.cores.get(core)?.lane.indexes)? as usize].user as usize;
+        let other =
+            self.jobs.all[rng.pick(&self.cores.get(core)?.lane.indexes)? as usize].user as usize;
         self.take_out(other, 1);
         for (user, edit) in [(other, 0), (user, 1)] {
             self.route(user, edit, rng);
@@ -52,7 +56,9 @@ impl Station<'_> {
 
     /// Puts a chain into random gaps of a random core. It reaches what the guide never would.
     pub(super) fn scatter(&mut self, rng: &mut Rng) -> Option<usize> {
-        let user = self.jobs.all[self.random_place(rng).map(|(core, at)| self.cores[core].lane.indexes[at])? as usize].user as usize;
+        let user = self.jobs.all
+            [self.random_place(rng).map(|(core, at)| self.cores[core].lane.indexes[at])? as usize]
+            .user as usize;
         let (home, core) = (self.take_out(user, 0), rng.below(self.cores.len()));
         self.cores[core].is_active.then_some(())?;
         self.edits[1].reset(core);
@@ -69,15 +75,30 @@ impl Station<'_> {
         let (home, chain) = (usize::from(self.homes[user]), &self.jobs.chains[user]);
         let edit = &mut self.edits[edit];
         edit.reset(home);
-        kernels::find_chain(&self.cores[home].lane.indexes, chain.start as u32, chain.len() as u32, &mut edit.leaving);
+        kernels::find_chain(
+            &self.cores[home].lane.indexes,
+            chain.start as u32,
+            chain.len() as u32,
+            &mut edit.leaving,
+        );
         home
     }
 
     fn route(&mut self, user: usize, edit: usize, rng: &mut Rng) -> f32 {
         let core = &mut self.cores[self.edits[edit].core];
         core.prices.refresh(&core.lane, &self.guide);
-        let venue = Venue { lane: &core.lane, prices: &core.prices, guide: &self.guide, leaving: &self.edits[edit].leaving };
-        self.router.route(&self.jobs.all[self.jobs.chains[user].clone()], &venue, self.params.beam, rng)
+        let venue = Venue {
+            lane: &core.lane,
+            prices: &core.prices,
+            guide: &self.guide,
+            leaving: &self.edits[edit].leaving,
+        };
+        self.router.route(
+            &self.jobs.all[self.jobs.chains[user].clone()],
+            &venue,
+            self.params.beam,
+            rng,
+        )
     }
 
     /// Puts the last route into an edit.
@@ -94,10 +115,17 @@ impl Station<'_> {
         let groups = count.div_ceil(LANES);
         let (first_group, first_lane) = rng.pair_below(groups, LANES);
         for group in (first_group..first_group + groups.min(GROUPS)).map(|group| group % groups) {
-            let estimates = if count > 2 { self.atlas.estimate(chain, group, &self.guide) } else { [0.0; LANES] };
+            let estimates = if count > 2 {
+                self.atlas.estimate(chain, group, &self.guide)
+            } else {
+                [0.0; LANES]
+            };
             for lane in (first_lane..first_lane + LANES).map(|lane| lane % LANES) {
                 let mut entry = (estimates[lane], group * LANES + lane);
-                if entry.0 < best[2].0 && entry.1 != home && self.cores.get(entry.1).is_some_and(|core| core.is_active) {
+                if entry.0 < best[2].0
+                    && entry.1 != home
+                    && self.cores.get(entry.1).is_some_and(|core| core.is_active)
+                {
                     for kept in &mut best {
                         if entry.0 < kept.0 {
                             std::mem::swap(kept, &mut entry);

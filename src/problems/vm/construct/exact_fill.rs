@@ -44,16 +44,26 @@ pub struct Filler<'a> {
 
 impl<'a> Filler<'a> {
     /// `reserve` is the room to keep for topping up, in mean one-node VMs.
-    pub fn new(timeline: &'a Timeline, bucket: usize, queue: &'a [u32], reserve: f32, budget: &mut Budget) -> Self {
-        let (vms, capacity, [memory, cores, _]) = (&timeline.vms[..], timeline.capacity, timeline.loads[bucket]);
-        let unused = |amount: i16, load: f32| (f32::from(amount - 1) * (1.0 - load / memory.max(cores))) as i16;
+    pub fn new(
+        timeline: &'a Timeline,
+        bucket: usize,
+        queue: &'a [u32],
+        reserve: f32,
+        budget: &mut Budget,
+    ) -> Self {
+        let (vms, capacity, [memory, cores, _]) =
+            (&timeline.vms[..], timeline.capacity, timeline.loads[bucket]);
+        let unused = |amount: i16, load: f32| {
+            (f32::from(amount - 1) * (1.0 - load / memory.max(cores))) as i16
+        };
         let singles = || queue.iter().map(|&index| vms[index as usize]).filter(|vm| vm.width == 1);
         let kept = |amount: fn(Size) -> i16| {
             let total: f64 = singles().map(|vm| f64::from(amount(vm.size))).sum();
             (f64::from(reserve) * total / singles().count() as f64) as i16
         };
         let scarce = Size { memory: (memory >= cores).into(), cores: (memory < cores).into() };
-        let affordable = budget.time_left().map_or(WORK, |time| time.as_nanos() as usize / NANOS_PER_WORK);
+        let affordable =
+            budget.time_left().map_or(WORK, |time| time.as_nanos() as usize / NANOS_PER_WORK);
         Self {
             vms,
             capacity,
@@ -61,7 +71,10 @@ impl<'a> Filler<'a> {
             window: Vec::new(),
             by_amount: vec![Vec::new(); capacity.dot(scarce) as usize + 1],
             scarce,
-            surplus: Size { memory: unused(capacity.memory, memory), cores: unused(capacity.cores, cores) },
+            surplus: Size {
+                memory: unused(capacity.memory, memory),
+                cores: unused(capacity.cores, cores),
+            },
             reserve: Size { memory: kept(|size| size.memory), cores: kept(|size| size.cores) },
             work_per_node: WORK.min(affordable) / (2 * timeline.least_servers),
             taken: vec![false; vms.len()],
@@ -86,7 +99,9 @@ impl<'a> Filler<'a> {
         head.clone().chain(head).for_each(|position| self.admit(position, true));
         for side in 0..2 {
             while let (Some(first), second) = self.top_up(self.rooms[side]) {
-                std::iter::once(first).chain(second).for_each(|piece| self.take(piece, side..side + 1));
+                std::iter::once(first)
+                    .chain(second)
+                    .for_each(|piece| self.take(piece, side..side + 1));
             }
         }
         (0..self.window.len()).for_each(|position| self.admit(position, false));
@@ -99,7 +114,8 @@ impl<'a> Filler<'a> {
         let ((size, index), width) = self.window[position];
         let suits = |side: usize| {
             let (room, after) = (self.rooms[side], self.rooms[side] - size);
-            let is_useful = || after.holds(self.reserve) && self.lean(after) <= self.lean(room).max(MOST_LEAN);
+            let is_useful =
+                || after.holds(self.reserve) && self.lean(after) <= self.lean(room).max(MOST_LEAN);
             room.holds(size) && (!picky || self.guests.is_empty() || is_useful())
         };
         let roomier = usize::from(self.rooms[1].dot(self.scarce) > self.rooms[0].dot(self.scarce));
@@ -122,7 +138,9 @@ impl<'a> Filler<'a> {
     /// The one or two VMs that leave the least waste in `room`; of a poor pair, only the first.
     fn top_up(&self, room: Size) -> (Option<Piece>, Option<Piece>) {
         let Size { memory, cores } = self.capacity;
-        let waste = |left: Size| (self.surplus - left).shortfall().dot(Size { memory: cores, cores: memory });
+        let waste = |left: Size| {
+            (self.surplus - left).shortfall().dot(Size { memory: cores, cores: memory })
+        };
         let unit = waste(self.surplus + self.scarce);
         let (mut best, mut least, mut work) = ((None, None), i32::MAX, 0);
         for &(first, width) in &self.window {

@@ -1,8 +1,8 @@
 //! The first answer: best fit in exact time, at a small constant cost per request.
 
+use crate::Budget;
 use crate::problems::vm::answer::Answer;
 use crate::problems::vm::case::{Case, Size};
-use crate::Budget;
 
 /// Free amounts are graded into this many steps of each resource.
 const GRADES: usize = 32;

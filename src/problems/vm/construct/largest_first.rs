@@ -45,7 +45,8 @@ impl Constructor<'_> {
     }
 
     fn wanted(&self, vm: &Vm, bucket: usize, balance: f32, tightness: f32) -> Wanted {
-        let (capacity, [memory_load, core_load, _]) = (self.timeline.capacity, self.timeline.loads[bucket]);
+        let (capacity, [memory_load, core_load, _]) =
+            (self.timeline.capacity, self.timeline.loads[bucket]);
         let (memory, cores) = (f32::from(capacity.memory), f32::from(capacity.cores));
         let unit = 8192.0 * memory.min(cores);
         let weights = |of_memory: f32, of_cores: f32| Size {

@@ -33,7 +33,12 @@ impl Style {
     /// Up to twice or half of the settings that change a packing most.
     fn varied(self, rng: &mut Rng) -> Self {
         let mut vary = |value: f32| value * 4f32.powf(rng.unit() as f32 - 0.5);
-        Self { focus: vary(self.focus), tightness: vary(self.tightness).min(1.0), lead: vary(self.lead), ..self }
+        Self {
+            focus: vary(self.focus),
+            tightness: vary(self.tightness).min(1.0),
+            lead: vary(self.lead),
+            ..self
+        }
     }
 }
 
@@ -52,9 +57,11 @@ pub struct Constructor<'a> {
 impl<'a> Constructor<'a> {
     pub fn new(timeline: &'a Timeline, params: &'a Params, most_servers: usize) -> Self {
         let peak = timeline.least_servers as f32;
-        let loads: Vec<f32> = timeline.loads.iter().map(|l| l[0].max(l[1]).max(l[2]) / peak).collect();
+        let loads: Vec<f32> =
+            timeline.loads.iter().map(|l| l[0].max(l[1]).max(l[2]) / peak).collect();
         let weight_before = vec![0.0; loads.len() + 1];
-        let mut constructor = Self { timeline, params, style: params.style, most_servers, loads, weight_before };
+        let mut constructor =
+            Self { timeline, params, style: params.style, most_servers, loads, weight_before };
         constructor.weigh_buckets();
         constructor
     }
@@ -86,9 +93,17 @@ impl<'a> Constructor<'a> {
     }
 
     /// Runs a method, and keeps its packing if that has fewer servers than any so far.
-    fn attempt(&mut self, method: fn(&Self, &mut Search) -> Option<Packing>, best: &mut Option<Packing>, search: &mut Search) -> bool {
-        let is_hopeless = self.most_servers < self.timeline.least_servers || search.budget().out_of_time();
-        let Some(packing) = (!is_hopeless).then(|| method(self, search)).flatten() else { return false };
+    fn attempt(
+        &mut self,
+        method: fn(&Self, &mut Search) -> Option<Packing>,
+        best: &mut Option<Packing>,
+        search: &mut Search,
+    ) -> bool {
+        let is_hopeless =
+            self.most_servers < self.timeline.least_servers || search.budget().out_of_time();
+        let Some(packing) = (!is_hopeless).then(|| method(self, search)).flatten() else {
+            return false;
+        };
         self.most_servers = packing.servers - 1;
         *best = Some(packing);
         true
@@ -96,7 +111,8 @@ impl<'a> Constructor<'a> {
 
     fn weigh_buckets(&mut self) {
         for (bucket, load) in self.loads.iter().enumerate() {
-            self.weight_before[bucket + 1] = self.weight_before[bucket] + f64::from(load.powf(self.style.focus));
+            self.weight_before[bucket + 1] =
+                self.weight_before[bucket] + f64::from(load.powf(self.style.focus));
         }
     }
 
@@ -134,13 +150,18 @@ impl<'a> Constructor<'a> {
                 // At a pace that would miss the deadline, look at fewer servers.
                 let time = search.budget().time_left();
                 let stretches_left = ((order.len() - done) / stretch + 1) as u32;
-                if time_before.zip(time).is_some_and(|(before, now)| (before - now) * stretches_left > now) {
+                if time_before
+                    .zip(time)
+                    .is_some_and(|(before, now)| (before - now) * stretches_left > now)
+                {
                     window = (window.min(packing.servers) / 2).max(LEAST_WINDOW);
                 }
                 time_before = time;
             }
             let (vm, servers) = (&self.timeline.vms[index as usize], packing.servers);
-            let among = |servers: Range<usize>| choose(&packing.fleet, vm, 2 * servers.start..2 * servers.end);
+            let among = |servers: Range<usize>| {
+                choose(&packing.fleet, vm, 2 * servers.start..2 * servers.end)
+            };
             let found = if servers <= window {
                 among(0..servers)
             } else {

@@ -73,15 +73,22 @@ pub unsafe fn overload_change(row: &[Size], leaving: &Vm, coming: &Vm, prices: &
 }
 
 #[target_feature(enable = "avx2")]
-pub unsafe fn next_candidate(columns: [&[Size]; 2], nodes: Range<usize>, wanted: &Wanted, limit: i32) -> Option<(usize, i32)> {
+pub unsafe fn next_candidate(
+    columns: [&[Size]; 2],
+    nodes: Range<usize>,
+    wanted: &Wanted,
+    limit: i32,
+) -> Option<(usize, i32)> {
     // SAFETY: the caller has AVX2.
     unsafe {
-        let (size, skew, tightness) = (splat(wanted.size), splat(wanted.skew), splat(wanted.tightness));
+        let (size, skew, tightness) =
+            (splat(wanted.size), splat(wanted.skew), splat(wanted.tightness));
         let (offset, limit) = (_mm256_set1_epi32(wanted.offset), _mm256_set1_epi32(limit));
         let mut at = nodes.start;
         while at < nodes.end {
             let free = load(columns[0], at);
-            let mut lacking = _mm256_cmpgt_epi16(size, _mm256_min_epi16(free, load(columns[1], at)));
+            let mut lacking =
+                _mm256_cmpgt_epi16(size, _mm256_min_epi16(free, load(columns[1], at)));
             let skewed = _mm256_abs_epi32(_mm256_sub_epi32(_mm256_madd_epi16(free, skew), offset));
             let mut scores = _mm256_add_epi32(skewed, _mm256_madd_epi16(free, tightness));
             if wanted.both_nodes {
@@ -89,7 +96,8 @@ pub unsafe fn next_candidate(columns: [&[Size]; 2], nodes: Range<usize>, wanted:
                 scores = _mm256_add_epi32(scores, _mm256_shuffle_epi32::<OTHER_NODE>(scores));
             }
             let fits = _mm256_cmpeq_epi32(lacking, _mm256_setzero_si256());
-            let found = _mm256_movemask_epi8(_mm256_and_si256(fits, _mm256_cmpgt_epi32(limit, scores)));
+            let found =
+                _mm256_movemask_epi8(_mm256_and_si256(fits, _mm256_cmpgt_epi32(limit, scores)));
             if found != 0 {
                 let lane = found.trailing_zeros() as usize / 4;
                 let score = std::mem::transmute::<__m256i, [i32; 8]>(scores)[lane];
@@ -105,11 +113,21 @@ pub unsafe fn next_candidate(columns: [&[Size]; 2], nodes: Range<usize>, wanted:
 #[inline(always)]
 unsafe fn worth(room: __m256i) -> __m256i {
     // SAFETY: the caller has AVX2.
-    unsafe { _mm256_madd_epi16(room, _mm256_or_si256(_mm256_slli_epi32::<16>(room), _mm256_srli_epi32::<16>(room))) }
+    unsafe {
+        _mm256_madd_epi16(
+            room,
+            _mm256_or_si256(_mm256_slli_epi32::<16>(room), _mm256_srli_epi32::<16>(room)),
+        )
+    }
 }
 
 #[target_feature(enable = "avx2")]
-pub unsafe fn next_thrifty(columns: [&[Size]; 3], nodes: Range<usize>, vm: &Vm, limit: i32) -> Option<(usize, i32)> {
+pub unsafe fn next_thrifty(
+    columns: [&[Size]; 3],
+    nodes: Range<usize>,
+    vm: &Vm,
+    limit: i32,
+) -> Option<(usize, i32)> {
     // SAFETY: the caller has AVX2.
     unsafe {
         let (size, zero) = (splat(vm.size), _mm256_setzero_si256());
@@ -129,9 +147,11 @@ pub unsafe fn next_thrifty(columns: [&[Size]; 3], nodes: Range<usize>, vm: &Vm, 
             }
             let (mut own_loss, mut shared_loss) = (zero, zero);
             for own in free {
-                let (other, after) = (_mm256_shuffle_epi32::<OTHER_NODE>(own), _mm256_sub_epi16(own, size));
+                let (other, after) =
+                    (_mm256_shuffle_epi32::<OTHER_NODE>(own), _mm256_sub_epi16(own, size));
                 let shared_after = _mm256_min_epi16(after, _mm256_sub_epi16(other, from_other));
-                let shared = _mm256_sub_epi32(worth(_mm256_min_epi16(own, other)), worth(shared_after));
+                let shared =
+                    _mm256_sub_epi32(worth(_mm256_min_epi16(own, other)), worth(shared_after));
                 own_loss = _mm256_add_epi32(own_loss, _mm256_sub_epi32(worth(own), worth(after)));
                 shared_loss = _mm256_add_epi32(shared_loss, shared);
             }

@@ -59,20 +59,40 @@ mod tests {
         let rng = &mut Rng::new(1);
         for round in 0..20_000 {
             let (len, most) = (rng.between(1, 70), [9, 5000][round % 2]);
-            let [row, other] = [(); 2].map(|()| (0..len + PADDING).map(|_| size(rng, -most / 4, most)).collect::<Vec<_>>());
+            let [row, other] = [(); 2].map(|()| {
+                (0..len + PADDING).map(|_| size(rng, -most / 4, most)).collect::<Vec<_>>()
+            });
             let [a, b] = [(); 2].map(|()| {
                 let start = rng.below(len);
-                Vm { size: size(rng, 0, most / 2), width: 1, start: start as u32, end: rng.between(start, len) as u32 }
+                Vm {
+                    size: size(rng, 0, most / 2),
+                    width: 1,
+                    start: start as u32,
+                    end: rng.between(start, len) as u32,
+                }
             });
             let prices: Vec<_> = row.iter().map(|_| size(rng, 1, 512)).collect();
             assert_eq!(first_conflict(&row, &a), portable::first_conflict(&row, &a));
-            assert_eq!(overload_change(&row, &a, &b, &prices), portable::overload_change(&row, &a, &b, &prices));
-            let wanted = Wanted { size: a.size, both_nodes: rng.chance(0.5), skew: size(rng, -9, 9), offset: 5, tightness: size(rng, 0, 3) };
-            let (nodes, limit) = (b.start as usize & !1..b.end as usize & !1, rng.below(9 * most as usize) as i32);
+            assert_eq!(
+                overload_change(&row, &a, &b, &prices),
+                portable::overload_change(&row, &a, &b, &prices)
+            );
+            let wanted = Wanted {
+                size: a.size,
+                both_nodes: rng.chance(0.5),
+                skew: size(rng, -9, 9),
+                offset: 5,
+                tightness: size(rng, 0, 3),
+            };
+            let (nodes, limit) =
+                (b.start as usize & !1..b.end as usize & !1, rng.below(9 * most as usize) as i32);
             let vm = Vm { width: 1 + u32::from(wanted.both_nodes), ..a };
             let odd = nodes.start + usize::from(vm.width == 1 && round % 3 == 0)..nodes.end;
             let (columns, spoil) = ([&row[..], &other, &row], limit * i32::from(most));
-            assert_eq!(next_thrifty(columns, odd.clone(), &vm, spoil), portable::next_thrifty(columns, odd, &vm, spoil));
+            assert_eq!(
+                next_thrifty(columns, odd.clone(), &vm, spoil),
+                portable::next_thrifty(columns, odd, &vm, spoil)
+            );
             assert_eq!(
                 next_candidate([&row, &other], nodes.clone(), &wanted, limit),
                 portable::next_candidate([&row, &other], nodes, &wanted, limit)

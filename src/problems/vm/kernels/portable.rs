@@ -8,7 +8,9 @@ pub fn first_conflict(row: &[Size], vm: &Vm) -> Option<usize> {
 }
 
 pub fn overload_change(row: &[Size], leaving: &Vm, coming: &Vm, prices: &[Size]) -> i64 {
-    let taken = |vm: &Vm, bucket: u32| if (vm.start..vm.end).contains(&bucket) { vm.size } else { Size::ZERO };
+    let taken = |vm: &Vm, bucket: u32| {
+        if (vm.start..vm.end).contains(&bucket) { vm.size } else { Size::ZERO }
+    };
     let change = |bucket: u32| {
         let before = row[bucket as usize];
         let after = before + taken(leaving, bucket) - taken(coming, bucket);
@@ -17,7 +19,12 @@ pub fn overload_change(row: &[Size], leaving: &Vm, coming: &Vm, prices: &[Size])
     (leaving.start.min(coming.start)..leaving.end.max(coming.end)).map(change).sum()
 }
 
-pub fn next_candidate(columns: [&[Size]; 2], nodes: Range<usize>, wanted: &Wanted, limit: i32) -> Option<(usize, i32)> {
+pub fn next_candidate(
+    columns: [&[Size]; 2],
+    nodes: Range<usize>,
+    wanted: &Wanted,
+    limit: i32,
+) -> Option<(usize, i32)> {
     let score = |node: usize| {
         let free = columns[0][node];
         (free.holds(wanted.size) && columns[1][node].holds(wanted.size))
@@ -29,16 +36,24 @@ pub fn next_candidate(columns: [&[Size]; 2], nodes: Range<usize>, wanted: &Wante
     })
 }
 
-pub fn next_thrifty(columns: [&[Size]; 3], nodes: Range<usize>, vm: &Vm, limit: i32) -> Option<(usize, i32)> {
+pub fn next_thrifty(
+    columns: [&[Size]; 3],
+    nodes: Range<usize>,
+    vm: &Vm,
+    limit: i32,
+) -> Option<(usize, i32)> {
     let worth = |room: Size| 2 * i32::from(room.memory) * i32::from(room.cores);
     let spoilt = |column: &[Size], node: usize| {
         let (own, other) = (column[node], column[node ^ 1]);
         let other_after = if vm.width == 2 { other - vm.size } else { other };
         let shared = worth(own.least(other)) - worth((own - vm.size).least(other_after));
-        own.holds(vm.size).then(|| worth(own) - worth(own - vm.size) + shared * (3 - vm.width as i32))
+        own.holds(vm.size)
+            .then(|| worth(own) - worth(own - vm.size) + shared * (3 - vm.width as i32))
     };
     nodes.step_by(vm.width as usize).find_map(|first| {
-        let cells = columns.iter().flat_map(|column| (first..first + vm.width as usize).map(move |node| (column, node)));
+        let cells = columns
+            .iter()
+            .flat_map(|column| (first..first + vm.width as usize).map(move |node| (column, node)));
         let total = cells.map(|(column, node)| spoilt(column, node)).sum::<Option<i32>>()?;
         (total < limit).then_some((first, total))
     })

@@ -1,0 +1,124 @@
+//! `lehr new`: a crate with a small working problem to edit.
+
+use super::files;
+use super::sources::LEHR;
+use anyhow::{Context, Result, ensure};
+use include_dir::{Dir, DirEntry, include_dir};
+use std::fs;
+use std::path::{Path, PathBuf};
+use toml_edit::{DocumentMut, InlineTable};
+
+static TEMPLATE: Dir<'static> = include_dir!("$CARGO_MANIFEST_DIR/template");
+/// What the template says for the new crate's name, and for its dependency on lehr.
+const NAME: &str = "__name__";
+const DEPENDENCY: &str = "__lehr__";
+const VENDORED: &str = "vendor/lehr";
+/// Names that Cargo refuses, or that would collide with what the crate uses.
+const RESERVED: [&str; 10] = [
+    "lehr",
+    "std",
+    "core",
+    "alloc",
+    "test",
+    "proc_macro",
+    "build",
+    "deps",
+    "examples",
+    "incremental",
+];
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// The folder to create; its last part names the crate
+    name: PathBuf,
+    /// Depend on a checkout of lehr [default: a copy of this lehr, in vendor/lehr]
+    #[arg(long, value_name = "DIR")]
+    path: Option<PathBuf>,
+    /// Depend on a git repository of lehr
+    #[arg(long, value_name = "URL", conflicts_with = "path")]
+    git: Option<String>,
+}
+
+pub(super) fn run(args: &Args) -> Result<()> {
+    let (folder, shown) = (std::path::absolute(&args.name)?, args.name.display());
+    let name = folder.file_name().and_then(|name| name.to_str()).unwrap_or_default();
+    let identifier = name.replace('-', "_");
+    let is_name = name.starts_with(|c: char| c.is_ascii_alphabetic())
+        && identifier.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+        && syn::parse_str::<syn::Ident>(&identifier).is_ok();
+    ensure!(
+        is_name,
+        "expected a crate name of letters, digits, - and _ that is no keyword, found {name:?}"
+    );
+    let lock = include_str!("../../Cargo.lock");
+    ensure!(!RESERVED.contains(&identifier.as_str()), "the name {name:?} is reserved");
+    ensure!(!folder.exists(), "{shown} already exists");
+
+    // The crate appears whole or not at all.
+    let parent = folder.parent().unwrap_or(Path::new("."));
+    let staging = tempfile::tempdir_in(parent).with_context(|| format!("cannot create {shown}"))?;
+    let draft = staging.path().join(name);
+    let source = match (&args.path, &args.git) {
+        (Some(path), _) => {
+            ensure!(
+                path.join("src/search").is_dir(),
+                "--path: {} is not a checkout of lehr",
+                path.display()
+            );
+            ("path", fs::canonicalize(path)?.display().to_string())
+        }
+        (_, Some(url)) => ("git", url.clone()),
+        _ => vendor(&draft.join(VENDORED)).map(|()| ("path", VENDORED.to_owned()))?,
+    };
+    let dependency = InlineTable::from_iter([source]).to_string();
+    for (path, text) in text_files(&TEMPLATE) {
+        // Cargo would not package a folder that holds a manifest, so some names end in `.in`.
+        let path =
+            path.trim_end_matches(".in").replace(NAME, name).replace("gitignore", ".gitignore");
+        write(&draft.join(path), &text.replace(NAME, name).replace(DEPENDENCY, &dependency))?;
+    }
+    // Cargo starts from the versions that lehr was tested with.
+    write(&draft.join("Cargo.lock"), lock)?;
+    fs::rename(draft, &folder).with_context(|| format!("cannot create {shown}"))?;
+    files::tell(format!("created {shown}; try: cd {shown} && cargo run --release -- --demo"));
+    Ok(())
+}
+
+/// Writes lehr itself out, since it is on no registry.
+fn vendor(folder: &Path) -> Result<()> {
+    for (name, files) in [("src", &LEHR), ("template", &TEMPLATE)] {
+        text_files(files)
+            .iter()
+            .try_for_each(|(path, text)| write(&folder.join(name).join(path), text))?;
+    }
+    for entry in super::built_in().iter().filter(|entry| !entry.config.is_empty()) {
+        write(&folder.join(format!("configs/{}.toml", entry.name)), entry.config)?;
+        write(&folder.join(format!("tuning/{}.toml", entry.name)), entry.space)?;
+    }
+    let mut manifest: DocumentMut = include_str!("../../Cargo.toml").parse()?;
+    manifest.retain(|key, _| {
+        !["example", "test", "bench", "dev-dependencies", "profile", "workspace"].contains(&key)
+    });
+    manifest["package"]["readme"] = toml_edit::value(false);
+    write(&folder.join("Cargo.toml"), &manifest.to_string())?;
+    write(&folder.join("Cargo.lock"), include_str!("../../Cargo.lock"))?;
+    write(&folder.join("LICENSE-MIT"), include_str!("../../LICENSE-MIT"))?;
+    write(&folder.join("LICENSE-APACHE"), include_str!("../../LICENSE-APACHE"))
+}
+
+/// The path and text of every file below `folder`.
+fn text_files(folder: &Dir<'static>) -> Vec<(String, &'static str)> {
+    let files = folder.entries().iter().flat_map(|entry| match entry {
+        DirEntry::Dir(folder) => text_files(folder),
+        DirEntry::File(file) => Vec::from_iter(
+            file.contents_utf8().map(|text| (file.path().display().to_string(), text)),
+        ),
+    });
+    files.collect()
+}
+
+fn write(path: &Path, text: &str) -> Result<()> {
+    let written =
+        path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| fs::write(path, text));
+    written.with_context(|| format!("cannot write {}", path.display()))
+}
