@@ -21,7 +21,6 @@ pub struct Job<'a> {
     pub input: &'a mut dyn Read,
     /// Whether the input is known to end, so that it is safe to wait for its end.
     pub input_is_file: bool,
-    pub start: Option<Reader<'a>>,
     pub output: &'a mut dyn Write,
     pub settings: &'a Settings,
     pub seed: u64,
@@ -29,11 +28,18 @@ pub struct Job<'a> {
 }
 
 pub fn anytime<P: Anytime>(job: Job) -> Result<Summary> {
+    anytime_from::<P>(job, |_| Ok(None))
+}
+
+pub fn anytime_from<P: Anytime>(
+    job: Job,
+    start: impl FnOnce(&P::Case) -> Result<Option<P::Answer>>,
+) -> Result<Summary> {
     let params = P::params(job.settings)?;
     let mut input = Reader::new(job.input_name, job.input);
     let case = P::read(&mut input)?;
     input.finish()?;
-    let start = job.start.map(|mut start| P::read_answer(&case, &mut start)).transpose()?;
+    let start = start(&case)?;
     let reserve = EXIT_NANOS + WRITE_NANOS_PER_BYTE * input.bytes_read();
     job.search.budget().reserve(Duration::from_nanos(reserve));
     let (answer, summary) = P::solve(&case, &params, start, job.search);
@@ -103,7 +109,6 @@ pub fn flat_main(
         input_name: "standard input",
         input: &mut io::stdin().lock(),
         input_is_file: false,
-        start: None,
         output: &mut io::stdout().lock(),
         settings: &settings,
         seed,

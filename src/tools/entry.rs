@@ -14,6 +14,8 @@ pub(super) enum Shape {
     Online,
 }
 
+type Run = fn(Job, Option<Reader>) -> Result<Summary>;
+
 /// One row of the table of problems.
 pub struct Entry {
     pub(super) name: &'static str,
@@ -27,7 +29,8 @@ pub struct Entry {
     pub(super) shape: Shape,
     /// Exact problems have no budget.
     pub(super) time_ms: Option<u64>,
-    pub(super) run: fn(Job) -> Result<Summary>,
+    /// Solves, from a starting answer if there is one.
+    pub(super) run: Run,
     pub(super) read_params: fn(&Settings) -> Result<()>,
     pub(super) generate: fn(&Settings, &mut Rng, &mut Writer) -> Result<()>,
     pub(super) plot: fn(&mut Reader, &mut Reader) -> Result<Vec<Chart>>,
@@ -40,13 +43,17 @@ impl Entry {
         Self {
             time_ms: Some(P::TIME_MS),
             read_params: |settings| P::params(settings).map(drop),
-            ..Self::new::<P>(Shape::Anytime(P::GOAL), judge::anytime::<P>)
+            ..Self::new::<P>(Shape::Anytime(P::GOAL), |job, start| {
+                judge::anytime_from::<P>(job, |case| {
+                    start.map(|mut start| P::read_answer(case, &mut start)).transpose()
+                })
+            })
         }
     }
 
     /// The entry of a problem with one right answer.
     pub fn exact<P: Exact + Tooling>() -> Self {
-        Self::new::<P>(Shape::Exact, judge::exact::<P>)
+        Self::new::<P>(Shape::Exact, |job, _| judge::exact::<P>(job))
     }
 
     /// The entry of an interactive problem.
@@ -54,11 +61,11 @@ impl Entry {
         Self {
             time_ms: Some(P::TIME_MS),
             read_params: |settings| P::params(settings).map(drop),
-            ..Self::new::<P>(Shape::Online, judge::online::<P>)
+            ..Self::new::<P>(Shape::Online, |job, _| judge::online::<P>(job))
         }
     }
 
-    fn new<P: Tooling>(shape: Shape, run: fn(Job) -> Result<Summary>) -> Self {
+    fn new<P: Tooling>(shape: Shape, run: Run) -> Self {
         Self {
             name: P::NAME,
             result: P::RESULT,

@@ -1,8 +1,10 @@
 //! `lehr flatten`: one file for a judge, made from the real sources.
 
 mod load;
+mod names;
 mod print;
 mod prune;
+mod shorten;
 #[cfg(test)]
 mod stand_ins;
 mod tokens;
@@ -58,12 +60,18 @@ pub(super) fn run(entry: &Entry, own: Option<&OwnCrate>, args: &Args) -> Result<
         format!("// The {} solver, flattened by lehr {}.\n", entry.name, env!("CARGO_PKG_VERSION"));
     let (mut text, mut form) = (banner.clone() + &print::formatted(&root)?, "formatted");
     if text.len() > args.max_bytes {
-        (text, form) = (banner + &print::minified(&root), "minified");
+        (text, form) = (banner.clone() + &print::minified(&root), "minified");
+    }
+    if text.len() > args.max_bytes {
+        (text, form) = (
+            banner + &print::minified_with_short_names(&root, own.is_none())?,
+            "minified, with short names",
+        );
     }
     if text.len() > args.max_bytes {
         let (size, most, modules) = (text.len(), args.max_bytes, print::largest_modules(&root));
         bail!(
-            "the minified file has {size} bytes, over --max-bytes {most}; its largest modules:{modules}"
+            "the minified file has {size} bytes, over --max-bytes {most}; its largest modules, before names are shortened:{modules}"
         );
     }
     let verdict = args.verify.then(|| verify::verify(entry, &text, args.seed)).transpose()?;

@@ -1,7 +1,7 @@
 //! The tree of modules as text.
 
 use super::load::Module;
-use super::tokens::is_punct;
+use super::tokens::{is_punct, is_word};
 use anyhow::Result;
 use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
 use quote::quote;
@@ -20,6 +20,10 @@ pub(super) fn formatted(root: &Module) -> Result<String> {
 
 pub(super) fn minified(root: &Module) -> String {
     squeezed(file(root)) + "\n"
+}
+
+pub(super) fn minified_with_short_names(root: &Module, is_built_in: bool) -> Result<String> {
+    Ok(squeezed(super::shorten::shortened(file(root), is_built_in)?) + "\n")
 }
 
 /// A line for each of the modules that take most room when minified.
@@ -56,7 +60,7 @@ fn body(module: &Module) -> TokenStream {
 
 fn squeezed(stream: TokenStream) -> String {
     let mut text = Squeezer::default();
-    text.add(stream);
+    text.add(stream, false);
     text.text
 }
 
@@ -67,7 +71,8 @@ struct Squeezer {
 }
 
 impl Squeezer {
-    fn add(&mut self, stream: TokenStream) {
+    /// Inside a macro, every token may matter. Elsewhere, those that change nothing are left out.
+    fn add(&mut self, stream: TokenStream, in_macro: bool) {
         let trees: Vec<TokenTree> = stream.into_iter().collect();
         for (index, tree) in trees.iter().enumerate() {
             let before = index.checked_sub(1).map(|index| &trees[index]);
@@ -83,6 +88,19 @@ impl Squeezer {
                 self.text += &tree.to_string();
                 continue;
             };
+            let is_restriction = ["crate", "super"].contains(&group.stream().to_string().as_str());
+            // A macro cannot be imported more publicly than it is.
+            let is_import = trees.get(index + 1).is_some_and(|next| is_word(next, "use"));
+            if !in_macro
+                && !is_import
+                && is_restriction
+                && before.is_some_and(|before| is_word(before, "pub"))
+            {
+                self.text.push(' ');
+                continue;
+            }
+            let in_macro = in_macro
+                || trees[index.saturating_sub(2)..index].iter().any(|tree| is_punct(tree, '!'));
             let (open, close) = match group.delimiter() {
                 Delimiter::Parenthesis => ("(", ")"),
                 Delimiter::Brace => ("{", "}"),
@@ -90,7 +108,11 @@ impl Squeezer {
                 Delimiter::None => (" ", " "),
             };
             self.text += open;
-            self.add(group.stream());
+            self.add(group.stream(), in_macro);
+            // In parentheses, a last comma may be what makes a tuple.
+            if !in_macro && open != "(" && self.text.ends_with(',') {
+                self.text.pop();
+            }
             self.text += close;
         }
     }

@@ -56,12 +56,15 @@ struct Reach {
     used: Words,
     /// Every item's and module's name, and the traits that only tools have.
     defined: Words,
+    traits: Words,
 }
 
 impl Reach {
     fn survey(&mut self, module: &Module) {
         self.defined.extend(module.items.iter().filter_map(name_of).map(ToString::to_string));
         self.defined.insert(module.name.clone());
+        let traits = module.items.iter().filter(|item| matches!(item, Item::Trait(_)));
+        self.traits.extend(traits.filter_map(name_of).map(ToString::to_string));
         if module.name == "problem" {
             self.defined.extend(module.dropped_imports.iter().cloned());
         }
@@ -105,7 +108,13 @@ impl Reach {
                 is_left.then_some(Item::Use(import))
             }
             Item::Impl(block) => self.kept_impl(block).map(Item::Impl),
-            Item::Trait(extension) if self.is_called(extension) => Some(item.clone()),
+            Item::Trait(definition)
+                if self.is_called(definition) || self.has(&definition.ident.to_string()) =>
+            {
+                let mut definition = definition.clone();
+                definition.items.retain(|member| !matches!(member, TraitItem::Fn(method) if !self.used.contains(&method.sig.ident.to_string())));
+                Some(Item::Trait(definition))
+            }
             _ => name_of(item).is_none_or(|name| self.has(&name.to_string())).then(|| item.clone()),
         }
     }
@@ -156,16 +165,22 @@ impl Reach {
         if matches!(&*block.self_ty, Type::Path(of) if !self.has(&last(&of.path))) {
             return None;
         }
-        if let Some((implemented, _)) = &block.trait_ {
-            return self.has(&last(implemented)).then(|| block.clone());
+        let implemented = block.trait_.as_ref().map(|(path, _)| last(path));
+        if let Some(implemented) =
+            implemented.filter(|name| !self.has(name) || !self.traits.contains(name))
+        {
+            // A trait of std's calls its methods where we cannot see.
+            return self.has(&implemented).then(|| block.clone());
         }
         let mut block = block.clone();
         block.items.retain(|member| match member {
             ImplItem::Fn(method) => self.used.contains(&method.sig.ident.to_string()),
-            ImplItem::Const(constant) => self.used.contains(&constant.ident.to_string()),
+            ImplItem::Const(constant) => {
+                block.trait_.is_some() || self.used.contains(&constant.ident.to_string())
+            }
             _ => true,
         });
-        (!block.items.is_empty()).then_some(block)
+        (block.trait_.is_some() || !block.items.is_empty()).then_some(block)
     }
 
     fn reject_the_uncarried(&self, root: &Module, foreign_crates: &[String]) -> Result<()> {

@@ -30,7 +30,7 @@ pub(super) fn adapted(stream: TokenStream, own: &str, carried: &[&str]) -> Token
             continue;
         }
         let (before, after) = (&trees[..index], &trees[index + 1..]);
-        let is_imported = matches!(before.last(), Some(TokenTree::Ident(word)) if word == "use");
+        let is_imported = before.last().is_some_and(|tree| is_word(tree, "use"));
         let starts_path = (is_separator(after) || is_imported)
             && !is_separator(&before[index.saturating_sub(2)..]);
         adapted.extend(match tree {
@@ -69,8 +69,12 @@ pub(super) fn is_punct(tree: &TokenTree, symbol: char) -> bool {
     matches!(tree, TokenTree::Punct(punct) if punct.as_char() == symbol)
 }
 
+pub(super) fn is_word(tree: &TokenTree, word: &str) -> bool {
+    matches!(tree, TokenTree::Ident(found) if found == word)
+}
+
 /// Whether the tokens start with `::`.
-fn is_separator(trees: &[TokenTree]) -> bool {
+pub(super) fn is_separator(trees: &[TokenTree]) -> bool {
     matches!(trees, [TokenTree::Punct(a), b, ..] if a.as_char() == ':' && a.spacing() == proc_macro2::Spacing::Joint && is_punct(b, ':'))
 }
 

@@ -100,16 +100,18 @@ pub(super) fn run(entry: &Entry, args: &Args, clock: &ProcessClock) -> Result<()
     // An answer is held back for as long as the starting one or the recorded one may overrule it.
     let hold_back = start.is_some() || plan.is_replay();
     let mut held = Vec::new();
-    let solved = (entry.run)(Job {
-        input_name: &source.name,
-        input: &mut input,
-        input_is_file: source.is_file,
-        start: start.as_ref().map(|start| text::reader(&start.name, start.text.as_bytes())),
-        output: if hold_back { &mut held } else { &mut output },
-        settings: &plan.settings,
-        seed: plan.seed,
-        search: &mut search,
-    });
+    let solved = (entry.run)(
+        Job {
+            input_name: &source.name,
+            input: &mut input,
+            input_is_file: source.is_file,
+            output: if hold_back { &mut held } else { &mut output },
+            settings: &plan.settings,
+            seed: plan.seed,
+            search: &mut search,
+        },
+        start.as_ref().map(|start| text::reader(&start.name, start.text.as_bytes())),
+    );
     monitor.borrow().close();
     let input_crc32 = input.checksum.finalize();
     if let Some(mismatch) = search.mismatch() {

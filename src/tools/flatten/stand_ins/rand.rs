@@ -102,6 +102,12 @@ impl<T: Copy + PartialOrd + Whole> Uniform for T {
         let (low, high): (i128, i128) = (low.try_into().unwrap_or(0), high.try_into().unwrap_or(0));
         let span = (high - low) as u128 + u128::from(includes_high);
         let bits = if high > T::NARROW_UP_TO { 64 } else { 32 };
+        if span == T::WHOLE_SPAN {
+            return T::try_from(
+                (i128::from(rng.next_u64() >> (64 - bits)) - low).rem_euclid(span as i128) + low,
+            )
+            .unwrap_or_default();
+        }
         let mut product = || u128::from(rng.next_u64() >> (64 - bits)) * span;
         let mut scaled = product();
         if scaled % (1 << bits) + span > 1 << bits {
@@ -114,6 +120,8 @@ impl<T: Copy + PartialOrd + Whole> Uniform for T {
 pub trait Whole: TryInto<i128> + TryFrom<i128> + Default {
     /// A range that ends at or below this is drawn from 32-bit words.
     const NARROW_UP_TO: i128 = u32::MAX as i128;
+    /// A range of every value is drawn as plain bits.
+    const WHOLE_SPAN: u128 = 1 << (8 * size_of::<Self>());
 }
 
 impl Whole for u8 {}
