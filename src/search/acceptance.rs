@@ -3,22 +3,27 @@
 use super::{Acceptance, Rng};
 use std::sync::LazyLock;
 
-pub(super) const TABLE_LEN: usize = 8192;
-
-type Table = [f32; TABLE_LEN];
+const TABLE_LEN: usize = 8192;
 
 /// The quantiles of `-ln(uniform)` in a random order, so that no move takes a logarithm.
-static EXPONENTIAL: LazyLock<Table> = LazyLock::new(|| {
-    let mut table = std::array::from_fn(|i| -((i as f32 + 0.5) / TABLE_LEN as f32).ln());
+static EXPONENTIAL: LazyLock<Vec<f32>> = LazyLock::new(|| {
+    let mut table: Vec<f32> =
+        (0..TABLE_LEN).map(|i| -((i as f32 + 0.5) / TABLE_LEN as f32).ln()).collect();
     Rng::new(0).shuffle(&mut table);
-    table
+    // Twice over, so that a batch can start anywhere without wrapping round.
+    table.repeat(2)
 });
 
-static CONSTANT: Table = [1.0; TABLE_LEN];
+static CONSTANT: [f32; TABLE_LEN] = [1.0; TABLE_LEN];
 
-/// The factors by which the temperature becomes a tolerance, one move after another.
-pub(super) fn factors(rule: Acceptance) -> &'static Table {
-    if rule == Acceptance::Annealing { &EXPONENTIAL } else { &CONSTANT }
+/// The factors by which the temperature becomes a tolerance, for `count` moves.
+pub(super) fn factors(rule: Acceptance, count: usize, rng: &mut Rng) -> &'static [f32] {
+    let table = if rule == Acceptance::Annealing {
+        &EXPONENTIAL[rng.below(TABLE_LEN)..]
+    } else {
+        &CONSTANT
+    };
+    &table[..count]
 }
 
 /// The recent costs that late acceptance compares with, each signed as a loss.

@@ -7,11 +7,11 @@ use super::{Budget, Model, Schedule};
 /// The share of the budget that goes to finding the local optimum, and a cap on its moves.
 const DESCENT: (f64, u64) = (0.02, u64::MAX);
 /// The same for the sample of losses.
-const PROBE: (f64, u64) = (0.01, 20_000);
+const PROBE: (f64, u64) = (0.01, 40_000);
 /// The share of the sampled losing moves that would pass at the start.
-const START_RATE: f64 = 0.04;
+const START_RATE: f64 = 0.05;
 /// The same at the end.
-const END_RATE: f64 = 0.001;
+const END_RATE: f64 = 0.0005;
 
 /// Fills in the temperatures that `schedule` lacks. The walk's state only improves meanwhile.
 pub(super) fn calibrate<M: Model>(

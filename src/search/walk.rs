@@ -1,6 +1,6 @@
 //! The search loop: one model's walk through its states.
 
-use super::acceptance::{self, History, TABLE_LEN};
+use super::acceptance::{self, History};
 use super::budget::Usage;
 use super::mix::Mix;
 use super::run::Observer;
@@ -116,8 +116,8 @@ impl<M: Model> Walk<M> {
             return false;
         }
         let before = budget.used();
-        let step = Step { rng: self.rng.clone(), kind, tolerance: 0.0, progress };
-        let done = self.batch(step, count, temperature);
+        let batch = if self.verify { Self::verified_batch } else { Self::batch };
+        let done = batch(self, kind, count, temperature, progress);
         self.stats[kind].add(&done);
         budget.spend(done.tries);
         if let Some(mismatch) = &mut self.mismatch {
@@ -132,89 +132,83 @@ impl<M: Model> Walk<M> {
 
     /// The hot loop. It holds the only call of `propose`, so that the compiler inlines that.
     #[inline(never)]
-    fn batch(&mut self, mut step: Step, count: u64, temperature: f64) -> MoveStats {
-        let factors = acceptance::factors(self.schedule.acceptance);
-        let offset = step.rng.below(TABLE_LEN);
-        let plain = self.history.is_none() && self.probed_losses.is_none() && !self.verify;
-        let mut done = MoveStats { tries: count, ..MoveStats::default() };
-        for index in 0..count as usize {
-            let mut tolerance = temperature * f64::from(factors[(offset + index) % TABLE_LEN]);
+    fn batch(&mut self, kind: usize, count: u64, temperature: f64, progress: f64) -> MoveStats {
+        let mut step = Step { rng: self.rng.clone(), kind, tolerance: 0.0, progress };
+        let factors = acceptance::factors(self.schedule.acceptance, count as usize, &mut step.rng);
+        let is_plain = self.history.is_none() && self.probed_losses.is_none();
+        let (mut done, mut factors) = (MoveStats::default(), factors.iter());
+        for &factor in &mut factors {
+            let usual = temperature * f64::from(factor);
+            let tolerance = if is_plain { usual } else { self.special_tolerance(usual) };
             step.tolerance = tolerance;
-            if !plain {
-                (tolerance, step.tolerance) = self.special_tolerances(tolerance);
-            }
             if M::APPLIES_FIRST {
                 self.save_best();
             }
-            let mut applied_to = None;
             if let Some((change, delta)) = self.model.propose(&mut step) {
-                let loss = M::GOAL.loss(delta.to_f64());
-                if loss <= tolerance {
-                    applied_to = Some(self.cost);
-                    done.accepted += 1;
-                    done.gain -= loss.min(0.0);
-                    if self.accept(change, delta, loss) {
-                        done.tries = index as u64 + 1;
-                        if self.verify {
-                            self.verified(step.kind, applied_to);
-                        }
-                        break;
-                    }
-                } else {
+                if M::GOAL.loss(delta.to_f64()) > tolerance {
                     self.model.undo(change);
-                    if !plain {
-                        self.probed_losses.iter_mut().for_each(|losses| losses.push(loss));
-                    }
+                } else if !self.accept(change, delta, &mut done) {
+                    break;
                 }
-            }
-            if !plain && self.verify && !self.verified(step.kind, applied_to) {
-                done.tries = index as u64 + 1;
-                break;
             }
         }
         self.rng = step.rng;
-        done
+        MoveStats { tries: count - factors.len() as u64, ..done }
     }
 
-    /// Applies a move. Returns whether that met the bound.
+    /// Applies a move that is within the tolerance. Returns whether to go on.
     #[inline]
-    fn accept(&mut self, change: M::Move, delta: M::Cost, loss: f64) -> bool {
-        if loss > 0.0 {
+    fn accept(&mut self, change: M::Move, delta: M::Cost, done: &mut MoveStats) -> bool {
+        let loss = M::GOAL.loss(delta.to_f64());
+        if loss > 0.0 || loss.is_nan() {
+            if self.probed_losses.is_some() || loss.is_nan() {
+                self.probed_losses.iter_mut().for_each(|losses| losses.push(loss));
+                self.model.undo(change);
+                return true;
+            }
             self.save_best();
+        } else {
+            done.gain -= loss;
         }
+        done.accepted += 1;
         self.model.apply(change);
         self.cost = self.cost + delta;
         self.note_best();
-        self.is_optimal
+        !self.is_optimal
     }
 
-    /// The loss to accept and the loss that the model is told of, which differ in a probe.
     #[cold]
-    fn special_tolerances(&mut self, usual: f64) -> (f64, f64) {
+    fn special_tolerance(&mut self, usual: f64) -> f64 {
         if self.probed_losses.is_some() {
-            return (0.0, f64::INFINITY);
+            return f64::INFINITY;
         }
         let current = M::GOAL.loss(self.cost.to_f64());
-        let tolerance = self.history.as_mut().map_or(usual, |history| history.advance(current));
-        (tolerance, tolerance)
+        self.history.as_mut().map_or(usual, |history| history.advance(current))
     }
 
-    /// Compares the cost with a recomputed one. `applied_to` is the cost before an applied move.
-    #[cold]
-    fn verified(&mut self, kind: usize, applied_to: Option<M::Cost>) -> bool {
-        let found = self.model.cost();
-        if !verify::agree(applied_to.unwrap_or(self.cost), self.cost, found) {
-            self.mismatch = Some(Mismatch {
-                name: M::MOVES[kind],
-                applied: applied_to.is_some(),
-                iteration: 0,
-                expected: self.cost.to_f64(),
-                found: found.to_f64(),
-            });
+    /// A batch that recomputes the cost after each move, and ends at a mismatch.
+    fn verified_batch(
+        &mut self,
+        kind: usize,
+        count: u64,
+        temperature: f64,
+        progress: f64,
+    ) -> MoveStats {
+        let mut done = MoveStats::default();
+        while done.tries < count && !self.is_over() {
+            let (before, one) = (self.cost, self.batch(kind, 1, temperature, progress));
+            done.add(&one);
+            let (expected, found) = (self.cost, self.model.cost());
+            if !verify::agree(before, expected, found) {
+                let (expected, found, applied) =
+                    (expected.to_f64(), found.to_f64(), one.accepted > 0);
+                self.mismatch =
+                    Some(Mismatch { name: M::MOVES[kind], applied, iteration: 0, expected, found });
+            }
+            // Rounding errors must not pile up into a false alarm.
+            self.cost = found;
         }
-        // Rounding errors must not pile up into a false alarm.
-        self.cost = found;
-        self.mismatch.is_none()
+        done
     }
 
     #[inline]
