@@ -6,8 +6,6 @@ use std::io::{self, Read};
 use std::ops::RangeInclusive;
 
 const BUFFER_LEN: usize = 1 << 16;
-/// So many digits always fit in an `i64`.
-const SAFE_DIGITS: usize = 18;
 
 /// Reads tokens that are separated by ASCII white space of any kind.
 ///
@@ -42,28 +40,23 @@ impl<'a> Reader<'a> {
     }
 
     /// A whole number within `range`. `what` names it in an error, as in "a weight".
-    #[inline]
+    #[inline(always)]
     pub fn int<T>(&mut self, what: &str, range: RangeInclusive<T>) -> Result<T>
     where
         T: TryFrom<i64> + PartialOrd + Display,
     {
         self.skip_buffered_space();
-        let unread = &self.buffer[self.start..self.end];
-        let (mut value, mut digits) = (0, 0);
-        for &byte in unread.iter().take(SAFE_DIGITS).take_while(|byte| byte.is_ascii_digit()) {
-            value = 10 * value + i64::from(byte - b'0');
-            digits += 1;
-        }
-        let is_whole = digits > 0 && unread.get(digits).is_some_and(|&byte| is_space(byte));
-        match T::try_from(value) {
-            Ok(value) if is_whole && range.contains(&value) => {
+        // The fast path takes the space after a number too, so the next one starts right away.
+        if let Some((value, digits, space)) = short_number(&self.buffer[self.start..self.end]) {
+            if let Some(value) = T::try_from(value).ok().filter(|value| range.contains(value)) {
                 self.consume(digits);
-                Ok(value)
+                self.pass_space(space);
+                return Ok(value);
             }
-            _ => self.parse(what, "a whole number", range, |text| {
-                T::try_from(text.parse::<i64>().ok()?).ok()
-            }),
         }
+        self.parse(what, "a whole number", range, |text| {
+            T::try_from(text.parse::<i64>().ok()?).ok()
+        })
     }
 
     /// A decimal number within `range`.
@@ -71,7 +64,7 @@ impl<'a> Reader<'a> {
         self.parse(what, "a number", range, |text| text.parse().ok())
     }
 
-    #[cold]
+    #[inline(never)]
     fn parse<T: PartialOrd + Display>(
         &mut self,
         what: &str,
@@ -169,11 +162,15 @@ impl<'a> Reader<'a> {
     #[inline]
     fn skip_buffered_space(&mut self) {
         while self.start < self.end && is_space(self.buffer[self.start]) {
-            let byte = self.buffer[self.start];
-            self.line += u64::from(byte == b'\r' || (byte == b'\n' && !self.after_return));
-            self.after_return = byte == b'\r';
-            self.start += 1;
+            self.pass_space(self.buffer[self.start]);
         }
+    }
+
+    #[inline]
+    fn pass_space(&mut self, byte: u8) {
+        self.line += u64::from((byte == b'\r') | (byte == b'\n') & !self.after_return);
+        self.after_return = byte == b'\r';
+        self.start += 1;
     }
 
     fn refill(&mut self) -> Result<bool> {
@@ -195,9 +192,24 @@ impl<'a> Reader<'a> {
     }
 }
 
+/// A token of up to eight digits: its value, its length and the space after it. No digit branches.
+#[inline]
+fn short_number(text: &[u8]) -> Option<(i64, usize, u8)> {
+    const EACH_BYTE: u64 = u64::MAX / 255;
+    let word = u64::from_le_bytes(*text.first_chunk()?) ^ (EACH_BYTE * u64::from(b'0'));
+    // Digits are now bytes below 10, and adding 118 sets the top bit of any other.
+    let others = (word | word.wrapping_add(EACH_BYTE * 118)) & (EACH_BYTE * 128);
+    let digits = others.trailing_zeros() / 8;
+    let space = *text.get(digits as usize).filter(|&&byte| is_space(byte))?;
+    let word = word.checked_shl(64 - 8 * digits)?;
+    let pairs = (word.wrapping_mul(10).wrapping_add(word >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let quads = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+    Some(((quads as u32 * 10_000 + (quads >> 32) as u32).into(), digits as usize, space))
+}
+
 #[inline]
 fn is_space(byte: u8) -> bool {
-    matches!(byte, b' ' | b'\t'..=b'\r')
+    (byte == b' ') | (byte.wrapping_sub(b'\t') <= b'\r' - b'\t')
 }
 
 #[cfg(test)]
@@ -224,6 +236,21 @@ mod tests {
                 reader.int("a size", 1..=9).unwrap_err().to_string(),
                 "f, line 6: expected a size (a whole number from 1 to 9), found \"5.0\""
             );
+        }
+    }
+
+    #[test]
+    fn reads_numbers_of_every_length() {
+        let values = (0..19).flat_map(|power| {
+            [10i64.pow(power) - 1, 10i64.pow(power), 1_234_567_890_987_654_321 / 10i64.pow(power)]
+        });
+        let text: String = values.clone().map(|value| format!("{value} ")).collect();
+        let mut reader = Reader::new("f", text.as_bytes());
+        values.for_each(|value| assert_eq!(reader.int("x", 0..=i64::MAX).unwrap(), value));
+        for text in ["12:      ", "1/2      ", "\u{b1}1       ", "12345678x "] {
+            let mut reader = Reader::new("f", text.as_bytes());
+            reader.peek().unwrap();
+            assert!(reader.int("x", 0..=i64::MAX).is_err(), "{text}");
         }
     }
 

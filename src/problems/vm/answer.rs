@@ -31,6 +31,12 @@ impl Answer {
         Self { servers: servers.max(1) as usize, nodes }
     }
 
+    pub fn keep_better(&mut self, other: Self) {
+        if other.servers < self.servers {
+            *self = other;
+        }
+    }
+
     pub fn write(&self, case: &Case, output: &mut Writer) -> Result<()> {
         output.line([self.servers])?;
         for (node, vm) in self.nodes.iter().zip(&case.vms) {

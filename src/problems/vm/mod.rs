@@ -29,8 +29,8 @@ use squeeze::Squeeze;
 use std::time::Duration;
 use timeline::Timeline;
 
-/// Setting up the annealing cannot be cut short. It takes at most this long per cell of a table.
-const SETUP_NANOS_PER_ITEM: u64 = 20;
+/// About how long it takes to free one cell of the search's tables, on a slow machine.
+const TEARDOWN_NANOS_PER_ITEM: u64 = 8;
 
 pub struct VmScheduling;
 
@@ -84,8 +84,9 @@ impl Anytime for VmScheduling {
         start: Option<Answer>,
         search: &mut Search,
     ) -> (Answer, Summary) {
-        let first = construct::first_answer(case, search.budget());
-        let mut best = start.filter(|start| start.servers <= first.servers).unwrap_or(first);
+        let mut best = construct::best_fit(case, case.events(), search.budget());
+        let others = [start, construct::best_fit_decreasing(case, search.budget())];
+        others.into_iter().flatten().for_each(|other| best.keep_better(other));
         let bound = Bound::new(case, search.budget());
         if best.servers > bound.servers {
             improve(case, params, &bound, &mut best, search);
@@ -112,27 +113,22 @@ fn improve(
     search: &mut Search,
 ) -> Option<()> {
     let timeline = Timeline::new(case, bound, best.servers, params, search.budget())?;
-    let keep = |best: &mut Answer, homes: &[u32]| {
-        let answer = timeline.answer(case, homes);
-        if answer.servers < best.servers {
-            *best = answer;
-        }
-    };
     let packing =
         match Constructor::new(&timeline, params, best.servers).best(bound.few_flavours, search) {
             Some(packing) => {
-                keep(best, &packing.homes);
+                best.keep_better(timeline.answer(case, &packing.homes));
                 packing
             }
             None => Packing::of(best, &timeline, search.budget())?,
         };
-    let setup = SETUP_NANOS_PER_ITEM
-        * (case.vms.len() * 10 + 2 * packing.servers * timeline.loads.len()) as u64;
-    let has_time =
-        search.budget().time_left().is_none_or(|time| time > Duration::from_nanos(setup));
+    // Neither building the search's tables nor freeing them can be cut short.
+    let items = 10 * case.vms.len() + 2 * packing.servers * (timeline.loads.len() + 30);
+    let teardown = Duration::from_nanos(TEARDOWN_NANOS_PER_ITEM * items as u64);
+    search.budget().reserve(teardown);
+    let has_time = search.budget().time_left().is_none_or(|time| time > 3 * teardown);
     if best.servers > timeline.least_servers && has_time && !search.budget().exhausted() {
         let outcome = search.anneal(Squeeze::new(&timeline, packing, params), &params.schedule);
-        keep(best, &outcome.best.valid_homes?);
+        best.keep_better(timeline.answer(case, &outcome.best.valid_homes?));
     }
     Some(())
 }

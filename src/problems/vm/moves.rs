@@ -5,6 +5,8 @@ use super::kernels::{self, Wanted};
 use super::squeeze::{SERVER_COST, Squeeze};
 use crate::{Model, Rng, Step};
 
+/// How many nodes a migration scans on either side of a random one.
+const MIGRATION_REACH: usize = 8192;
 /// The most servers that are compared to find one to close.
 const CLOSING_CANDIDATES: usize = 256;
 
@@ -114,7 +116,9 @@ impl Squeeze<'_> {
         let relief = self.change(home, &vm, &vm.emptied());
         let (first, end) = (2 * rng.below(self.guests.len() / 2), self.guests.len());
         let (mut best, mut tries) = (None, self.params.migration_targets);
-        for mut nodes in [first..end, 0..first] {
+        for mut nodes in
+            [first..end.min(first + MIGRATION_REACH), first.saturating_sub(MIGRATION_REACH)..first]
+        {
             while tries > 0 && limit > relief {
                 let Some((to, _)) = kernels::next_candidate(columns, nodes.clone(), &wanted, 1)
                 else {

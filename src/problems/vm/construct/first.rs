@@ -2,40 +2,62 @@
 
 use crate::Budget;
 use crate::problems::vm::answer::Answer;
-use crate::problems::vm::case::{Case, Size};
+use crate::problems::vm::case::{Case, Size, Vm};
+use crate::problems::vm::timeline::order_by;
 
 /// Free amounts are graded into this many steps of each resource.
 const GRADES: usize = 32;
 const NOWHERE: u32 = u32::MAX;
 
-/// Packs the requests in order. Once time is up, each VM gets a server of its own.
-pub fn first_answer(case: &Case, budget: &mut Budget) -> Answer {
-    let mut free: Vec<Size> = Vec::new();
+/// Packs VMs as `events` create and delete them. Once time is up, it only tries the places that
+/// were last left, which is several times faster.
+pub fn best_fit(
+    case: &Case,
+    events: impl Iterator<Item = (usize, bool)>,
+    budget: &mut Budget,
+) -> Answer {
+    let (mut free, mut nodes) = (Vec::<Size>::new(), vec![0; case.vms.len()]);
     // One index of nodes, and one of servers by what both of their nodes have free.
     let mut indexes = [RoomIndex::new(case.capacity), RoomIndex::new(case.capacity)];
-    let mut nodes: Vec<u32> = Vec::with_capacity(case.vms.len());
-    for (request, (index, is_create)) in case.events().enumerate() {
-        if request % 4096 == 4095 && budget.out_of_time() {
-            break;
-        }
-        let vm = case.vms[index];
+    let (mut is_hurried, mut vacated) = (false, Vec::new());
+    for (done, (index, is_create)) in events.enumerate() {
+        is_hurried = is_hurried || done % 4096 == 4095 && budget.out_of_time();
+        let (vm, width) = (case.vms[index], case.vms[index].width as usize);
         if is_create {
-            let found = indexes[vm.width as usize - 1].tightest(vm.size);
-            nodes.push(found.map_or(free.len() as u32, |place| place * vm.width));
-            if found.is_none() {
-                free.extend([case.capacity; 2]);
-                indexes[0].set(free.len() - 1, case.capacity);
-            }
+            let found = if is_hurried {
+                let mut recent =
+                    std::iter::from_fn(|| vacated.pop()).map(|node: usize| node / width * width);
+                recent.find(|&first| {
+                    free[first..first + width].iter().all(|room| room.holds(vm.size))
+                })
+            } else {
+                indexes[width - 1].tightest(vm.size).map(|place| place as usize * width)
+            };
+            nodes[index] = found.unwrap_or(free.len()) as u32;
+            free.resize(free.len() + if found.is_none() { 2 } else { 0 }, case.capacity);
         }
         let first = nodes[index] as usize;
-        for (room, node) in free[first..first + vm.width as usize].iter_mut().zip(first..) {
+        for room in &mut free[first..first + width] {
             *room = if is_create { *room - vm.size } else { *room + vm.size };
-            indexes[0].set(node, *room);
         }
-        indexes[1].set(first / 2, free[first & !1].least(free[first | 1]));
+        if is_hurried {
+            vacated.extend([first ^ 1, first]);
+        } else {
+            [first ^ 1, first].into_iter().for_each(|node| indexes[0].set(node, free[node]));
+            indexes[1].set(first / 2, free[first].least(free[first ^ 1]));
+        }
     }
-    nodes.extend((free.len() as u32..).step_by(2).take(case.vms.len() - nodes.len()));
     Answer::new(case, nodes)
+}
+
+/// If all VMs run at one moment, time does not matter, and they can go in largest first.
+pub fn best_fit_decreasing(case: &Case, budget: &mut Budget) -> Option<Answer> {
+    let last_start = case.vms.last()?.start;
+    (last_start as usize + 1 == case.vms.len()).then_some(())?;
+    let Size { memory, cores } = case.capacity;
+    let weight = |vm: &Vm| !(vm.size.dot(Size { memory: cores, cores: memory }) as u32 * vm.width);
+    let order = order_by(case.vms.iter().map(weight), budget)?;
+    Some(best_fit(case, order.iter().map(|&index| (index as usize, true)), budget))
 }
 
 /// Places filed by the grades of their free memory and cores.
@@ -74,6 +96,10 @@ impl RoomIndex {
         }
         let (memory, cores) = self.grade(room);
         let (cell, (_, old, position)) = (memory * GRADES + cores, self.places[place]);
+        if cell == old as usize {
+            self.places[place].0 = room;
+            return;
+        }
         if let Some(members) = self.cells.get_mut(old as usize) {
             members.swap_remove(position as usize);
             if let Some(&moved) = members.get(position as usize) {

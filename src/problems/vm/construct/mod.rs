@@ -10,7 +10,7 @@ use super::case::{Size, Vm};
 use super::fleet::{Fleet, Packing};
 use super::timeline::Timeline;
 use crate::{Rng, Search};
-pub use first::first_answer;
+pub use first::{best_fit, best_fit_decreasing};
 use std::ops::Range;
 
 /// The nodes that one packing may scan in all. On a huge case, each VM sees only a window.
