@@ -91,8 +91,8 @@ impl ProcessClock {
     pub fn catch_signals(&self, input: Box<dyn Read>, is_file: bool) -> Result<Box<dyn Read>> {
         let waiting = Arc::new(AtomicBool::new(!is_file));
         for signal in [SIGINT, SIGTERM] {
-            signal_hook::flag::register_conditional_default(signal, waiting.clone())?;
             signal_hook::flag::register(signal, self.interrupted.clone())?;
+            signal_hook::flag::register_conditional_default(signal, waiting.clone())?;
         }
         Ok(Box::new(Awaited { input, waiting }))
     }

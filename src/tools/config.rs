@@ -33,11 +33,17 @@ impl ConfigArgs {
     pub fn load(&self, entry: &Entry) -> Result<Settings> {
         let mut settings = Settings::default();
         add_toml(&mut settings, &format!("configs/{}.toml", entry.name), entry.config)?;
+        let settings = self.over(settings)?;
+        validate(entry, &settings)?;
+        Ok(settings)
+    }
+
+    /// `settings` with the user's file and assignments over them.
+    pub fn over(&self, mut settings: Settings) -> Result<Settings> {
         if let Some(path) = &self.config {
             add_toml(&mut settings, &path.display().to_string(), &files::read_text(path)?)?;
         }
         add_assignments(&mut settings, &self.set)?;
-        validate(entry, &settings)?;
         Ok(settings)
     }
 

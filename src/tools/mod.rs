@@ -10,6 +10,8 @@ mod config;
 mod entry;
 mod files;
 mod flatten;
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
 mod generate;
 mod new;
 mod progress;
@@ -18,6 +20,8 @@ mod report;
 mod solve;
 mod sources;
 mod stored;
+#[cfg(test)]
+mod tests;
 mod text;
 mod tune;
 

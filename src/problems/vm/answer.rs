@@ -74,7 +74,9 @@ impl Answer {
                 answer.consume(1);
                 Ok(2 * (server - 1) + u32::from(letter.eq_ignore_ascii_case(&b'B')))
             }
-            (1, [b'0'..=b'9', ..]) => Err(answer.broken_rule("a VM on one node needs A or B")),
+            (1, next) if (1..10).contains(&next.len()) && next.iter().all(u8::is_ascii_digit) => {
+                Err(answer.broken_rule("a VM on one node needs A or B"))
+            }
             (1, _) => Err(answer.unexpected("a node, A or B")),
             (_, [b'A' | b'a' | b'B' | b'b']) => {
                 Err(answer.broken_rule("a VM on two nodes takes no A or B"))

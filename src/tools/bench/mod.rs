@@ -16,7 +16,7 @@ use super::{Entry, progress};
 use anyhow::{Result, ensure};
 pub(super) use cases::{BenchCase, CaseArgs};
 pub(super) use compare::{Comparison, mean};
-use record::BenchRun;
+pub(super) use record::BenchRun;
 pub(super) use runner::{Program, Runner};
 use std::path::PathBuf;
 

@@ -12,7 +12,7 @@ pub(super) struct Finished {
     pub status: ExitStatus,
     pub time: Duration,
     pub was_killed: bool,
-    pub peak_bytes: Option<u64>,
+    pub peak_bytes: u64,
 }
 
 /// Runs `command` to its end. `attend` is called first, to talk to it.
@@ -23,8 +23,11 @@ pub(super) fn run(
 ) -> io::Result<Finished> {
     #[cfg(unix)]
     std::os::unix::process::CommandExt::process_group(&mut command, 0);
+    // Linux starts a child's peak at its parent's, so ours is reset to what we hold now.
+    let _ = std::fs::write("/proc/self/clear_refs", "5");
     let start = Instant::now();
     let mut child = command.spawn()?;
+    let inherited = peak_of(std::process::id());
     let (id, (running, watch)) = (child.id(), mpsc::channel::<()>());
     let watchdog = std::thread::spawn(move || {
         let (mut peak, mut was_killed) = (None, false);
@@ -46,14 +49,10 @@ pub(super) fn run(
     let (polled, was_killed) = watchdog.join().unwrap_or_default();
     kill_family(id);
     let ended = ended?;
-    // Linux starts a child's figure at its parent's, so only one above ours is the child's own.
-    let is_own = peak_of(std::process::id()).is_none_or(|ours| ended.rusage.maxrss > ours);
-    Ok(Finished {
-        status: ended.status,
-        time,
-        was_killed,
-        peak_bytes: if is_own { Some(ended.rusage.maxrss) } else { polled },
-    })
+    let reported = ended.rusage.maxrss;
+    let is_own = inherited.is_none_or(|inherited| reported > inherited);
+    let peak_bytes = polled.filter(|_| !is_own).unwrap_or(reported);
+    Ok(Finished { status: ended.status, time, was_killed, peak_bytes })
 }
 
 fn peak_of(id: u32) -> Option<u64> {

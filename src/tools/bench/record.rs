@@ -7,7 +7,7 @@ use crate::tools::stored::Stored;
 use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct BenchRun {
+pub(in crate::tools) struct BenchRun {
     pub problem: String,
     pub limit: Option<Limit>,
     pub seed: u64,
@@ -46,7 +46,7 @@ pub(in crate::tools) struct CaseResult {
     /// Zero unless the verdict is `ok`.
     pub score: f64,
     pub time_ms: f64,
-    pub peak_memory_mib: Option<f64>,
+    pub peak_memory_mib: f64,
 }
 
 impl BenchRun {

@@ -101,7 +101,7 @@ impl<'a> Runner<'a> {
                 .map_or(0.0, |summary| summary.score),
             detail: fault.map(|fault| fault.1),
             time_ms: finished.time.as_micros() as f64 / 1000.0,
-            peak_memory_mib: finished.peak_bytes.map(|bytes| bytes as f64 / f64::from(1 << 20)),
+            peak_memory_mib: finished.peak_bytes as f64 / f64::from(1 << 20),
         })
     }
 

@@ -24,7 +24,7 @@ fn row(case: &CaseResult, baseline: Option<&BenchRun>) -> Vec<String> {
         cell(case.gap, |gap| format!("{:.2}%", 100.0 * gap)),
         figure(case.score),
         format!("{:.0}", case.time_ms),
-        cell(case.peak_memory_mib, |mib| format!("{mib:.1}")),
+        format!("{:.1}", case.peak_memory_mib),
     ];
     row.extend(baseline.map(|baseline| cell(baseline.lead_of(case), figure)));
     let verdict = format!("{:?}", case.verdict).to_lowercase();

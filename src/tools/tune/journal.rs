@@ -12,8 +12,8 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 /// All that makes trials comparable with each other.
-#[derive(PartialEq, Serialize, Deserialize)]
-pub(super) struct Study {
+#[derive(Serialize, Deserialize)]
+pub(in crate::tools) struct Study {
     pub problem: String,
     pub limit: Option<Limit>,
     pub seed: u64,
@@ -28,26 +28,33 @@ impl Stored for Study {
     const VERSION: u32 = 1;
 }
 
+/// What the user spelled out, as opposed to the defaults, which a later release may change.
+pub(in crate::tools) struct Given {
+    pub settings: Values,
+    pub space: bool,
+}
+
 impl Study {
-    /// What keeps the trials of `self`, a stored study, from being used in `new`.
-    fn difference(&self, new: &Self) -> Option<&'static str> {
-        // A later release may add settings, and its journals must still resume.
-        let same_settings =
-            self.settings.iter().all(|(key, value)| new.settings.get(key) == Some(value));
+    /// Goes on with the `stored` study, or names what keeps its trials from being used.
+    fn resume(&mut self, stored: Self, given: &Given) -> Result<(), &'static str> {
+        let is_as_stored = |(key, value)| stored.settings.get(key) == Some(value);
         let parts = [
-            ("problem", self.problem == new.problem),
-            ("budget", self.limit == new.limit),
-            ("seed", self.seed == new.seed),
-            ("config", same_settings),
-            ("search space", self.space == new.space),
-            ("set of cases", self.cases == new.cases),
+            ("problem", stored.problem == self.problem),
+            ("budget", stored.limit == self.limit),
+            ("seed", stored.seed == self.seed),
+            ("config", given.settings.iter().all(is_as_stored)),
+            ("search space", !given.space || stored.space == self.space),
+            ("set of cases", stored.cases == self.cases),
         ];
-        parts.into_iter().find(|part| !part.1).map(|part| part.0)
+        parts.into_iter().try_for_each(|(part, is_same)| is_same.then_some(()).ok_or(part))?;
+        self.settings.extend(stored.settings);
+        self.space = stored.space;
+        Ok(())
     }
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Trial {
+pub(in crate::tools) struct Trial {
     /// What it changes in the study's settings.
     pub values: Values,
     pub scores: Vec<f64>,
@@ -63,7 +70,7 @@ impl Trial {
     }
 }
 
-pub(super) struct Journal {
+pub(in crate::tools) struct Journal {
     pub path: PathBuf,
     pub trials: Vec<Trial>,
     file: File,
@@ -71,37 +78,18 @@ pub(super) struct Journal {
 
 impl Journal {
     /// Opens or starts a journal. Its default name follows from the study, so a rerun finds it.
-    pub fn open(path: Option<PathBuf>, study: &Study) -> Result<Self> {
+    pub fn open(path: Option<PathBuf>, study: &mut Study, given: &Given) -> Result<Self> {
         let header = study.to_json()?;
         let default =
             || format!("tune-{}-{:08x}.jsonl", study.problem, crc32fast::hash(header.as_bytes()));
         let path = path.unwrap_or_else(|| default().into());
         let (name, mut file) = (path.display().to_string(), lock(&path)?);
-        let text = files::read_text(&path)?;
-        let mut lines =
-            text.split_inclusive('\n').zip(1..).filter(|(line, _)| !line.trim().is_empty());
-        let mut whole = match lines.next() {
-            Some((first, _)) if first.ends_with('\n') || !header.starts_with(first) => {
-                if let Some(part) = Study::from_json(&name, first)?.difference(study) {
-                    bail!(
-                        "{name} is the journal of a study with another {part}; give the same one, or a new --journal"
-                    );
-                }
-                format!("{}\n", first.trim_end())
-            }
-            _ => header,
-        };
-        let mut trials = Vec::new();
-        for (line, number) in lines {
-            match serde_json::from_str(line) {
-                Ok(trial) => trials.push(trial),
-                // A crash in mid-write leaves a last line with no end.
-                Err(_) if !line.ends_with('\n') => break,
-                Err(error) => {
-                    bail!("{name}, line {number}: expected a trial, found damaged JSON ({error})")
-                }
-            }
-            whole += &format!("{}\n", line.trim_end());
+        let Contents { study: stored, trials, whole } =
+            Contents::parse(&name, &files::read_text(&path)?, &header)?;
+        if let Err(part) = study.resume(stored, given) {
+            bail!(
+                "{name} is the journal of a study with another {part}; give the same one, or a new --journal"
+            );
         }
         if std::fs::read(&path)? != whole.as_bytes() {
             Destination::open(Some(&path))?.put(whole)?;
@@ -117,6 +105,43 @@ impl Journal {
         written.with_context(|| format!("cannot write {}", self.path.display()))?;
         self.trials.push(trial);
         Ok(())
+    }
+}
+
+pub(in crate::tools) struct Contents {
+    study: Study,
+    trials: Vec<Trial>,
+    /// The text without a torn last line.
+    whole: String,
+}
+
+impl Contents {
+    /// `header` stands in for a first line that was never written whole.
+    pub fn parse(name: &str, text: &str, header: &str) -> Result<Self> {
+        let mut lines =
+            text.split_inclusive('\n').zip(1..).filter(|(line, _)| !line.trim().is_empty());
+        let first = lines
+            .next()
+            .map(|line| line.0)
+            .filter(|line| !header.starts_with(line))
+            .unwrap_or(header);
+        let mut contents = Self {
+            study: Study::from_json(name, first)?,
+            trials: Vec::new(),
+            whole: format!("{}\n", first.trim_end()),
+        };
+        for (line, number) in lines {
+            match serde_json::from_str(line) {
+                Ok(trial) => contents.trials.push(trial),
+                // A crash in mid-write leaves a last line with no end.
+                Err(_) if !line.ends_with('\n') => break,
+                Err(error) => {
+                    bail!("{name}, line {number}: expected a trial, found damaged JSON ({error})")
+                }
+            }
+            contents.whole += &format!("{}\n", line.trim_end());
+        }
+        Ok(contents)
     }
 }
 

@@ -1,9 +1,9 @@
 //! `lehr tune`: search a space of parameters, then test the winner on cases that it has not met.
 
-mod journal;
+pub(super) mod journal;
 mod page;
 mod sampler;
-mod space;
+pub(super) mod space;
 
 use super::bench::{BenchCase, CaseArgs, Comparison, Program, Runner, mean};
 use super::clock::LimitArgs;
@@ -11,9 +11,10 @@ use super::config::{self, ConfigArgs, Values};
 use super::entry::figure;
 use super::files::{self, Destination};
 use super::{Entry, progress};
+use crate::problem::Settings;
 use anyhow::{Context, Result, ensure};
 use indicatif::ProgressBar;
-use journal::{Journal, Study, Trial};
+use journal::{Given, Journal, Study, Trial};
 use sampler::Sampler;
 use space::Space;
 use std::path::PathBuf;
@@ -65,7 +66,7 @@ pub(super) fn run(entry: &Entry, args: &Args) -> Result<()> {
     let cases = args.cases.list(entry)?;
     ensure!(cases.len() >= 2, "tuning needs at least two cases, so that one can be held back");
     let (held_back, searched) = split(&cases);
-    let study = Study {
+    let mut study = Study {
         problem: entry.name.to_owned(),
         limit: args.limit.or_default(entry),
         seed: args.seed,
@@ -73,7 +74,12 @@ pub(super) fn run(entry: &Entry, args: &Args) -> Result<()> {
         space,
         cases: cases.iter().map(|case| (case.name.clone(), case.crc32)).collect(),
     };
-    let mut journal = Journal::open(args.journal.clone(), &study)?;
+    let given = Given {
+        settings: config::values(&args.config.over(Settings::default())?),
+        space: args.space.is_some(),
+    };
+    let mut journal = Journal::open(args.journal.clone(), &mut study, &given)?;
+    study.space.validate(entry, &settings, &journal.path.display().to_string())?;
     let tell = |line: String| (!args.quiet).then(|| files::tell(line));
     tell(format!("journal: {} ({} trials so far)", journal.path.display(), journal.trials.len()));
 
@@ -140,7 +146,7 @@ fn findings(
         "{count} trials on {searched} cases, {dropped} dropped early; mean score {current} now, {best} at best"
     )];
     lines.extend(
-        comparison.map(|comparison| format!("on {held_back} held-back cases: {comparison}")),
+        comparison.map(|comparison| format!("on the held-back cases ({held_back}): {comparison}")),
     );
     lines.push(
         match comparison {

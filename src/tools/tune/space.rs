@@ -10,11 +10,11 @@ use std::path::Path;
 use toml_edit::TableLike;
 
 #[derive(PartialEq, Serialize, Deserialize)]
-pub(super) struct Space(pub BTreeMap<String, Range>);
+pub(in crate::tools) struct Space(pub BTreeMap<String, Range>);
 
 #[derive(PartialEq, Serialize, Deserialize)]
 #[serde(tag = "type", rename_all = "snake_case")]
-pub(super) enum Range {
+pub(in crate::tools) enum Range {
     Linear { low: f64, high: f64 },
     Log { low: f64, high: f64 },
     Integer { low: i64, high: i64 },
@@ -22,7 +22,6 @@ pub(super) enum Range {
 }
 
 impl Space {
-    /// Reads a space, and makes sure that the solver takes both ends of every range.
     pub fn load(entry: &Entry, path: Option<&Path>, settings: &Settings) -> Result<Self> {
         ensure!(
             path.is_some() || !entry.space.is_empty(),
@@ -31,8 +30,21 @@ impl Space {
         );
         let name =
             path.map_or(format!("tuning/{}.toml", entry.name), |path| path.display().to_string());
-        let text = path.map_or(Ok(entry.space.to_owned()), files::read_text)?;
-        let toml = Toml::parse(&name, &text)?;
+        Self::parse(
+            entry,
+            &name,
+            &path.map_or(Ok(entry.space.to_owned()), files::read_text)?,
+            settings,
+        )
+    }
+
+    /// Checks a space that came from a journal.
+    pub fn validate(&self, entry: &Entry, settings: &Settings, origin: &str) -> Result<()> {
+        self.0.iter().try_for_each(|(key, range)| range.validate(key, entry, settings, origin))
+    }
+
+    pub fn parse(entry: &Entry, name: &str, text: &str, settings: &Settings) -> Result<Self> {
+        let toml = Toml::parse(name, text)?;
         if let Some((key, item)) =
             toml.document.iter().find(|(key, _)| !["version", "parameters"].contains(key))
         {
@@ -54,11 +66,7 @@ impl Space {
             }
             let range =
                 Range::read(table).map_err(|error| anyhow!("{origin}: `{key}`: {error}"))?;
-            for value in range.extremes() {
-                let mut settings = settings.clone();
-                settings.set(&key, &value, &origin);
-                config::validate(entry, &settings)?;
-            }
+            range.validate(&key, entry, settings, &origin)?;
             space.insert(key, range);
         }
         ensure!(
@@ -101,12 +109,22 @@ impl Range {
         if let Some((field, _)) = table.iter().find(|(field, _)| !fields.contains(field)) {
             bail!("unknown field `{field}`");
         }
-        let axis = range.axis();
-        ensure!(
-            axis.start < axis.end && (axis.end - axis.start).is_finite(),
-            "expected `low` below `high` (above 0 for log), or some choices"
-        );
         Ok(range)
+    }
+
+    /// Makes sure that the range is not empty, and that the solver takes both of its ends.
+    fn validate(&self, key: &str, entry: &Entry, settings: &Settings, origin: &str) -> Result<()> {
+        let axis = self.axis();
+        let is_usable = axis.start < axis.end && (axis.end - axis.start).is_finite();
+        ensure!(
+            is_usable,
+            "{origin}: `{key}`: expected `low` below `high` (and above 0 for log), or some `choices`"
+        );
+        self.extremes().iter().try_for_each(|value| {
+            let mut settings = settings.clone();
+            settings.set(key, value, origin);
+            config::validate(entry, &settings)
+        })
     }
 
     fn extremes(&self) -> Vec<String> {

@@ -1,0 +1,16 @@
+//! The first byte picks the problem. The rest is a config, a space, a run, a journal or a log.
+#![no_main]
+
+/// A small case for each problem with a config, in the order of the table of problems.
+const CASES: [&str; 4] = [
+    "3 4 4 0 3 3 1 0 3 3 1 0 2 2 2",
+    include_str!("../../tests/samples/messages.in"),
+    "4 2 4 5 4 3 2 8 6",
+    include_str!("../../tests/samples/buffer.in"),
+];
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    if let [problem, text @ ..] = data {
+        lehr::tools::fuzz::stored(problem % 4, CASES[usize::from(problem % 4)].as_bytes(), text);
+    }
+});

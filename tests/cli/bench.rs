@@ -1,0 +1,64 @@
+use crate::support::{Desk, LEHR, sample};
+
+#[test]
+fn runs_are_saved_compared_and_drawn() {
+    let desk = Desk::new();
+    let bench = "bench --problem messages --seeds 0..=3 --size 600 --jobs 2";
+    let before = desk.lehr(&format!("{bench} --iterations 0 --json --save before")).json();
+    assert_eq!(before["cases"].as_array().unwrap().len(), 4);
+    assert!(
+        before["cases"][0]["gap"].as_f64().unwrap() > 0.0 && before["cases"][0]["verdict"] == "ok"
+    );
+    let after =
+        desk.lehr(&format!("{bench} --iterations 9000 --against before --report page")).ok().out;
+    assert!(
+        after.contains("4 of 4 ok")
+            && after.contains("wins 4, losses 0")
+            && after.contains("a real gain"),
+        "{after}"
+    );
+    assert!(desk.read("page").contains("Change from the saved run"));
+    desk.lehr("bench --problem messages --seeds 0..4 --size 601 --against before")
+        .fails(2, "none of these cases");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_failure_is_only_that_cases_verdict() {
+    let desk = Desk::new();
+    for (name, sack) in [("1 <fine>", 1), ("2 crash", 2), ("3 invalid", 3), ("4 hang", 4)] {
+        desk.write(&format!("cases/{name}.txt"), format!("1 1 1\n1\n{sack}\n"));
+    }
+    desk.write("cases/reference.tsv", "not a case");
+    desk.write("rival", "case $(tail -1) in 1) echo 1;; 2) echo oops >&2; exit 3;; 3) echo 7;; 4) echo 1; sleep 600;; esac");
+    let flags = "--time-ms 60000 --timeout-ms 3000 --command 'sh rival' --json --report page";
+    let run = desk.lehr(&format!("bench --problem falafel --cases cases {flags}")).json();
+    let cases = run["cases"].as_array().unwrap();
+    let verdicts: Vec<_> = cases
+        .iter()
+        .map(|case| (case["verdict"].as_str().unwrap(), case["score"].as_f64().unwrap()))
+        .collect();
+    assert_eq!(verdicts, [("ok", 1.0), ("crash", 0.0), ("invalid", 0.0), ("late", 0.0)]);
+    assert!(cases[1]["detail"].as_str().unwrap().ends_with("oops") && run["mean_score"] == 0.25);
+    assert!(desk.read("page").contains("1 &lt;fine&gt;"));
+
+    let slow = desk.lehr("bench --problem falafel --cases cases --time-ms 1 --timeout-ms 60000 --command 'sleep 0.1; echo 1' --json").json();
+    assert!(
+        slow["cases"][0]["verdict"] == "late"
+            && slow["cases"][0]["result"] == 1.0
+            && slow["mean_score"] == 0.0
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn lock_step_catches_a_program_that_reads_ahead() {
+    let desk = Desk::new();
+    desk.write("cases/sample.txt", sample("buffer", "in"));
+    let verdict = |command: &str| {
+        let flags = format!("--lock-step --timeout-ms 3000 --json --command '{command}'");
+        desk.lehr(&format!("bench --problem buffer --cases cases {flags}")).json()["cases"][0]["verdict"].clone()
+    };
+    assert_eq!(verdict(&format!("{LEHR} --problem buffer")), "ok");
+    assert_eq!(verdict(&format!("cat > all; {LEHR} --problem buffer < all")), "late");
+}

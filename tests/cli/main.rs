@@ -1,0 +1,11 @@
+//! The `lehr` binary, as a user runs it.
+
+mod bench;
+mod brute_force;
+mod flatten;
+mod input;
+mod own_problem;
+mod solve;
+mod stored;
+mod support;
+mod tune;

@@ -1,0 +1,269 @@
+use crate::support::{Desk, LEHR, PROBLEMS, sample};
+use std::io::{BufRead, BufReader, Read, Write};
+use std::process::Stdio;
+
+const SEARCHED: [&str; 3] = ["vm", "messages", "falafel"];
+
+#[test]
+fn the_samples_have_their_known_scores() {
+    let desk = Desk::new();
+    for (problem, score) in
+        [("vm", 5e6), ("messages", 4e6), ("falafel", 5.0), ("reservation", 1.0), ("honey", 1.0)]
+    {
+        desk.write("case", sample(problem, "in"));
+        desk.write("answer", sample(problem, "out"));
+        assert_eq!(
+            desk.lehr(&format!("check --problem {problem} case answer --json")).json()["score"],
+            score
+        );
+    }
+}
+
+#[test]
+fn the_checkers_name_the_broken_rule() {
+    let desk = Desk::new();
+    for (problem, answer, words) in [
+        ("vm", "2 3 A 1 A 1 2 A 2 B", "no server 3"),
+        ("vm", "2 1 A 1 A 1 B 2 A 2 B", "takes no A or B"),
+        ("vm", "9 1 A 1 A 1 2 A 2 B", "not from 1 to 8"),
+        ("messages", "3 7 1 4 3 4 1 2 7 2 4 2", "user 1 is out of order"),
+        ("messages", "2 4 1 4 3 3 7 1 7 2 4 2", "user 1 is on cores 1 and 2"),
+        ("messages", "2 4 1 4 3 2 7 2 4 2", "type 7 of user 1 never runs"),
+        ("falafel", "1 1 1 2 2", "sack 1 is over capacity"),
+        ("falafel", "1 1 3 2 2", "sack 3 of 2"),
+        ("buffer", "1 2 3 4 1 5 3 4 1", "no slot 5"),
+        ("buffer", "1 2 3 4 1 2 4 4 1", "the page is in slot 3"),
+        ("buffer", "1 2 3 3 1 2 3 4 1", "tenant 2 loses a page"),
+        ("reservation", "2 4 2 1 -1 2", "booking 3 must get 4"),
+        ("honey", "2 2 3 4 5 1 3 5", "out of lexicographic order"),
+        ("honey", "2 2 1 3 4 3 4 5", "does not have the least spread"),
+    ] {
+        desk.write("case", sample(problem, "in"));
+        desk.write("answer", answer);
+        desk.lehr(&format!("check --problem {problem} case answer")).fails(1, words);
+    }
+    desk.write("case", "2 4 4 0 3 1 1 0 4 2 2");
+    desk.write("answer", "1\n1 B\n1");
+    desk.lehr("check --problem vm case answer")
+        .fails(1, "line 3: request 2 puts node 1 B over capacity");
+    for (quotas, answer, words) in
+        [("1 1 1", "1 2", "over its maximum"), ("2 2 2", "1 1", "below its minimum")]
+    {
+        desk.write("case", format!("1 2 2 1 2 {quotas} 1 1 1 2"));
+        desk.write("answer", answer);
+        desk.lehr("check --problem buffer case answer").fails(1, words);
+    }
+}
+
+#[test]
+fn a_seed_fixes_the_bytes() {
+    let desk = Desk::new();
+    for problem in PROBLEMS {
+        desk.generate(problem);
+        let solve = |flags: &str| {
+            desk.feed(LEHR, &format!("--problem {problem} --iterations 3000 {flags}"), "case").ok()
+        };
+        let (first, quiet) = (solve("--seed 5"), solve("--seed 5 --quiet"));
+        assert_eq!(first.out, quiet.out);
+        assert!(first.err.contains("score") && quiet.err.is_empty());
+        assert_eq!(solve("--threads 2").out, solve("--threads 2").out);
+        if problem == "messages" {
+            assert_ne!(first.out, solve("--seed 6").out);
+        }
+    }
+}
+
+#[test]
+fn a_demo_writes_its_answer_only_on_request() {
+    let desk = Desk::new();
+    let demo = desk.lehr("--problem falafel --demo --iterations 100").ok();
+    assert!(demo.out.is_empty() && demo.err.contains("below the target t = 200"));
+    desk.lehr("--problem falafel --demo --iterations 100 --output answer").ok();
+    desk.lehr("generate --problem falafel --output case").ok();
+    assert!(desk.result("falafel", &desk.read("answer")) > 150.0);
+}
+
+#[test]
+fn bad_settings_are_named() {
+    let desk = Desk::new();
+    desk.write("typo.toml", "version = 1\n[moves]\nswop = 1");
+    desk.write("newer.toml", "version = 2");
+    desk.write("torn.toml", "rounding = 0.1\nreheats =");
+    for (flags, words) in [
+        ("--config typo.toml", "typo.toml, line 3: unknown key `moves.swop`"),
+        ("--config newer.toml", "expected `version` to be 1, found 2"),
+        ("--config torn.toml", "torn.toml, line 2"),
+        ("--set rounding=7", "expected `rounding` to be a number from 0.001 to 0.7"),
+        ("--set start_temperature=nan", "`start_temperature`"),
+        ("--set acceptance=maybe", "one of annealing, threshold, late, hill_climbing"),
+        ("--set rounding", "KEY=VALUE"),
+    ] {
+        desk.lehr(&format!("--problem vm --demo {flags}")).fails(2, words);
+    }
+    desk.lehr("--problem honey --demo --set reheats=1").fails(2, "unknown key `reheats`");
+    desk.lehr("--problem tsp").fails(2, "expected one of vm, messages");
+    desk.lehr("--seed 3 generate --problem vm").fails(2, "--seed must come after `generate`");
+}
+
+#[test]
+fn every_acceptance_rule_improves_on_the_constructor() {
+    let desk = Desk::new();
+    desk.generate("messages");
+    let solve = |flags: &str| {
+        desk.result(
+            "messages",
+            &desk.lehr(&format!("--problem messages --input case {flags}")).ok().out,
+        )
+    };
+    let constructed = solve("--iterations 0");
+    for setting in [
+        "acceptance=late",
+        "acceptance=threshold",
+        "acceptance=hill_climbing",
+        "start_temperature=auto",
+        "adapt_weights=true",
+    ] {
+        assert!(solve(&format!("--iterations 8000 --set {setting}")) > constructed, "{setting}");
+    }
+}
+
+#[test]
+fn a_start_is_never_made_worse() {
+    let desk = Desk::new();
+    for problem in SEARCHED {
+        desk.generate(problem);
+        let good =
+            desk.lehr(&format!("--problem {problem} --input case --iterations 30000")).ok().out;
+        desk.write("start", &good);
+        for iterations in [0, 300] {
+            let flags =
+                format!("--start start --iterations {iterations} --set end_temperature=1e6");
+            let resumed = desk.feed(LEHR, &format!("--problem {problem} {flags}"), "case").ok().out;
+            let gain = desk.result(problem, &resumed) - desk.result(problem, &good);
+            assert!(if problem == "vm" { gain <= 0.0 } else { gain >= 0.0 });
+        }
+        desk.write("start", "1");
+        desk.lehr(&format!("--problem {problem} --input case --start start"))
+            .fails(2, "start, line 1");
+    }
+}
+
+#[test]
+fn a_timed_run_is_replayed_byte_for_byte() {
+    let desk = Desk::new();
+    for problem in SEARCHED {
+        desk.generate(problem);
+        let flags = "--time-ms 150 --seed 4 --set adapt_weights=true --record log";
+        let recorded = desk.lehr(&format!("--problem {problem} --input case {flags}")).ok();
+        let replayed =
+            desk.lehr(&format!("--problem {problem} --input case --replay log --quiet")).ok();
+        assert_eq!((recorded.out, replayed.err), (replayed.out, String::new()));
+        desk.lehr(&format!("--problem {problem} --input case --replay log --seed 5"))
+            .fails(2, "another budget, seed");
+        desk.write("other", sample(problem, "in"));
+        desk.lehr(&format!("--problem {problem} --input other --replay log"))
+            .fails(2, "another input");
+    }
+}
+
+#[test]
+fn outputs_are_checked_first_and_replaced_whole() {
+    let desk = Desk::new();
+    desk.generate("messages");
+    for flag in ["--output", "--report", "--record"] {
+        desk.lehr(&format!("--problem messages --input case --time-ms 9999999 {flag} no/where"))
+            .fails(2, "cannot write no/where");
+    }
+    desk.write("answer", "precious");
+    desk.write("case", sample("buffer", "in").replace("2 1\n1 2\n2 2", "2 1\n1 2\n2 9"));
+    desk.lehr("--problem buffer --input case --output answer").fails(2, "line 13");
+    assert_eq!(desk.read("answer"), "precious");
+    assert_eq!(std::fs::read_dir(desk.path()).unwrap().count(), 2);
+}
+
+#[test]
+fn a_closed_pipe_ends_it_quietly() {
+    let desk = Desk::new();
+    desk.lehr("generate --problem honey --shape equal --output case").ok();
+    for arguments in ["--problem honey --input case", "generate --problem vm"] {
+        let mut child = desk
+            .command(LEHR, arguments)
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        child.stdout.take().unwrap().read_exact(&mut [0; 100]).unwrap();
+        let ended = child.wait_with_output().unwrap();
+        assert!(ended.status.success() && ended.stderr.is_empty(), "{ended:?}");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_signal_writes_the_best_answer_so_far() {
+    use rustix::process::{Pid, Signal, kill_process};
+    let desk = Desk::new();
+    desk.generate("messages");
+    for signal in [Signal::INT, Signal::TERM] {
+        let mut command =
+            desk.command(LEHR, "--problem messages --input case --iterations 999999999999");
+        let child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let catches_term = || {
+            let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+            let mask = status.lines().find_map(|line| line.strip_prefix("SigCgt:")).unwrap();
+            u64::from_str_radix(mask.trim(), 16).unwrap() >> (Signal::TERM.as_raw() - 1) & 1 == 1
+        };
+        while !catches_term() {
+            std::thread::yield_now();
+        }
+        kill_process(Pid::from_child(&child), signal).unwrap();
+        let ended = child.wait_with_output().unwrap();
+        assert!(
+            ended.status.success()
+                && String::from_utf8_lossy(&ended.stderr).contains("interrupted")
+        );
+        assert!(desk.result("messages", &String::from_utf8_lossy(&ended.stdout)) > 0.0);
+    }
+}
+
+#[test]
+fn buffer_answers_in_lock_step_as_it_does_from_a_file() {
+    let desk = Desk::new();
+    desk.lehr("generate --problem buffer --size 4000 --set pages=300 --output case").ok();
+    let mut command = desk.command(LEHR, "--problem buffer --quiet --iterations 0");
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let (mut to, mut from) =
+        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()));
+    let mut replies = String::new();
+    for (number, line) in desk.read("case").split_inclusive('\n').enumerate() {
+        to.write_all(line.as_bytes()).unwrap();
+        if number >= 4 {
+            from.read_line(&mut replies).unwrap();
+        }
+    }
+    assert!(child.wait().unwrap().success(), "it exits while its input is still open");
+    assert_eq!(replies, desk.lehr("--problem buffer --input case").ok().out);
+}
+
+#[test]
+fn a_report_stands_alone() {
+    let desk = Desk::new();
+    for (problem, title) in [
+        ("vm", "Load against capacity"),
+        ("messages", "late"),
+        ("falafel", "The sacks"),
+        ("buffer", "Slots held"),
+    ] {
+        desk.generate(problem);
+        desk.write("<b>&case", desk.read("case"));
+        desk.lehr(&format!(
+            "--problem {problem} --input '<b>&case' --iterations 3000 --report page.html"
+        ))
+        .ok();
+        let page = desk.read("page.html");
+        assert!(
+            page.contains(title) && page.contains("&lt;b&gt;&amp;case") && !page.contains("http")
+        );
+        assert_eq!(page.contains("Temperature"), problem != "buffer", "{problem}");
+    }
+}
