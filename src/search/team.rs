@@ -32,18 +32,19 @@ pub(super) fn cooperate<M: Model>(
             }
             leader.run(budget, start, until, observer);
         });
+        let is_last = budget.exhausted() || leader.is_over() || others.iter().any(Walk::is_over);
         for other in others.iter() {
             if is_split {
-                leader.jump(|model| model.merge(&other.model));
-            } else if M::GOAL.prefers(other.cost, leader.cost) {
-                leader.jump(|model| model.clone_from(&other.model));
+                leader.jump(|model| model.merge(&other.model), None);
+            } else if !is_last && M::GOAL.prefers(other.cost, leader.cost) {
+                leader.jump(|model| model.clone_from(&other.model), Some(other.cost));
             }
         }
-        if budget.exhausted() || leader.is_over() || others.iter().any(Walk::is_over) {
+        if is_last || leader.is_over() {
             return;
         }
-        for other in others {
-            other.jump(|model| model.clone_from(&leader.model));
+        for other in others.iter_mut().filter(|other| is_split || other.cost != leader.cost) {
+            other.jump(|model| model.clone_from(&leader.model), Some(leader.cost));
         }
     }
 }

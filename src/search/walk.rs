@@ -229,10 +229,10 @@ impl<M: Model> Walk<M> {
     }
 
     /// Changes the state by other means than a move.
-    pub fn jump(&mut self, change: impl FnOnce(&mut M)) {
+    pub fn jump(&mut self, change: impl FnOnce(&mut M), known_cost: Option<M::Cost>) {
         self.save_best();
         change(&mut self.model);
-        self.cost = self.model.cost();
+        self.cost = known_cost.unwrap_or_else(|| self.model.cost());
         self.note_best();
     }
 

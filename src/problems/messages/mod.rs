@@ -45,6 +45,8 @@ pub struct Params {
     candidates: usize,
     slots: f32,
     staleness: f32,
+    fill: f64,
+    sink_size: usize,
 }
 
 impl Anytime for MessageScheduling {
@@ -72,6 +74,8 @@ impl Anytime for MessageScheduling {
             beam: settings.number("route.beam", 0.1..=100.0)?,
             candidates: settings.number("route.candidates", 0..=3)?,
             slots: settings.number("route.slots", 1.0..=100.0)?,
+            fill: settings.number("construct.fill", 0.0..=100.0)?,
+            sink_size: settings.number("construct.sink_size", 1..=10_000_000)?,
             staleness: settings.number("route.staleness", 0.0..=10.0)?,
         })
     }
@@ -82,7 +86,7 @@ impl Anytime for MessageScheduling {
         start: Option<Answer>,
         search: &mut Search,
     ) -> (Answer, Summary) {
-        let mut best = start.unwrap_or_else(|| construct::construct(case, search.budget()));
+        let mut best = start.unwrap_or_else(|| construct::construct(case, params, search.budget()));
         let bound = bound::bound(case, search.budget());
         let setup = Duration::from_nanos(SETUP_NANOS_PER_MESSAGE * case.messages.len() as u64);
         if search.budget().time_left().is_none_or(|time| time > setup)
