@@ -62,6 +62,9 @@ impl Anytime for FalafelPacking {
                     temperature("exact.end_temperature")?,
                 ],
                 reward: settings.number("exact.reward", 0.0..=100.0)?,
+                most_moves: settings.number("exact.most_moves", 1..=1_000_000_000)?,
+                release: settings.number("exact.release", 0.01..=1.0)?,
+                bias: settings.number("exact.bias", 0.0..=10.0)?,
                 commit: settings.number("exact.commit", 0.0..=1.0)?,
             },
         })
