@@ -63,7 +63,7 @@ pub trait Online: Sized {
     /// One request.
     type Request;
 
-    /// The time after which the server should only do what it must.
+    /// The time limit of the whole dialogue, unless told otherwise.
     const TIME_MS: u64;
 
     /// Reads and validates the parameters.

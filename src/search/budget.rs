@@ -70,6 +70,12 @@ impl Budget {
         self.used.moves = self.used.moves.saturating_add(moves);
     }
 
+    /// Reads the clock and returns the time since the start.
+    pub fn elapsed(&mut self) -> Duration {
+        self.out_of_time();
+        Duration::from_nanos(self.used.nanos)
+    }
+
     /// Reads the clock and returns the time to the deadline, if there is one.
     pub fn time_left(&mut self) -> Option<Duration> {
         self.out_of_time();

@@ -31,7 +31,7 @@ impl Online for BufferSharing {
     type Params = Params;
     type Request = Request;
 
-    const TIME_MS: u64 = 14_000;
+    const TIME_MS: u64 = 15_000;
 
     fn params(settings: &Settings) -> Result<Params> {
         Ok(Params {

@@ -4,9 +4,12 @@ use super::Params;
 use super::case::{Header, Request};
 use super::tenant::Tenant;
 use crate::Budget;
+use std::time::Duration;
 
 /// The requests between two reviews of what each tenant's faults cost.
 const REVIEW: usize = 128;
+/// The share of the time limit that may go to updating the policies.
+const LESSON_SHARE: f64 = 0.25;
 /// Added to each baseline, so that a tenant's first few faults do not seem to matter hugely.
 const EARLY_FAULTS: f32 = 50.0;
 
@@ -20,14 +23,24 @@ pub struct BufferSharing {
     /// What one more miss per request of its own would add to each tenant's cost.
     stakes: Vec<f32>,
     slots_used: usize,
-    is_hurried: bool,
+    /// The time that lessons have taken so far.
+    lesson_time: Duration,
 }
 
 impl BufferSharing {
     pub(super) fn new(header: Header, params: Params) -> Self {
         let tenants: Vec<Tenant> = header.tenants.iter().copied().map(Tenant::new).collect();
         let (paces, stakes) = (vec![(0.0, 0); tenants.len()], vec![1.0; tenants.len()]);
-        Self { header, served: 0, params, tenants, paces, stakes, slots_used: 0, is_hurried: false }
+        Self {
+            header,
+            served: 0,
+            params,
+            tenants,
+            paces,
+            stakes,
+            slots_used: 0,
+            lesson_time: Duration::ZERO,
+        }
     }
 
     pub(super) fn cost(&self) -> f64 {
@@ -41,14 +54,25 @@ impl BufferSharing {
     pub(super) fn serve(&mut self, Request { tenant, page }: Request, budget: &mut Budget) -> u32 {
         self.served += 1;
         if self.served % REVIEW == 0 {
-            self.is_hurried = budget.out_of_time();
             self.review();
         }
-        self.tenants[tenant].request(page, &self.params, !self.is_hurried).unwrap_or_else(|page| {
+        if self.tenants[tenant].is_lesson_due() {
+            self.teach(tenant, budget);
+        }
+        self.tenants[tenant].request(page).unwrap_or_else(|page| {
             let slot = self.free_slot(tenant);
             self.tenants[tenant].admit(page, slot);
             slot
         })
+    }
+
+    /// Only our own time counts. Waiting for a slow judge is no reason to stop learning.
+    fn teach(&mut self, tenant: usize, budget: &mut Budget) {
+        let (left, before) = (budget.time_left(), budget.elapsed());
+        if left.is_none_or(|left| self.lesson_time < (before + left).mul_f64(LESSON_SHARE)) {
+            self.tenants[tenant].learn(&self.params);
+            self.lesson_time += budget.elapsed() - before;
+        }
     }
 
     fn free_slot(&mut self, asker: usize) -> u32 {

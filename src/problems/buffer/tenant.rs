@@ -56,20 +56,20 @@ impl Tenant {
         self.residents.len()
     }
 
+    pub fn is_lesson_due(&self) -> bool {
+        self.policy.is_lesson_due(self.history.clock)
+    }
+
+    pub fn learn(&mut self, params: &Params) {
+        self.policy.learn(&self.history, params);
+    }
+
     /// Notes a request. Returns the slot on a hit, and on a fault the page to [`admit`](Self::admit).
-    pub fn request(
-        &mut self,
-        number: usize,
-        params: &Params,
-        may_learn: bool,
-    ) -> Result<u32, usize> {
+    pub fn request(&mut self, number: usize) -> Result<u32, usize> {
         let (page, before) = self.history.record(number);
         match before {
             Some(before) => self.policy.note_return(&before, self.history.clock),
             None => self.places.push(ABSENT),
-        }
-        if may_learn && self.policy.is_lesson_due(self.history.clock) {
-            self.policy.learn(&self.history, params);
         }
         let Some(&Resident { slot, .. }) = self.residents.get(self.places[page] as usize) else {
             self.faults += 1;

@@ -9,9 +9,11 @@ const REACH: usize = 600;
 
 impl Station<'_> {
     pub(super) fn random_place(&self, rng: &mut Rng) -> Option<(usize, usize)> {
-        let core = rng.below(self.cores.len());
+        let core = (0..16)
+            .map(|_| rng.below(self.cores.len()))
+            .find(|&core| self.cores[core].is_active)?;
         let len = self.cores[core].lane.len();
-        (len > 0 && self.cores[core].is_active).then(|| (core, rng.below(len)))
+        (len > 0).then(|| (core, rng.below(len)))
     }
 
     /// Moves a block earlier or later, to the best gap that its users' order allows. Next to a

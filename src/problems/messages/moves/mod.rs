@@ -7,6 +7,9 @@ use super::lane::Lane;
 use super::station::Station;
 use crate::{Goal, Model, Rng, Step};
 
+/// With fewer cores to choose from, a thread loses more than splitting gains.
+const LEAST_CORES_PER_THREAD: usize = 5;
+
 /// How many of the station's edits to carry out, and the version that their cores then get.
 pub struct Move {
     edits: usize,
@@ -66,7 +69,7 @@ impl Model for Station<'_> {
     fn split(&mut self, part: usize, parts: usize, seed: u64) -> bool {
         let mut order: Vec<usize> = (0..self.cores.len()).collect();
         Rng::new(seed).shuffle(&mut order);
-        let is_split = order.len() >= 2 * parts;
+        let is_split = order.len() >= LEAST_CORES_PER_THREAD * parts;
         for (rank, core) in order.into_iter().enumerate() {
             self.cores[core].is_active = !is_split || rank % parts == part;
         }
