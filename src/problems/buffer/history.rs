@@ -6,6 +6,7 @@ use std::collections::VecDeque;
 const GAPS: usize = 13;
 const FREQUENCIES: usize = 5;
 const CONTEXTS: usize = 2;
+pub const NO_SEAT: u32 = u32::MAX;
 pub const CLASSES: usize = GAPS * FREQUENCIES * CONTEXTS;
 
 #[derive(Clone, Copy)]
@@ -14,6 +15,8 @@ pub struct Page {
     pub last: u32,
     /// Pages of one class are expected to come back alike.
     pub class: u8,
+    /// Its place among the tenant's pages in the buffer. Here, it costs no cache miss of its own.
+    pub seat: u32,
     uses: u8,
     /// The page that was asked for just before its last use.
     predecessor: u32,
@@ -66,7 +69,8 @@ impl History {
             }
         };
         self.novelties = self.novelties << 1 | u8::from(before.is_none());
-        let page = Page { last: self.clock, class: class as u8, uses, predecessor };
+        let seat = before.map_or(NO_SEAT, |page| page.seat);
+        let page = Page { last: self.clock, class: class as u8, seat, uses, predecessor };
         if before.is_some() {
             self.pages[place] = page;
         } else {

@@ -100,7 +100,14 @@ impl Policy {
             (-elapsed / (params.memory + params.memory_per_age * bin_start(bin))).exp()
         });
         let mut stretches = Vec::new();
+        let mut of_unseen_class = None;
         for (cells, worths) in self.cells.iter_mut().zip(&mut self.worths) {
+            // Many classes never occur, and they all come out the same.
+            let is_unseen = cells[..bins].iter().all(|cell| cell.chances == 0.0);
+            if let Some(known) = of_unseen_class.filter(|_| is_unseen) {
+                *worths = known;
+                continue;
+            }
             stretches.clear();
             worths[bins..].fill(0.0);
             for bin in (0..bins).rev() {
@@ -115,10 +122,14 @@ impl Policy {
                 let fade = |value: f32| if value > 1e-6 { value * kept[bin] } else { 0.0 };
                 (cell.returns, cell.chances) = (fade(cell.returns), fade(cell.chances));
             }
+            if is_unseen {
+                of_unseen_class = Some(*worths);
+            }
         }
         self.last_lesson = now;
-        self.next_lesson =
-            now + (now / 8).clamp(100, params.lesson).max(history.pages.len() as u32 / 24);
+        // A lesson walks over every page, and teaches less the more is known.
+        let affordable = (history.pages.len() as u32 / 12).max(now / 64).min(now / 8);
+        self.next_lesson = now + (now / 8).clamp(100, params.lesson).max(affordable);
     }
 }
 

@@ -2,13 +2,12 @@
 
 use super::Params;
 use super::case::Terms;
-use super::history::History;
+use super::history::{History, NO_SEAT};
 use super::policy::Policy;
 use ordered_float::OrderedFloat;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-const ABSENT: u32 = u32::MAX;
 /// One in so many pages is kept at hand as a candidate to go.
 const CANDIDATE_SHARE: usize = 24;
 
@@ -29,8 +28,6 @@ pub struct Tenant {
     pub faults: u32,
     policy: Policy,
     residents: Vec<Resident>,
-    /// Each page's place in `residents`.
-    places: Vec<u32>,
     candidates: BinaryHeap<Candidate>,
     /// The worth up to which a page is a candidate, and the time until which that holds.
     bar: f32,
@@ -45,7 +42,6 @@ impl Tenant {
             faults: 0,
             policy: Policy::new(),
             residents: Vec::new(),
-            places: Vec::new(),
             candidates: BinaryHeap::new(),
             bar: 0.0,
             candidates_expire: 0,
@@ -67,20 +63,21 @@ impl Tenant {
     /// Notes a request. Returns the slot on a hit, and on a fault the page to [`admit`](Self::admit).
     pub fn request(&mut self, number: usize) -> Result<u32, usize> {
         let (page, before) = self.history.record(number);
-        match before {
-            Some(before) => self.policy.note_return(&before, self.history.clock),
-            None => self.places.push(ABSENT),
+        if let Some(before) = before {
+            self.policy.note_return(&before, self.history.clock);
         }
-        let Some(&Resident { slot, .. }) = self.residents.get(self.places[page] as usize) else {
+        let Some(&Resident { slot, .. }) =
+            self.residents.get(self.history.pages[page].seat as usize)
+        else {
             self.faults += 1;
             return Err(page);
         };
-        self.residents[self.places[page] as usize] = self.fresh_resident(page, slot);
+        self.residents[self.history.pages[page].seat as usize] = self.fresh_resident(page, slot);
         Ok(slot)
     }
 
     pub fn admit(&mut self, page: usize, slot: u32) {
-        self.places[page] = self.residents.len() as u32;
+        self.history.pages[page].seat = self.residents.len() as u32;
         let resident = self.fresh_resident(page, slot);
         self.residents.push(resident);
     }
@@ -104,9 +101,9 @@ impl Tenant {
         let place = self.least().1;
         let gone = self.residents.swap_remove(place);
         if let Some(moved) = self.residents.get(place) {
-            self.places[moved.page as usize] = place as u32;
+            self.history.pages[moved.page as usize].seat = place as u32;
         }
-        self.places[gone.page as usize] = ABSENT;
+        self.history.pages[gone.page as usize].seat = NO_SEAT;
         gone.slot
     }
 
@@ -115,7 +112,7 @@ impl Tenant {
             match self.candidates.peek().filter(|_| self.history.clock < self.candidates_expire) {
                 None => self.choose_candidates(),
                 Some(&Reverse((worth, page, last))) => {
-                    let place = self.places[page as usize] as usize;
+                    let place = self.history.pages[page as usize].seat as usize;
                     if self.residents.get(place).is_some_and(|resident| resident.last == last) {
                         return (worth.0, place);
                     }

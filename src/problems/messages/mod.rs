@@ -27,7 +27,8 @@ use jobs::Jobs;
 use station::Station;
 use std::time::Duration;
 
-/// Setting up the annealing cannot be cut short. It takes at most this long per message.
+/// Neither setting the annealing up nor scoring its result can be cut short. Each takes up to
+/// this long per message.
 const SETUP_NANOS_PER_MESSAGE: u64 = 100;
 
 pub struct MessageScheduling;
@@ -89,6 +90,7 @@ impl Anytime for MessageScheduling {
         let mut best = start.unwrap_or_else(|| construct::construct(case, params, search.budget()));
         let bound = bound::bound(case, search.budget());
         let setup = Duration::from_nanos(SETUP_NANOS_PER_MESSAGE * case.messages.len() as u64);
+        search.budget().reserve(setup);
         if search.budget().time_left().is_none_or(|time| time > setup)
             && !search.budget().exhausted()
         {

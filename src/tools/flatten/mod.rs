@@ -1,5 +1,6 @@
 //! `lehr flatten`: one file for a judge, made from the real sources.
 
+mod imports;
 mod load;
 mod names;
 mod print;

@@ -18,7 +18,7 @@ const GIVEN: &str = "main start end status stdout stderr drop size_of align_of s
 /// built-in problem with short names finds any that is missing here.
 const ALSO_IN_STD: &str = "add build_hasher chain clone cmp default deref eq extend finish flush fmt \
     from into_inner kind len map_err neg new next parse partial_cmp peek read remove sub take write \
-    write_u128 find split set resize swap time";
+    write_u128 find split set resize swap time elapsed";
 
 #[derive(Default)]
 pub(super) struct Names {

@@ -9,8 +9,6 @@ use proc_macro2::{Group, Ident, Literal, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use syn::parse_quote;
-use syn::visit_mut::{self, VisitMut};
 
 /// Macros whose first string is a format string, in which names can be captured.
 pub(super) const FORMATTERS: [&str; 8] =
@@ -61,29 +59,10 @@ pub(super) fn shortened(file: TokenStream, is_built_in: bool) -> anyhow::Result<
     let aliases = quote!(#(#aliases)*);
     let mut file: syn::File =
         syn::parse2(Renamer { names: &names, new_names }.stream(file, false))?;
-    if !aliases.is_empty() {
-        ImportAliases.visit_file_mut(&mut file);
-        file.items.extend([
-            parse_quote!(mod _a { #aliases }),
-            parse_quote!(
-                use _a::*;
-            ),
-        ]);
+    if is_built_in {
+        super::imports::pool(&mut file, &aliases);
     }
     Ok(file.into_token_stream())
-}
-
-struct ImportAliases;
-
-impl VisitMut for ImportAliases {
-    fn visit_item_mod_mut(&mut self, module: &mut syn::ItemMod) {
-        visit_mut::visit_item_mod_mut(self, module);
-        module.content.iter_mut().for_each(|(_, items)| {
-            items.push(parse_quote!(
-                use crate::_a::*;
-            ))
-        });
-    }
 }
 
 struct Renamer<'a> {
