@@ -3,7 +3,6 @@
 use super::prune::name_of;
 use super::tokens::{self, Import};
 use proc_macro2::TokenStream;
-use quote::quote;
 use std::collections::{BTreeMap, BTreeSet};
 use syn::{Item, Visibility, parse_quote};
 
