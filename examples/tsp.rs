@@ -8,8 +8,8 @@ use lehr::problem::{Reader, Result};
 use lehr::{Model, Step};
 use std::sync::Arc;
 
-/// New edges only go to one of so many nearest cities.
-const NEIGHBOURS: usize = 10;
+/// New edges only go to one of so many near cities.
+const NEIGHBOURS: usize = 6;
 
 /// `[a, b, c, d]` replaces the edges a–b and c–d, which point the same way, by a–c and b–d.
 type Exchange = [usize; 4];
@@ -89,15 +89,19 @@ impl Tour {
         let square = |a: usize, b: usize| {
             ((points[a].0 - points[b].0).powi(2) + (points[a].1 - points[b].1).powi(2)).to_bits()
         };
+        // The nearest city in each quadrant comes first, so that clusters stay linked.
         let nearest = |&city: &usize| {
-            let mut others: Vec<_> = order
-                .iter()
-                .filter(|&&other| other != city)
-                .map(|&other| (square(city, other), other))
-                .collect();
-            let count = NEIGHBOURS.min(others.len());
-            others.select_nth_unstable(count - 1);
-            std::array::from_fn(|rank| others[rank % count].1)
+            let others = || order.iter().filter(|&&other| other != city);
+            let mut ranked: Vec<_> = others().map(|&other| (square(city, other), other)).collect();
+            let side =
+                |other: usize| (points[other].0 < points[city].0, points[other].1 < points[city].1);
+            for quadrant in [(false, false), (false, true), (true, false), (true, true)] {
+                let first = ranked.iter_mut().filter(|entry| side(entry.1) == quadrant).min();
+                first.into_iter().for_each(|entry| entry.0 = 0);
+            }
+            let count = NEIGHBOURS.min(ranked.len());
+            ranked.select_nth_unstable(count - 1);
+            std::array::from_fn(|rank| ranked[rank % count].1)
         };
         let neighbours = order.iter().map(nearest).collect();
         let mut position = order.clone();
@@ -109,6 +113,7 @@ impl Tour {
         Self { points: points.into(), neighbours, order, position }
     }
 
+    #[inline]
     fn distance(&self, a: usize, b: usize) -> i64 {
         let (a, b) = (self.points[a], self.points[b]);
         (((a.0 - b.0).powi(2) + (a.1 - b.1).powi(2)).sqrt() + 0.5) as i64

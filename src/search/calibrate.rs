@@ -9,9 +9,9 @@ const DESCENT: (f64, u64) = (0.02, u64::MAX);
 /// The same for the sample of losses.
 const PROBE: (f64, u64) = (0.01, 40_000);
 /// The share of the sampled losing moves that would pass at the start.
-const START_RATE: f64 = 0.05;
+const START_RATE: f64 = 0.09;
 /// The same at the end.
-const END_RATE: f64 = 0.0005;
+const END_RATE: f64 = 0.001;
 
 /// Fills in the temperatures that `schedule` lacks. The walk's state only improves meanwhile.
 pub(super) fn calibrate<M: Model>(
