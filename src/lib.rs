@@ -43,9 +43,6 @@
 // What a judge compiles must build on an old Rust.
 #[clippy::msrv = "1.85"]
 pub mod problem;
-#[cfg(feature = "tools")]
-#[clippy::msrv = "1.85"]
-mod problems;
 #[clippy::msrv = "1.85"]
 mod search;
 #[cfg(feature = "tools")]

@@ -1,9 +1,12 @@
 //! The first byte picks the problem. A case and an answer follow, with `|` between them.
 #![no_main]
 
+#[path = "../../src/solvers/mod.rs"]
+mod solvers;
+
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     if let (Some(&problem), Some(bar)) = (data.first(), data.iter().rposition(|&byte| byte == b'|'))
     {
-        lehr::tools::fuzz::answer(problem, data.get(1..bar).unwrap_or_default(), &data[bar + 1..]);
+        solvers::harness(problem).answer(data.get(1..bar).unwrap_or_default(), &data[bar + 1..]);
     }
 });

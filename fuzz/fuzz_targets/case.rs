@@ -1,8 +1,11 @@
 //! The first byte picks the problem, and the rest is a case.
 #![no_main]
 
+#[path = "../../src/solvers/mod.rs"]
+mod solvers;
+
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     if let [problem, case @ ..] = data {
-        lehr::tools::fuzz::case(*problem, case);
+        solvers::harness(*problem).case(case);
     }
 });

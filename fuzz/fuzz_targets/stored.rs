@@ -1,6 +1,9 @@
 //! The first byte picks the problem. The rest is a config, a space, a run, a journal or a log.
 #![no_main]
 
+#[path = "../../src/solvers/mod.rs"]
+mod solvers;
+
 /// A small case for each problem with a config, in the order of the table of problems.
 const CASES: [&str; 4] = [
     "3 4 4 0 3 3 1 0 3 3 1 0 2 2 2",
@@ -11,6 +14,6 @@ const CASES: [&str; 4] = [
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     if let [problem, text @ ..] = data {
-        lehr::tools::fuzz::stored(problem % 4, CASES[usize::from(problem % 4)].as_bytes(), text);
+        solvers::harness(problem % 4).stored(CASES[usize::from(problem % 4)].as_bytes(), text);
     }
 });

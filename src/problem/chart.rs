@@ -1,4 +1,5 @@
 //! Pictures as plain data. A report draws them.
+#![cfg_attr(not(feature = "tools"), allow(dead_code))]
 
 /// One picture with two axes and any number of named series.
 ///

@@ -4,7 +4,7 @@
 //! It is public for flattened files only, and is not part of the API.
 
 use super::{Anytime, Exact, Online, Reader, Result, Settings, Summary, Writer};
-use crate::search::Search;
+use crate::search::{Budget, Search};
 use std::cell::RefCell;
 use std::io::{self, Read, Write};
 use std::process::ExitCode;
@@ -93,13 +93,21 @@ impl Read for FlushFirst<'_, '_> {
     }
 }
 
-/// The `main` of a flattened file. With `LEHR_STATS` set, it reports its moves on standard error.
+/// What `lehr::main!` becomes in a flattened file. A time of 0 means the budget of iterations.
+///
+/// `LEHR_ITERATIONS` overrides the budget. With `LEHR_STATS` set, it reports its moves.
 pub fn flat_main(
     run: fn(Job) -> Result<Summary>,
-    budget: crate::search::Budget,
+    time_ms: u64,
+    iterations: u64,
     seed: u64,
     baked: &[(&str, &str)],
 ) -> ExitCode {
+    let budget = match std::env::var("LEHR_ITERATIONS").map(|count| count.parse()) {
+        Ok(Ok(count)) => Budget::iterations(count),
+        _ if time_ms == 0 => Budget::iterations(iterations),
+        _ => Budget::time(Duration::from_millis(time_ms)),
+    };
     let mut settings = Settings::default();
     for (key, value) in baked {
         settings.set(key, value, "the baked config");

@@ -151,9 +151,15 @@ impl<'a> Reader<'a> {
         self.bytes_read
     }
 
-    /// Passes over a token that [`peek`](Self::peek) returned.
+    /// Passes over the next token, such as one that [`peek`](Self::peek) returned.
+    pub fn skip(&mut self) -> Result<()> {
+        let length = self.peek()?.len();
+        self.consume(length);
+        Ok(())
+    }
+
     #[inline]
-    pub(crate) fn consume(&mut self, length: usize) {
+    fn consume(&mut self, length: usize) {
         self.start += length;
         self.token_line = self.line;
         self.after_return = false;

@@ -1,6 +1,6 @@
 //! What the command line needs of a problem, beyond what a judge does.
 
-use super::{Chart, Reader, Result, Settings, Summary, Writer};
+use super::{Chart, Error, Reader, Result, Settings, Summary, Writer};
 use crate::search::Rng;
 
 /// A problem's checker, generator, pictures and files. None of it goes into a flattened file.
@@ -28,8 +28,10 @@ pub trait Tooling {
     /// nothing is left in either file.
     fn check(input: &mut Reader, answer: &mut Reader) -> Result<Summary>;
 
-    /// Writes a random case.
-    fn generate(options: &Settings, rng: &mut Rng, output: &mut Writer) -> Result<()>;
+    /// Writes a random case. Without this, the commands need cases from files.
+    fn generate(_options: &Settings, _rng: &mut Rng, _output: &mut Writer) -> Result<()> {
+        Err(Error::malformed("this problem has no generator: give a case with --input or --cases"))
+    }
 
     /// Draws an answer that has passed the checker, for a report.
     fn plot(_input: &mut Reader, _answer: &mut Reader) -> Result<Vec<Chart>> {

@@ -1,22 +1,27 @@
 //! Seeded random numbers.
 
-use rand::{Rng as _, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
-
 /// A fast generator (xoshiro256++) that gives the same numbers here and in a flattened file.
 #[derive(Clone, Debug)]
-pub struct Rng(Xoshiro256PlusPlus);
+pub struct Rng([u64; 4]);
 
 impl Rng {
     /// A generator whose numbers depend on `seed` alone.
     pub fn new(seed: u64) -> Self {
-        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
+        // The state is the first four numbers of SplitMix64.
+        Self([1u64, 2, 3, 4].map(|step| {
+            let word = seed.wrapping_add(step.wrapping_mul(0x9e37_79b9_7f4a_7c15));
+            let word = (word ^ word >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+            let word = (word ^ word >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+            word ^ word >> 31
+        }))
     }
 
     /// 64 random bits.
     #[inline]
     pub fn bits(&mut self) -> u64 {
-        self.0.next_u64()
+        let [a, b, c, d] = self.0;
+        self.0 = [a ^ b ^ d, a ^ b ^ c, a ^ c ^ b << 17, (b ^ d).rotate_left(45)];
+        a.wrapping_add(d).rotate_left(23).wrapping_add(a)
     }
 
     /// A number in `0..n`, or 0 if `n` is 0. The bias is below `n` / 2⁶⁴.
@@ -62,5 +67,44 @@ impl Rng {
         for last in (1..items.len()).rev() {
             items.swap(last, self.below(last + 1));
         }
+    }
+}
+
+/// With this, `rand` 0.10's methods work on it.
+#[cfg(not(unused = "rand"))]
+impl rand::TryRng for Rng {
+    type Error = std::convert::Infallible;
+
+    #[inline]
+    fn try_next_u32(&mut self) -> Result<u32, Self::Error> {
+        Ok((self.bits() >> 32) as u32)
+    }
+
+    #[inline]
+    fn try_next_u64(&mut self) -> Result<u64, Self::Error> {
+        Ok(self.bits())
+    }
+
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Self::Error> {
+        bytes.fill_with(|| (self.bits() >> 56) as u8);
+        Ok(())
+    }
+}
+
+/// With this, `rand` 0.9's methods work on it.
+#[cfg(not(unused = "rand"))]
+impl rand_09::RngCore for Rng {
+    #[inline]
+    fn next_u32(&mut self) -> u32 {
+        (self.bits() >> 32) as u32
+    }
+
+    #[inline]
+    fn next_u64(&mut self) -> u64 {
+        self.bits()
+    }
+
+    fn fill_bytes(&mut self, bytes: &mut [u8]) {
+        bytes.fill_with(|| (self.bits() >> 56) as u8);
     }
 }

@@ -1,7 +1,7 @@
 //! `lehr check`: validate and score an answer.
 
-use super::files::{self, Source};
-use super::{Entry, text};
+use crate::tools::shared::files::{self, Source};
+use crate::tools::shared::{Entry, text};
 use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
 

@@ -1,8 +1,9 @@
 //! Arguments in, exit code out.
 
-use super::clock::ProcessClock;
-use super::{Entry, OwnCrate, bench, check, files, flatten, generate, new, solve, tune};
+use super::{bench, check, flatten, generate, new, solve, tune};
 use crate::problem::{self, ErrorKind};
+use crate::tools::shared::clock::ProcessClock;
+use crate::tools::shared::{Entry, OwnCrate, files};
 use anyhow::{Result, anyhow};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use std::io;
@@ -41,8 +42,8 @@ enum Command {
     New(new::Args),
 }
 
-/// Runs the command line. `own` is the user's crate, if this is one.
-pub(super) fn main(entries: &[Entry], own: Option<&OwnCrate>) -> ExitCode {
+/// Runs the command line. `own` is the crate that defines the problems.
+pub fn main(entries: &[Entry], own: &OwnCrate) -> ExitCode {
     let clock = ProcessClock::start();
     let Err(error) = run(entries, own, &clock) else { return ExitCode::SUCCESS };
     let kind = error.chain().find_map(|cause| {
@@ -56,7 +57,7 @@ pub(super) fn main(entries: &[Entry], own: Option<&OwnCrate>) -> ExitCode {
     ExitCode::from(if kind == Some(ErrorKind::BrokenRule) { 1 } else { 2 })
 }
 
-fn run(entries: &[Entry], own: Option<&OwnCrate>, clock: &ProcessClock) -> Result<()> {
+fn run(entries: &[Entry], own: &OwnCrate, clock: &ProcessClock) -> Result<()> {
     let names = entries.iter().map(|entry| entry.name).collect::<Vec<_>>().join(", ");
     let mut parser = Cli::command().mut_arg("problem", |problem| {
         problem.help(format!("The problem: {names}")).hide(entries.len() == 1)
@@ -86,7 +87,11 @@ fn run(entries: &[Entry], own: Option<&OwnCrate>, clock: &ProcessClock) -> Resul
         Command::Solve(args) => solve::run(entry?, &args, clock),
         Command::Check(args) => check::run(entry?, &args),
         Command::Generate(args) => generate::run(entry?, &args),
-        Command::Flatten(args) => flatten::run(entry?, own, &args),
+        Command::Flatten(args) => {
+            let entry = entry?;
+            let position = entries.iter().take_while(|other| other.name != entry.name).count();
+            flatten::run(entry, position, own, &args)
+        }
         Command::Bench(args) => bench::run(entry?, &args),
         Command::Tune(args) => tune::run(entry?, &args),
         Command::New(args) => new::run(&args),

@@ -1,9 +1,9 @@
 //! `lehr generate`: write a random case.
 
-use super::files::{self, Destination};
-use super::{Entry, config};
 use crate::Rng;
 use crate::problem::{Settings, Writer};
+use crate::tools::shared::files::{self, Destination};
+use crate::tools::shared::{Entry, config};
 use anyhow::Result;
 use std::io::{self, Write};
 use std::path::PathBuf;

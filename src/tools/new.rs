@@ -1,7 +1,7 @@
 //! `lehr new`: a crate with a small working problem to edit.
 
-use super::files;
-use super::sources::LEHR;
+use crate::tools::shared::files;
+use crate::tools::shared::sources::LEHR;
 use anyhow::{Context, Result, ensure};
 use include_dir::{Dir, DirEntry, include_dir};
 use std::fs;
@@ -84,20 +84,20 @@ pub(super) fn run(args: &Args) -> Result<()> {
     Ok(())
 }
 
-/// Writes lehr itself out, since it is on no registry.
+/// Writes lehr's library out, since it is on no registry.
 fn vendor(folder: &Path) -> Result<()> {
     for (name, files) in [("src", &LEHR), ("template", &TEMPLATE)] {
-        text_files(files)
-            .iter()
-            .try_for_each(|(path, text)| write(&folder.join(name).join(path), text))?;
-    }
-    for entry in super::built_in().iter().filter(|entry| !entry.config.is_empty()) {
-        write(&folder.join(format!("configs/{}.toml", entry.name)), entry.config)?;
-        write(&folder.join(format!("tuning/{}.toml", entry.name)), entry.space)?;
+        for (path, text) in text_files(files) {
+            let is_binary = name == "src" && (path == "main.rs" || path.starts_with("solvers"));
+            if !is_binary {
+                write(&folder.join(name).join(path), text)?;
+            }
+        }
     }
     let mut manifest: DocumentMut = include_str!("../../Cargo.toml").parse()?;
     manifest.retain(|key, _| {
-        !["example", "test", "bench", "dev-dependencies", "profile", "workspace"].contains(&key)
+        !["bin", "example", "test", "bench", "dev-dependencies", "profile", "workspace"]
+            .contains(&key)
     });
     manifest["package"]["readme"] = toml_edit::value(false);
     write(&folder.join("Cargo.toml"), &manifest.to_string())?;

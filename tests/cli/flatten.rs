@@ -28,14 +28,19 @@ fn assert_same_bytes(problem: &str) {
     compile(&desk, "--edition 2024 --emit metadata");
     assert_eq!(desk.feed(&compile(&desk, "--edition 2021 -O"), "", "case").ok().out, expected);
 
-    // The smallest form, at exactly its size.
-    let refusal =
-        desk.lehr(&format!("flatten {flags} --max-bytes 1")).fails(2, "crate::problem").err;
-    let size = refusal.split(' ').find(|word| word.parse::<usize>().is_ok()).unwrap();
-    let smallest = desk.lehr(&format!("flatten {flags} --max-bytes {size}")).ok();
-    if smallest.out != flattened.out {
-        desk.write("flat.rs", smallest.out);
-        assert_eq!(desk.feed(&compile(&desk, "--edition 2021"), "", "case").ok().out, expected);
+    if !flattened.err.contains("short names") {
+        let most = if flattened.err.contains("minified") {
+            flattened.out.len() - 1
+        } else {
+            flattened.out.len() / 2
+        };
+        let smaller =
+            desk.lehr(&format!("flatten {flags} --max-bytes {most} --verify --input case")).ok();
+        assert!(
+            smaller.err.contains("short names") && smaller.err.contains("same bytes"),
+            "{}",
+            smaller.err
+        );
     }
 }
 
@@ -55,4 +60,32 @@ fn a_small_solver_stays_formatted_and_is_verified() {
     let ran = Desk::new().lehr("flatten --problem honey --verify").ok();
     assert!(ran.err.contains("formatted") && ran.err.contains("verified: spread"));
     assert!(ran.out.contains("\nfn main() -> ") && !ran.out.contains("Reservation"));
+}
+
+#[test]
+fn a_judge_sets_the_limit_and_the_edition() {
+    let desk = Desk::new();
+    let ran = desk.lehr("flatten --problem honey --judge CodinGame --edition 2021").ok();
+    assert!(ran.err.contains("of 100000, formatted, edition 2021"), "{}", ran.err);
+    desk.lehr("flatten --problem honey --judge topcoder --max-bytes 9")
+        .fails(2, "lehr/src/problem/reader.rs");
+    desk.lehr("flatten --problem honey --keep-crate nothing").fails(2, "--keep-crate");
+}
+
+#[test]
+fn without_rustc_the_file_is_said_to_be_unchecked() {
+    let desk = Desk::new();
+    let flatten = |flags: &str| {
+        let arguments = format!("flatten --problem honey --quiet {flags}");
+        Ran::of(desk.command(LEHR, &arguments).env("RUSTC", "no-such-compiler"))
+    };
+    flatten("--verify").fails(2, "cannot run rustc");
+    desk.generate("honey");
+    let expected = desk.feed(LEHR, "--problem honey", "case").ok().out;
+    let plain = flatten("").ok();
+    let minified = flatten(&format!("--max-bytes {}", plain.out.len() - 1)).ok();
+    let smallest =
+        flatten(&format!("--max-bytes {}", minified.out.len() - 1)).fails(0, "unchecked");
+    desk.write("flat.rs", smallest.out);
+    assert_eq!(desk.feed(&compile(&desk, "--edition 2024"), "", "case").ok().out, expected);
 }

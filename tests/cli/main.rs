@@ -4,6 +4,7 @@ mod bench;
 mod brute_force;
 mod flatten;
 mod input;
+mod ordinary_rust;
 mod own_problem;
 mod solve;
 mod stored;

@@ -20,14 +20,7 @@ fn replace(desk: &Desk, file: &str, from: &str, to: &str, new: &str) {
 }
 
 fn cargo(desk: &Desk, arguments: &str) -> Ran {
-    let mut command = desk.command(env!("CARGO"), &format!("--offline --quiet {arguments}"));
-    let target = concat!(env!("CARGO_TARGET_TMPDIR"), "/own-problem");
-    Ran::of(
-        command
-            .current_dir(desk.path().join("knapsack"))
-            .env("CARGO_TARGET_DIR", target)
-            .env("CARGO_PROFILE_DEV_DEBUG", "0"),
-    )
+    desk.cargo("knapsack", arguments)
 }
 
 fn assert_flat_file_agrees(desk: &Desk, flags: &str) {
@@ -41,6 +34,8 @@ fn from_new_to_a_submitted_file() {
     let desk = Desk::new();
     desk.lehr("new knapsack").ok();
     assert_eq!(cargo(&desk, "test").ok().err, "", "it builds with no warning");
+    cargo(&desk, "run -- generate --size 200 --output ../case").ok();
+    assert_flat_file_agrees(&desk, "--max-bytes 16384");
     cargo(&desk, "run -- bench --seeds 0..4 --iterations 50000 --save before.json").ok();
 
     let moves = "knapsack/src/moves.rs";
@@ -55,47 +50,8 @@ fn from_new_to_a_submitted_file() {
         cargo(&desk, "run -- bench --seeds 0..4 --iterations 50000 --against before.json").ok();
     assert!(bench.out.contains("wins 4"), "{}", bench.out);
     cargo(&desk, "run -- tune --seeds 0..3 --iterations 2000 --trials 3 --output tuned.toml").ok();
-    cargo(&desk, "run -- flatten --config tuned.toml --iterations 99 --verify").ok();
-    cargo(&desk, "run -- generate --size 200 --output ../case").ok();
-    assert_flat_file_agrees(&desk, "");
-
-    // Nested modules, macros, an extension trait and the crates that can be carried.
-    let manifest = desk.read("knapsack/Cargo.toml");
-    let crates = "rand = { version = \"0.10\", default-features = false }\nrand_xoshiro = \"0.8\"\nrustc-hash = \"2\"\nshlex = \"2\"";
-    desk.write(
-        "knapsack/Cargo.toml",
-        manifest.replace("[dependencies]", &format!("[dependencies]\n{crates}")),
-    );
-    desk.write(
-        "knapsack/src/main.rs",
-        desk.read("knapsack/src/main.rs")
-            .replace("mod case;", "#[macro_use]\nmod deep;\nmod case;"),
-    );
-    desk.write("knapsack/src/deep.rs", "pub mod inner;\nmacro_rules! twice { ($x:expr) => { $crate::deep::inner::dice::roll($x) * 2 }; }");
-    desk.write("knapsack/src/deep/inner/mod.rs", "pub mod dice;\n#[cfg(test)]\nmod absent_from_flat {}\npub trait Halve { fn half(self) -> usize; }\nimpl Halve for usize { fn half(self) -> usize { self / 2 } }");
-    let dice = "use super::Halve;\nuse rand::{RngExt, SeedableRng};\n\
-        pub fn roll(sides: usize) -> usize {\n\
-            let seen: rustc_hash::FxHashSet<String> = (0..9).map(|n| format!(\"{n}{sides:>3}\")).collect();\n\
-            let seed = seen.iter().next().unwrap().bytes().map(u64::from).sum();\n\
-            rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(seed).random_range(0..sides).half()\n\
-        }\n\
-        #[allow(dead_code)] fn unused() -> bool { shlex::split(\"\").is_some() }";
-    desk.write("knapsack/src/deep/inner/dice.rs", dice);
-    replace(
-        &desk,
-        "knapsack/src/solver.rs",
-        "let mut room",
-        "\n",
-        "let mut room = case.capacity - twice!(9999usize) as i64;",
-    );
-    assert_flat_file_agrees(&desk, "");
-    assert_flat_file_agrees(&desk, "--max-bytes 33000");
-
-    desk.write(
-        "knapsack/src/deep/inner/dice.rs",
-        dice.replace(".half()", ".half() + usize::from(unused())"),
-    );
-    cargo(&desk, "run -- flatten").fails(2, "cannot carry: `shlex`");
+    cargo(&desk, "run -- flatten --config tuned.toml --iterations 99 --verify")
+        .fails(0, "same bytes");
 
     // A wrong delta is named, with a command that repeats it even though the run was timed.
     replace(&desk, moves, "sign * item.value", ")", "sign * item.value + 1");

@@ -81,6 +81,13 @@ impl Desk {
         Ran::of(&mut self.command(LEHR, arguments))
     }
 
+    /// Runs Cargo in the folder of a user's crate. All such crates share what was built.
+    pub fn cargo(&self, folder: &str, arguments: &str) -> Ran {
+        let mut command = self.command(env!("CARGO"), &format!("--offline --quiet {arguments}"));
+        command.env("CARGO_TARGET_DIR", concat!(env!("CARGO_TARGET_TMPDIR"), "/own-problem"));
+        Ran::of(command.current_dir(self.path().join(folder)).env("CARGO_PROFILE_DEV_DEBUG", "0"))
+    }
+
     /// Runs a program with the file `input` as its standard input.
     pub fn feed(&self, program: &str, arguments: &str, input: &str) -> Ran {
         Ran::of(

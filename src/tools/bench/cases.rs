@@ -1,10 +1,10 @@
 //! The cases of a bench: files in a folder, or seeds of the generator.
 
 use crate::problem::Settings;
-use crate::tools::files::{Source, Tap};
 use crate::tools::generate::{self, ShapeArgs};
-use crate::tools::text::PlainText;
-use crate::tools::{Entry, config};
+use crate::tools::shared::files::{Source, Tap};
+use crate::tools::shared::text::PlainText;
+use crate::tools::shared::{Entry, config};
 use anyhow::{Context, Result, ensure};
 use std::io::{self, Write};
 use std::ops::Range;

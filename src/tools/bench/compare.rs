@@ -1,6 +1,6 @@
 //! Paired comparisons of scores.
 
-use crate::tools::entry::figure;
+use crate::tools::shared::entry::figure;
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, StudentsT};
 use std::fmt;

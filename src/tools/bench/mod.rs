@@ -7,12 +7,12 @@ mod record;
 mod runner;
 mod table;
 
-use super::clock::LimitArgs;
-use super::config::{self, ConfigArgs};
-use super::entry::Shape;
-use super::files::{self, Destination};
-use super::stored::Stored;
-use super::{Entry, progress};
+use crate::tools::shared::clock::LimitArgs;
+use crate::tools::shared::config::{self, ConfigArgs};
+use crate::tools::shared::entry::Shape;
+use crate::tools::shared::files::{self, Destination};
+use crate::tools::shared::stored::Stored;
+use crate::tools::shared::{Entry, progress};
 use anyhow::{Result, ensure};
 pub(super) use cases::{BenchCase, CaseArgs};
 pub(super) use compare::{Comparison, mean};

@@ -1,9 +1,9 @@
 //! A bench run, as `--json` prints it and `--save` stores it.
 
 use super::Comparison;
-use crate::tools::clock::Limit;
-use crate::tools::config::Values;
-use crate::tools::stored::Stored;
+use crate::tools::shared::clock::Limit;
+use crate::tools::shared::config::Values;
+use crate::tools::shared::stored::Stored;
 use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]

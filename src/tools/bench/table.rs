@@ -3,9 +3,9 @@
 use super::mean;
 use super::record::{BenchRun, CaseResult, Verdict};
 use crate::problem::Chart;
-use crate::tools::Entry;
-use crate::tools::entry::figure;
-use crate::tools::report::Page;
+use crate::tools::shared::Entry;
+use crate::tools::shared::entry::figure;
+use crate::tools::shared::report::Page;
 use anyhow::Result;
 
 fn header<'a>(entry: &'a Entry, baseline: Option<&BenchRun>) -> Vec<&'a str> {

@@ -1,31 +1,39 @@
 //! `lehr flatten`: one file for a judge, made from the real sources.
+//!
+//! The crates are gathered into one list of tokens, which is pruned and, if need be, shortened.
+//! The compiler says what each word refers to, and checks each step.
 
-mod imports;
-mod load;
-mod names;
-mod print;
-mod prune;
-mod shorten;
+mod code;
+mod compiler;
+mod editions;
+mod forms;
+mod gather;
+mod judges;
+mod judges_crates;
+mod optional;
+mod shrink;
 #[cfg(test)]
 mod stand_ins;
-mod tokens;
+mod study;
+mod type_names;
 mod verify;
 
-use super::Entry;
-use super::clock::{Limit, LimitArgs};
-use super::config::ConfigArgs;
-use super::entry::Shape;
-use super::files::{self, Destination};
-use super::sources::{LEHR, OwnCrate};
+use super::shared::clock::{Limit, LimitArgs};
+use super::shared::config::ConfigArgs;
+use super::shared::files::{self, Destination};
+use super::shared::{Entry, OwnCrate};
 use crate::problem::Settings;
-use anyhow::{Context, Result, bail};
-use load::Module;
-use proc_macro2::TokenStream;
-use quote::quote;
-use std::path::{Path, PathBuf};
+use anyhow::{Result, bail, ensure};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use compiler::Compiler;
+use forms::Forms;
+use gather::{Bundle, Call, Packages, Wishes};
+use judges::Judge;
+use std::path::PathBuf;
+use study::Study;
 
-/// The crates of which the flat file carries small equivalents.
-const STAND_INS: [&str; 4] = ["rand", "rand_xoshiro", "rustc_hash", "ordered_float"];
+/// The limit of the contests that the built-in problems come from.
+const USUAL_MOST_BYTES: usize = 65_536;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -39,133 +47,137 @@ pub(super) struct Args {
     /// Write the file here instead of to standard output
     #[arg(long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Minify a file that is larger than this, and fail if it still is
-    #[arg(long, value_name = "N", default_value_t = 65536)]
-    max_bytes: usize,
-    /// First compile the file with rustc (or $RUSTC), and check its answer to a generated case
+    /// Take the size limit, the edition and the crates to leave out from this judge
+    #[arg(long, value_name = "NAME", ignore_case = true)]
+    judge: Option<Judge>,
+    /// Leave this crate to the judge; may be repeated
+    #[arg(long, value_name = "NAME")]
+    keep_crate: Vec<String>,
+    /// The edition that the file will be compiled in [default: the judge's, or the crate's own]
+    #[arg(long, value_name = "YEAR", value_parser = PossibleValuesParser::new(["2021", "2024"]).try_map(|year| year.parse::<u16>()))]
+    edition: Option<u16>,
+    /// Minify a file that is larger than this, and fail if it still is [default: the judge's, or 65536]
+    #[arg(long, value_name = "N")]
+    max_bytes: Option<usize>,
+    /// Run the file on a case, check its answer, and compare its bytes with this program's
     #[arg(long)]
     verify: bool,
+    /// The case for --verify [default: a generated one]
+    #[arg(long, value_name = "FILE", requires = "verify")]
+    input: Option<PathBuf>,
     /// Do not report the size
     #[arg(long)]
     quiet: bool,
 }
 
-pub(super) fn run(entry: &Entry, own: Option<&OwnCrate>, args: &Args) -> Result<()> {
+/// `position` is that of `entry` in the list that `main!` was given.
+pub(super) fn run(entry: &Entry, position: usize, own: &OwnCrate, args: &Args) -> Result<()> {
     let settings = args.config.load(entry)?;
     let destination = Destination::open(args.output.as_deref())?;
-    let mut root = assemble(entry, own)?;
-    root.items.push(main_function(entry, args, &settings)?);
-    prune::prune(&mut root, &own.map_or(Ok(Vec::new()), foreign_crates)?)?;
+    let case =
+        args.verify.then(|| verify::case(entry, args.input.as_deref(), args.seed)).transpose()?;
+    let mut compiler = Compiler::find()?;
+    ensure!(compiler.is_some() || !args.verify, "--verify cannot run rustc");
 
+    let limit = args.limit.or_default(entry);
+    let call = Call { position, arguments: baked_arguments(limit, args.seed, &settings) };
+    let (study, edition) = flattened(own, &call, &settings, args, compiler.as_mut())?;
+    let most_bytes =
+        args.max_bytes.or(args.judge.map(Judge::most_bytes)).unwrap_or(USUAL_MOST_BYTES);
     let banner =
         format!("// The {} solver, flattened by lehr {}.\n", entry.name, env!("CARGO_PKG_VERSION"));
-    let (mut text, mut form) = (banner.clone() + &print::formatted(&root)?, "formatted");
-    if text.len() > args.max_bytes {
-        (text, form) = (banner.clone() + &print::minified(&root), "minified");
-    }
-    if text.len() > args.max_bytes {
-        (text, form) = (
-            banner + &print::minified_with_short_names(&root, own.is_none())?,
-            "minified, with short names",
+    let forms = Forms {
+        study: &study,
+        compiler: compiler.as_ref(),
+        banner,
+        most_bytes,
+        optimised: args.verify,
+    };
+    let flat = forms.first_that_fits()?;
+
+    let mut verdict = None;
+    if let (Some((case_name, case)), Some(compiler)) = (&case, &compiler) {
+        let program = &compiler.executable();
+        verdict = Some(
+            verify::Trial {
+                entry,
+                program,
+                case_name,
+                case,
+                limit,
+                seed: args.seed,
+                settings: &settings,
+            }
+            .run()?,
         );
     }
-    if text.len() > args.max_bytes {
-        let (size, most, modules) = (text.len(), args.max_bytes, print::largest_modules(&root));
-        bail!(
-            "the minified file has {size} bytes, over --max-bytes {most}; its largest modules, before names are shortened:{modules}"
-        );
+    destination.put(&flat.text)?;
+    if compiler.is_none() {
+        files::tell("warning: the file is unchecked, since rustc (or $RUSTC) cannot be run");
     }
-    let verdict = args.verify.then(|| verify::verify(entry, &text, args.seed)).transpose()?;
-    destination.put(&text)?;
     if !args.quiet {
-        files::tell(format!("{}: {} bytes of {}, {form}", entry.name, text.len(), args.max_bytes));
-        verdict
-            .iter()
-            .for_each(|summary| files::tell(format!("verified: {}", entry.describe(summary))));
+        let of_limit =
+            if most_bytes == usize::MAX { String::new() } else { format!(" of {most_bytes}") };
+        files::tell(format!(
+            "{}: {} bytes{of_limit}, {}, edition {edition}",
+            entry.name,
+            flat.text.len(),
+            flat.form
+        ));
+        if let Some((summary, is_same)) = verdict {
+            let compared = if is_same { "; it prints the same bytes as the crate" } else { "" };
+            files::tell(format!("verified: {}{compared}", entry.describe(&summary)));
+        }
     }
     Ok(())
 }
 
-/// The problem's crate as the root, with every crate that can be carried as a module in it.
-fn assemble(entry: &Entry, own: Option<&OwnCrate>) -> Result<Module> {
-    let mut carried = STAND_INS.to_vec();
-    let mut nested = Vec::new();
-    for name in STAND_INS {
-        nested.push(load::load(
-            &LEHR,
-            name,
-            Path::new(&format!("tools/flatten/stand_ins/{name}.rs")),
-            &[],
-        )?);
+/// The code that `main` can reach, and the edition that it is for.
+fn flattened(
+    own: &OwnCrate,
+    call: &Call,
+    settings: &Settings,
+    args: &Args,
+    compiler: Option<&mut Compiler>,
+) -> Result<(Study, u16)> {
+    let keeps_crates = args.judge.is_some() || !args.keep_crate.is_empty();
+    let packages = Packages::of(own, compiler.as_ref().map(|it| it.host.as_str()), keeps_crates)?;
+    let own_edition = packages.binary.edition;
+    let edition = args
+        .edition
+        .or(args.judge.map(|judge| judge.edition(own_edition)))
+        .unwrap_or(own_edition.max(2021));
+
+    let wishes = Wishes { judge: args.judge, kept: &args.keep_crate };
+    let Bundle { code, mut kept, crate_names } = gather::bundle(own, &packages, &wishes, call)?;
+    let code = optional::without_unused_parts(&shrink::pruned_by_name(code)?, settings)?;
+    let code = type_names::with_original_type_names(shrink::pruned_by_name(code)?, &crate_names);
+    let Some(compiler) = compiler else {
+        return Ok((without_refusals(Study::new(code, None)?)?, edition));
+    };
+    compiler.edition = edition;
+    kept.retain(|kept| code.iter().any(|token| token.text == kept.library));
+    if let Some(target) = packages.target_folder.filter(|_| !kept.is_empty()) {
+        compiler.externs = judges_crates::build(&kept, &target)?;
     }
-    let mut root = match own {
-        None => {
-            // The built-in problems are behind the `tools` feature, so they are added by hand.
-            let mut problems = load::load(&LEHR, "", Path::new("problems/mod.rs"), &carried)?;
-            problems.name = "problems".to_owned();
-            problems.children.retain(|child| {
-                child.name == entry.name
-                    || !super::built_in().iter().any(|other| other.name == child.name)
-            });
-            nested.insert(0, problems);
-            load::load(&LEHR, "", Path::new("lib.rs"), &carried)?
-        }
-        Some(own) => {
-            nested.push(load::load(&LEHR, "lehr", Path::new("lib.rs"), &carried)?);
-            carried.push("lehr");
-            // The problem is in the library if there is one, unless the binary declares its module.
-            let first_segment = entry.type_path.split("::").nth(1).unwrap_or_default();
-            let binary = load::load(&own.sources, "", Path::new("main.rs"), &carried);
-            match binary {
-                Ok(binary) if binary.declares(first_segment) => binary,
-                _ if own.sources.contains("lib.rs") => {
-                    load::load(&own.sources, "", Path::new("lib.rs"), &carried)?
-                }
-                binary => binary?,
-            }
-        }
-    };
-    root.items
-        .retain(|item| !matches!(item, syn::Item::Fn(function) if function.sig.ident == "main"));
-    root.children.extend(nested);
-    Ok(root)
+    let study = without_refusals(shrink::pruned_by_compiler(code, compiler)?)?;
+    editions::reject_changed_behaviour(&study, compiler)?;
+    Ok((study, edition))
 }
 
-fn main_function(entry: &Entry, args: &Args, settings: &Settings) -> Result<syn::Item> {
-    let (home, _) = entry.type_path.split_once("::").context("the problem's type has no path")?;
-    let lehr = if home == "lehr" { quote!(crate) } else { quote!(crate::lehr) };
-    let problem =
-        entry.type_path.replace(&format!("<{home}::"), "<crate::").replacen(home, "crate", 1);
-    let problem: TokenStream = syn::parse_str(&problem)?;
-    let driver = match entry.shape {
-        Shape::Anytime(_) => quote!(anytime),
-        Shape::Exact => quote!(exact),
-        Shape::Online => quote!(online),
-    };
-    let (kind, amount) = match args.limit.or_default(entry).unwrap_or(Limit::Iterations(0)) {
-        Limit::TimeMs(ms) => (quote!(time), quote!(std::time::Duration::from_millis(#ms))),
-        Limit::Iterations(count) => (quote!(iterations), quote!(#count)),
-    };
-    let seed = args.seed;
-    let baked = settings.pairs().map(|(key, value)| quote!((#key, #value)));
-    Ok(syn::parse_quote! {
-        fn main() -> std::process::ExitCode {
-            let budget = #lehr::Budget::#kind(#amount);
-            let (seed, config) = (#seed, &[#(#baked),*]);
-            #lehr::problem::judge::flat_main(#lehr::problem::judge::#driver::<#problem>, budget, seed, config)
-        }
-    })
+fn without_refusals(study: Study) -> Result<Study> {
+    match study.code.iter().find_map(|token| token.refusal.as_ref()) {
+        Some(refusal) => bail!("{refusal}"),
+        None => Ok(study),
+    }
 }
 
-/// The dependencies of a user's crate that a flat file cannot carry.
-fn foreign_crates(own: &OwnCrate) -> Result<Vec<String>> {
-    let manifest: toml_edit::DocumentMut = own.manifest.parse()?;
-    let targets = manifest.get("target").and_then(|targets| targets.as_table_like());
-    let sections = targets
-        .iter()
-        .flat_map(|targets| targets.iter().map(|target| target.1))
-        .chain([manifest.as_item()]);
-    let tables = sections.filter_map(|section| section.get("dependencies")?.as_table_like());
-    let names = tables.flat_map(|table| table.iter().map(|(name, _)| name.replace('-', "_")));
-    Ok(names.filter(|name| name != "lehr" && !STAND_INS.contains(&name.as_str())).collect())
+/// The arguments of `flat_main` after the solver.
+fn baked_arguments(limit: Option<Limit>, seed: u64, settings: &Settings) -> String {
+    let (time_ms, iterations) = match limit {
+        Some(Limit::TimeMs(ms)) => (ms, 0),
+        Some(Limit::Iterations(count)) => (0, count),
+        None => (0, 0),
+    };
+    format!("{time_ms}, {iterations}, {seed}, &{:?}", Vec::from_iter(settings.pairs()))
 }

@@ -1,65 +1,27 @@
 //! The main job: read a case, solve it, write the answer.
 
+mod args;
 mod plan;
+pub(super) mod replay;
 
-use super::clock::{Limit, LimitArgs, ProcessClock};
-use super::config::ConfigArgs;
-use super::entry::Shape;
-use super::files::{self, Destination, Source, Tap};
-use super::progress::Monitor;
-use super::stored::Stored;
-use super::text::{self, PlainText};
-use super::{Entry, generate};
+use super::generate;
 use crate::Search;
 use crate::problem::judge::Job;
 use crate::problem::{Error, Summary};
+use crate::tools::shared::Entry;
+use crate::tools::shared::clock::{Limit, ProcessClock};
+use crate::tools::shared::entry::Shape;
+use crate::tools::shared::files::{self, Destination, Source, Tap};
+use crate::tools::shared::progress::Monitor;
+use crate::tools::shared::stored::Stored;
+use crate::tools::shared::text::{self, PlainText};
 use anyhow::{Context, Result, ensure};
+pub(super) use args::Args;
 use plan::Plan;
 use std::cell::RefCell;
 use std::io::{self, IsTerminal, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::rc::Rc;
-
-#[derive(clap::Args)]
-pub(super) struct Args {
-    #[command(flatten)]
-    limit: LimitArgs,
-    /// The seed of the search, and of the case under --demo [default: 0]
-    #[arg(long)]
-    seed: Option<u64>,
-    /// The case; - is standard input, even on a terminal [default: standard input]
-    #[arg(long, value_name = "FILE")]
-    input: Option<PathBuf>,
-    /// Write the answer here instead of to standard output
-    #[arg(long, value_name = "FILE")]
-    output: Option<PathBuf>,
-    #[command(flatten)]
-    config: ConfigArgs,
-    /// Solve a generated case; the answer is written only with --output
-    #[arg(long, conflicts_with = "input")]
-    demo: bool,
-    /// Go on from this answer, and never return a worse one
-    #[arg(long, value_name = "ANSWER")]
-    start: Option<PathBuf>,
-    /// How many searches cooperate, each on its own thread
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=256))]
-    threads: u16,
-    /// Recompute the cost after every move and undo, and stop at a wrong delta
-    #[arg(long)]
-    verify_deltas: bool,
-    /// Log the run's settings and clock readings, for --replay
-    #[arg(long, value_name = "FILE", conflicts_with = "replay")]
-    record: Option<PathBuf>,
-    /// Repeat a recorded run byte for byte, given the same input
-    #[arg(long, value_name = "FILE")]
-    replay: Option<PathBuf>,
-    /// Draw the search and the answer on one self-contained page
-    #[arg(long, value_name = "FILE.html")]
-    report: Option<PathBuf>,
-    /// No progress bar and no summary
-    #[arg(long)]
-    quiet: bool,
-}
 
 /// A valid answer that the user already has.
 struct Start {
@@ -138,7 +100,7 @@ pub(super) fn run(entry: &Entry, args: &Args, clock: &ProcessClock) -> Result<()
             &mut text::reader("the answer", &answer[..]),
         )?;
         let trace = &monitor.borrow().trace;
-        report.put(super::report::solve_page(
+        report.put(crate::tools::shared::report::solve_page(
             &source.name,
             &closing,
             trace,

@@ -1,13 +1,13 @@
 //! What a solve depends on besides its input: from the flags, or from a replay log.
 
-use super::Args;
+use super::args::Args;
+use super::replay::{ReplayLog, Tape};
 use crate::Budget;
 use crate::problem::Settings;
-use crate::tools::clock::{Limit, ProcessClock};
-use crate::tools::files::Destination;
-use crate::tools::replay::{ReplayLog, Tape};
-use crate::tools::stored::Stored;
-use crate::tools::{Entry, config};
+use crate::tools::shared::clock::{Limit, ProcessClock};
+use crate::tools::shared::files::Destination;
+use crate::tools::shared::stored::Stored;
+use crate::tools::shared::{Entry, config};
 use anyhow::{Result, ensure};
 use std::time::Duration;
 
@@ -99,7 +99,7 @@ impl Plan {
         let Some(recorded) = self.recorded else { return Ok(()) };
         ensure!(recorded.0 == input_crc32, "--replay: the log was recorded on another input");
         if recorded.1 != answer_crc32 {
-            crate::tools::files::tell(
+            crate::tools::shared::files::tell(
                 "warning: the answer is not the recorded one; the solver or --start has changed",
             );
         }

@@ -1,10 +1,10 @@
 //! The journal: a line of JSON for the study, then one for each finished trial.
 
 use super::space::Space;
-use crate::tools::clock::Limit;
-use crate::tools::config::Values;
-use crate::tools::files::{self, Destination};
-use crate::tools::stored::Stored;
+use crate::tools::shared::clock::Limit;
+use crate::tools::shared::config::Values;
+use crate::tools::shared::files::{self, Destination};
+use crate::tools::shared::stored::Stored;
 use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 use std::fs::{File, TryLockError};

@@ -6,12 +6,12 @@ mod sampler;
 pub(super) mod space;
 
 use super::bench::{BenchCase, CaseArgs, Comparison, Program, Runner, mean};
-use super::clock::LimitArgs;
-use super::config::{self, ConfigArgs, Values};
-use super::entry::figure;
-use super::files::{self, Destination};
-use super::{Entry, progress};
 use crate::problem::Settings;
+use crate::tools::shared::clock::LimitArgs;
+use crate::tools::shared::config::{self, ConfigArgs, Values};
+use crate::tools::shared::entry::figure;
+use crate::tools::shared::files::{self, Destination};
+use crate::tools::shared::{Entry, progress};
 use anyhow::{Context, Result, ensure};
 use indicatif::ProgressBar;
 use journal::{Given, Journal, Study, Trial};

@@ -3,7 +3,7 @@
 use super::journal::{Study, Trial};
 use super::space::Range;
 use crate::problem::Chart;
-use crate::tools::report::Page;
+use crate::tools::shared::report::Page;
 use anyhow::Result;
 
 /// The dots in all of the parameters' charts together, which keeps the page small.

@@ -2,7 +2,7 @@
 
 use super::journal::{Study, Trial};
 use super::space::Range;
-use crate::tools::config::Values;
+use crate::tools::shared::config::Values;
 use anyhow::Result;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;

@@ -1,8 +1,8 @@
 //! Search spaces: which parameters may change, and over what range.
 
 use crate::problem::Settings;
-use crate::tools::config::{self, Toml};
-use crate::tools::{Entry, files};
+use crate::tools::shared::config::{self, Toml};
+use crate::tools::shared::{Entry, files};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;

@@ -1,6 +1,12 @@
 //! The part of `rand_xoshiro` that a flat file carries: Blackman and Vigna's xoshiro256++.
 
-use super::rand::{Rng, SeedableRng};
+pub mod rand_core {
+    pub use super::SeedableRng;
+}
+
+pub trait SeedableRng {
+    fn seed_from_u64(seed: u64) -> Self;
+}
 
 #[derive(Clone, Debug)]
 pub struct Xoshiro256PlusPlus([u64; 4]);
@@ -17,11 +23,18 @@ impl SeedableRng for Xoshiro256PlusPlus {
     }
 }
 
-impl Rng for Xoshiro256PlusPlus {
+impl Xoshiro256PlusPlus {
     #[inline]
-    fn next_u64(&mut self) -> u64 {
+    pub(super) fn advance(&mut self) -> u64 {
         let [a, b, c, d] = self.0;
         self.0 = [a ^ b ^ d, a ^ b ^ c, a ^ c ^ b << 17, (b ^ d).rotate_left(45)];
         a.wrapping_add(d).rotate_left(23).wrapping_add(a)
+    }
+
+    pub(super) fn write_bytes(&mut self, bytes: &mut [u8]) {
+        for chunk in bytes.chunks_mut(8) {
+            let word = self.advance() >> if chunk.len() > 4 { 0 } else { 32 };
+            chunk.copy_from_slice(&word.to_le_bytes()[..chunk.len()]);
+        }
     }
 }

@@ -1,0 +1,60 @@
+//! Share a database's page buffer among tenants, one request at a time.
+
+mod case;
+mod check;
+mod generate;
+mod history;
+mod plot;
+mod policy;
+mod server;
+mod tenant;
+mod tooling;
+
+use case::{Header, Request};
+use lehr::Budget;
+use lehr::problem::{Online, Reader, Result, Settings, Summary, Writer};
+pub use server::BufferSharing;
+
+/// The parameters, which `configs/buffer.toml` explains.
+pub struct Params {
+    prior: f32,
+    memory: f32,
+    memory_per_age: f32,
+    lesson: u32,
+    doubt: f32,
+    pace_memory: f32,
+}
+
+impl Online for BufferSharing {
+    type Params = Params;
+    type Request = Request;
+
+    const TIME_MS: u64 = 15_000;
+
+    fn params(settings: &Settings) -> Result<Params> {
+        Ok(Params {
+            prior: settings.number("policy.prior", 0.01..=1e4)?,
+            memory: settings.number("policy.memory", 1.0..=1e9)?,
+            memory_per_age: settings.number("policy.memory_per_age", 0.0..=1e4)?,
+            lesson: settings.number("policy.lesson", 100..=10_000_000)?,
+            doubt: settings.number("quota.doubt", 1e-4..=10.0)?,
+            pace_memory: settings.number("quota.pace_memory", 1.0..=1e9)?,
+        })
+    }
+
+    fn open(input: &mut Reader, params: Params, _seed: u64) -> Result<Self> {
+        Ok(Self::new(Header::read(input)?, params))
+    }
+
+    fn next_request(&mut self, input: &mut Reader) -> Result<Option<Request>> {
+        (self.served < self.header.requests).then(|| self.header.read_request(input)).transpose()
+    }
+
+    fn reply(&mut self, request: Request, budget: &mut Budget, output: &mut Writer) -> Result<()> {
+        output.line([self.serve(request, budget) + 1])
+    }
+
+    fn summary(&self) -> Summary {
+        case::summary(self.cost())
+    }
+}

@@ -1,0 +1,113 @@
+//! Schedule a base station's messages on cores.
+
+mod answer;
+mod atlas;
+mod bound;
+mod case;
+mod construct;
+mod generate;
+mod guide;
+mod jobs;
+mod kernels;
+mod lane;
+mod moves;
+mod plot;
+mod route;
+mod station;
+mod tooling;
+
+use answer::Answer;
+use case::Case;
+use jobs::Jobs;
+use lehr::problem::{Anytime, Reader, Result, Settings, Summary, Writer};
+use lehr::{Goal, Model, Schedule, Search};
+use station::Station;
+use std::time::Duration;
+
+/// Neither setting the annealing up nor scoring its result can be cut short. Each takes up to
+/// this long per message.
+const SETUP_NANOS_PER_MESSAGE: u64 = 100;
+
+pub struct MessageScheduling;
+
+/// The parameters, which `configs/messages.toml` explains.
+pub struct Params {
+    schedule: Schedule,
+    blind_tolerance: f32,
+    smoothing: [f32; 2],
+    patience: f32,
+    margin: f32,
+    small_block: f32,
+    noise: f32,
+    beam: f32,
+    candidates: usize,
+    slots: f32,
+    staleness: f32,
+    fill: f64,
+    sink_size: usize,
+}
+
+impl Anytime for MessageScheduling {
+    type Case = Case;
+    type Params = Params;
+    type Answer = Answer;
+
+    const GOAL: Goal = Goal::Maximise;
+    const TIME_MS: u64 = 3800;
+
+    fn read(input: &mut Reader) -> Result<Case> {
+        Case::read(input)
+    }
+
+    fn params(settings: &Settings) -> Result<Params> {
+        let smoothing = |key| settings.number(key, 0.01..=1e4);
+        Ok(Params {
+            schedule: settings.schedule(Station::MOVES)?,
+            blind_tolerance: settings.number("blind_tolerance", 0.0..=1.0)?,
+            smoothing: [smoothing("guide.start_smoothing")?, smoothing("guide.end_smoothing")?],
+            patience: settings.number("guide.patience", 0.1..=20.0)?,
+            margin: settings.number("guide.margin", -1.0..=1.0)?,
+            small_block: settings.number("guide.small_block", 0.0..=1.0)?,
+            noise: settings.number("guide.noise", 0.0..=10.0)?,
+            beam: settings.number("route.beam", 0.1..=100.0)?,
+            candidates: settings.number("route.candidates", 0..=3)?,
+            slots: settings.number("route.slots", 1.0..=100.0)?,
+            fill: settings.number("construct.fill", 0.0..=100.0)?,
+            sink_size: settings.number("construct.sink_size", 1..=10_000_000)?,
+            staleness: settings.number("route.staleness", 0.0..=10.0)?,
+        })
+    }
+
+    fn solve(
+        case: &Case,
+        params: &Params,
+        start: Option<Answer>,
+        search: &mut Search,
+    ) -> (Answer, Summary) {
+        let mut best = start.unwrap_or_else(|| construct::construct(case, params, search.budget()));
+        let bound = bound::bound(case, search.budget());
+        let setup = Duration::from_nanos(SETUP_NANOS_PER_MESSAGE * case.messages.len() as u64);
+        search.budget().reserve(setup);
+        if search.budget().time_left().is_none_or(|time| time > setup)
+            && !search.budget().exhausted()
+        {
+            let jobs = Jobs::new(case);
+            let station = Station::new(&jobs, params, &best, bound, search.rng());
+            let found = search.anneal(station, &params.schedule).best.answer();
+            // Only on a huge case, whose times the search rounds, can this be worse.
+            if found.points(case) >= best.points(case) {
+                best = found;
+            }
+        }
+        let summary = best.summary(case, bound);
+        (best, summary)
+    }
+
+    fn write(case: &Case, answer: &Answer, output: &mut Writer) -> Result<()> {
+        answer.write(case, output)
+    }
+
+    fn read_answer(case: &Case, answer: &mut Reader) -> Result<Answer> {
+        Answer::read(case, answer)
+    }
+}

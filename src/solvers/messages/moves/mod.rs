@@ -1,0 +1,84 @@
+//! The moves. Each one fills in one or two edits, whose exact change of score is its delta.
+
+mod blocks;
+mod users;
+
+use super::lane::Lane;
+use super::station::Station;
+use lehr::{Goal, Model, Rng, Step};
+
+/// With fewer cores to choose from, a thread loses more than splitting gains.
+const LEAST_CORES_PER_THREAD: usize = 5;
+
+/// How many of the station's edits to carry out, and the version that their cores then get.
+pub struct Move {
+    edits: usize,
+    version: u64,
+}
+
+impl Model for Station<'_> {
+    type Cost = i64;
+    type Move = Move;
+
+    const GOAL: Goal = Goal::Maximise;
+    const MOVES: &'static [&'static str] =
+        &["reinsert", "swap_users", "block", "give_up", "scatter"];
+
+    fn cost(&self) -> i64 {
+        self.cores.iter().map(|core| Lane::new(self.jobs, core.lane.indexes.clone()).points()).sum()
+    }
+
+    fn is_optimal(&self, points: i64) -> bool {
+        points >= self.bound
+    }
+
+    fn propose(&mut self, step: &mut Step) -> Option<(Move, i64)> {
+        self.follow(step.progress);
+        let rng = &mut step.rng;
+        let edits = match step.kind {
+            0 => self.reinsert(rng),
+            1 => self.swap_users(rng),
+            2 => self.move_block(rng),
+            3 => self.give_up(rng),
+            _ => self.scatter(rng),
+        }?;
+        let gain: i64 = self.edits[..edits]
+            .iter_mut()
+            .map(|edit| self.cores[edit.core].lane.evaluate(self.jobs, edit))
+            .sum();
+        // Only the guide's choices may lose much. A blind move is held to the guide's noise.
+        let is_blind = step.kind == 1 || step.kind == 4;
+        if is_blind && -gain as f64 > step.tolerance * f64::from(self.params.blind_tolerance) {
+            return None;
+        }
+        Some((Move { edits, version: step.rng.bits() }, gain))
+    }
+
+    fn apply(&mut self, change: Move) {
+        self.commit(change.edits, change.version);
+    }
+
+    fn save_into(&self, best: &mut Self) {
+        for (core, saved) in self.cores.iter().zip(&mut best.cores) {
+            if std::mem::replace(&mut saved.version, core.version) != core.version {
+                saved.lane.indexes.clone_from(&core.lane.indexes);
+            }
+        }
+    }
+
+    fn split(&mut self, part: usize, parts: usize, seed: u64) -> bool {
+        let mut order: Vec<usize> = (0..self.cores.len()).collect();
+        Rng::new(seed).shuffle(&mut order);
+        let is_split = order.len() >= LEAST_CORES_PER_THREAD * parts;
+        for (rank, core) in order.into_iter().enumerate() {
+            self.cores[core].is_active = !is_split || rank % parts == part;
+        }
+        is_split
+    }
+
+    fn merge(&mut self, other: &Self) {
+        for (number, core) in other.cores.iter().enumerate().filter(|(_, core)| core.is_active) {
+            self.adopt(number, core);
+        }
+    }
+}

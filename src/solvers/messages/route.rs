@@ -1,0 +1,145 @@
+//! The cheapest way to thread one user's chain through one core's blocks.
+//!
+//! Dynamic programming from the last message to the first. A state is the gap that earlier
+//! messages must not pass, and only states that are cheaper than every later one are kept.
+
+use super::guide::{DelayPrices, Guide};
+use super::jobs::Job;
+use super::kernels;
+use super::lane::Lane;
+use lehr::Rng;
+
+#[derive(Clone, Copy)]
+struct State {
+    /// The start of the block that the message joins or opens.
+    limit: u32,
+    gap: u32,
+    cost: f32,
+    /// The state of the chain's next message.
+    next: u32,
+}
+
+/// A core as a chain will find it.
+pub struct Venue<'a> {
+    pub lane: &'a Lane,
+    pub prices: &'a DelayPrices,
+    pub guide: &'a Guide,
+    /// The positions of the messages that leave it in the same move.
+    pub leaving: &'a [u32],
+}
+
+#[derive(Clone, Default)]
+pub struct Router {
+    states: Vec<State>,
+    options: Vec<State>,
+    edges: Vec<u32>,
+    /// The time that the first so many leaving messages free.
+    freed: Vec<i32>,
+}
+
+impl Router {
+    /// Returns the smoothed cost of the best route, which [`Self::gaps`] then gives.
+    /// A state that costs `beam` more than the cheapest is dropped.
+    pub fn route(&mut self, chain: &[Job], venue: &Venue, beam: f32, rng: &mut Rng) -> f32 {
+        self.freed.clear();
+        self.freed.push(0);
+        for (count, &position) in venue.leaving.iter().enumerate() {
+            let time =
+                venue.lane.finishes[position as usize] - venue.lane.time_at(position as usize);
+            self.freed.push(self.freed[count] + time);
+        }
+        self.states.clear();
+        self.states.push(State { limit: venue.lane.len() as u32, gap: 0, cost: 0.0, next: 0 });
+        let (mut front, mut own_time) = (0, chain.iter().map(|job| job.time).sum::<i32>());
+        for job in chain.iter().rev() {
+            self.list_options(job, job.due - own_time, front, venue, rng);
+            own_time -= job.time;
+            front = self.states.len();
+            // Latest first. The list is nearly in order, and short.
+            self.options.sort_unstable_by_key(|option| !option.limit);
+            let mut least =
+                self.options.iter().fold(f32::MAX, |least, option| least.min(option.cost)) + beam;
+            for option in &self.options {
+                if option.cost < least {
+                    least = option.cost;
+                    self.states.push(*option);
+                }
+            }
+        }
+        self.states[self.states.len() - 1].cost
+    }
+
+    /// The gap of each message of the last route, in the chain's order.
+    pub fn gaps(&self) -> impl Iterator<Item = u32> + '_ {
+        std::iter::successors(self.states.last(), |state| Some(&self.states[state.next as usize]))
+            .map(|state| state.gap)
+    }
+
+    /// Lists the ways to put `job` before a state of `front..`. It is on time in a gap whose time,
+    /// without the chain, is at most `latest`.
+    fn list_options(&mut self, job: &Job, latest: i32, front: usize, venue: &Venue, rng: &mut Rng) {
+        let Self { states, options, edges, freed } = self;
+        let Venue { lane, prices, guide, leaving } = *venue;
+        let left_before = |gap: usize| {
+            let is_before = |position: &u32| *position < gap as u32;
+            if leaving.len() > 32 {
+                leaving.partition_point(is_before)
+            } else {
+                leaving.iter().map(|p| u32::from(is_before(p))).sum::<u32>() as usize
+            }
+        };
+        let cost_at = |gap: usize, left: usize| {
+            job.time as f32 * prices.at(gap)
+                + guide.lateness(latest - lane.time_at(gap) + freed[left])
+        };
+        let safe_time = latest - guide.safe_slack();
+        let roughly = lane.finishes.partition_point(|&finish| finish <= safe_time);
+        let safe_time = safe_time + freed[left_before(roughly)];
+        let last_safe = roughly
+            + lane.finishes[roughly..].iter().take_while(|&&finish| finish <= safe_time).count();
+        let mut random = rng.bits();
+        let mut noise = || {
+            random = random.rotate_left(7);
+            f32::from(random as u8) * guide.noise / 256.0
+        };
+        options.clear();
+
+        edges.clear();
+        kernels::find_runs(&lane.kinds[..states[front].limit as usize], job.kind, edges);
+        let mut next = front;
+        for block in edges.rchunks_exact(2) {
+            let (start, end) = (block[0] as usize, block[1] as usize);
+            while states.get(next + 1).is_some_and(|state| state.limit >= block[1]) {
+                next += 1;
+            }
+            let left = left_before(start);
+            let size = end
+                - start
+                - usize::from(leaving.get(left).is_some_and(|&position| position < block[1]));
+            let mut gap = last_safe.clamp(start, end);
+            let mut cost = cost_at(gap, left);
+            if gap < end && cost_at(end, left) <= cost {
+                (gap, cost) = (end, cost_at(end, left));
+            }
+            cost += states[next].cost + guide.block_cost(size) + noise();
+            options.push(State { limit: block[0], gap: gap as u32, cost, next: next as u32 });
+        }
+
+        // A new block goes just before the next message's, or as late as is safe.
+        let (in_time, opening) =
+            (lane.block_start(last_safe) as u32, guide.block_cost(0) + noise());
+        let mut open = |gap: u32, next: usize| {
+            let cost =
+                states[next].cost + cost_at(gap as usize, left_before(gap as usize)) + opening;
+            options.push(State { limit: gap, gap, cost, next: next as u32 });
+        };
+        for (next, state) in states.iter().enumerate().skip(front) {
+            open(state.limit, next);
+            if state.limit > in_time
+                && states.get(next + 1).is_none_or(|later| later.limit < in_time)
+            {
+                open(in_time, next);
+            }
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! Seeded properties of all built-in problems, through the contract.
+
+use super::harness;
+use lehr::{Budget, Rng, Search};
+use proptest::prelude::*;
+use proptest::sample::Index;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
+
+/// Random options for a small case of the problem.
+fn small_options(name: &str, rng: &mut Rng) -> String {
+    let numbers: [usize; 3] = std::array::from_fn(|_| [1, 2, 3, 7, 20, 60][rng.below(6)]);
+    let ([a, b, c], size) = (numbers, rng.between(3, 150));
+    let mut shape =
+        |shapes: &'static str| rng.pick(&shapes.split(' ').collect::<Vec<_>>()).unwrap();
+    match name {
+        "vm" => format!(
+            "size={} shape={} memory={} cores={}",
+            3 * size,
+            shape("cloud uniform uniform lasting full tiny instant"),
+            8 * a,
+            4 * b
+        ),
+        "messages" => format!(
+            "size={size} shape={} cores={a} types={b} chain={c} slack={}",
+            shape("free skewed protocol"),
+            shape("0 0.5 1 3")
+        ),
+        "falafel" => format!(
+            "size={} shape={} sacks={a} heaviest={}",
+            size / 3,
+            shape("planted loose crowded triplets"),
+            b * c * c
+        ),
+        "buffer" => format!(
+            "size={} shape={} tenants={} pages={} room={}",
+            20 * size,
+            shape("mixed uniform"),
+            a.min(7),
+            9 * b,
+            shape("0 0.7 9")
+        ),
+        "reservation" => format!("size={size} shape={} seats={a} hours={b}", shape("mixed equal")),
+        _ => format!("size={} shape={}", 3 + size / 5, shape("spread crowded equal")),
+    }
+}
+
+fn small_case(number: u8, seed: u64) -> Vec<u8> {
+    let problem = harness(number);
+    problem.generate(&small_options(problem.entry.name, &mut Rng::new(seed)), seed)
+}
+
+#[test]
+fn deltas_are_right_answers_are_valid_and_bounds_hold() {
+    for number in 0..6 {
+        let (problem, mut moves) = (harness(number), std::collections::BTreeMap::new());
+        let entry = &problem.entry;
+        for seed in 0..60 {
+            let mut search = Search::new(Budget::iterations(3000), seed)
+                .with_verified_deltas(true)
+                .with_threads(1 + usize::from(seed % 10 == 0));
+            let solved = problem.solve_and_check(&small_case(number, seed), &mut search);
+            let summary =
+                solved.unwrap_or_else(|error| panic!("{} at seed {seed}: {error}", entry.name));
+            if let (Some(goal), Some(bound)) = (problem.goal(), summary.bound) {
+                assert!(!goal.prefers(summary.result, bound), "{} at seed {seed}", entry.name);
+            }
+            search
+                .stats()
+                .iter()
+                .for_each(|stats| *moves.entry(stats.name).or_insert(0) += stats.accepted);
+        }
+        assert!(
+            moves.values().all(|&accepted| accepted > 0),
+            "a move of {} was never tested: {moves:?}",
+            entry.name
+        );
+    }
+}
+
+#[test]
+fn time_may_run_out_at_any_clock_reading() {
+    for (number, readings) in
+        (0..4).flat_map(|number| (0..90).map(move |readings| (number, readings)))
+    {
+        let ticks = AtomicU64::new(0);
+        let clock = move || Duration::from_secs(ticks.fetch_add(1, Ordering::Relaxed));
+        let mut search =
+            Search::new(Budget::time(Duration::from_secs(readings)).with_clock(clock), 0);
+        harness(number).solve_and_check(&small_case(number, readings % 7), &mut search).unwrap();
+    }
+}
+
+#[test]
+fn a_large_case_gets_a_valid_answer_with_no_time_at_all() {
+    let case = harness(0).generate("size=30000", 0);
+    let mut search = Search::new(Budget::time(Duration::ZERO), 0);
+    let summary = harness(0).solve_and_check(&case, &mut search).unwrap();
+    assert!(summary.result < 2.0 * summary.bound.unwrap());
+}
+
+#[test]
+fn shipped_search_spaces_suit_their_solvers() {
+    // A harness refuses a search space that its solver would.
+    for entry in (0..6).map(|number| &harness(number).entry) {
+        assert_eq!(entry.space.is_empty(), entry.config.is_empty(), "{}", entry.name);
+    }
+}
+
+const SAMPLES: [(&str, &str); 6] = {
+    macro_rules! samples {
+        ($($name:literal)*) => {
+            [$((
+                include_str!(concat!("../../tests/samples/", $name, ".in")),
+                include_str!(concat!("../../tests/samples/", $name, ".out")),
+            )),*]
+        };
+    }
+    samples!("vm" "messages" "falafel" "buffer" "reservation" "honey")
+};
+
+const STORED: [&str; 4] = [
+    include_str!("../../tests/fixtures/v1/space.toml"),
+    include_str!("../../tests/fixtures/v1/bench.json"),
+    include_str!("../../tests/fixtures/v1/journal.jsonl"),
+    include_str!("../../tests/fixtures/v1/replay.json"),
+];
+
+const SPLICES: [&[u8]; 16] = [
+    b"",
+    b"0",
+    b"1",
+    b"2",
+    b"9",
+    b" ",
+    b"\n",
+    b"-",
+    b".",
+    b"e300",
+    b"99999999999999999999",
+    b"4294967295",
+    b"\xff\xfe",
+    b"\"",
+    b"[",
+    b"A",
+];
+
+/// Where to cut, how much, and what to put in.
+fn edits() -> impl Strategy<Value = Vec<(Index, usize, &'static [u8])>> {
+    prop::collection::vec((any::<Index>(), 0..3usize, prop::sample::select(&SPLICES[..])), 1..4)
+}
+
+fn mutated(text: &[u8], edits: &[(Index, usize, &[u8])]) -> Vec<u8> {
+    let mut bytes = text.to_vec();
+    for (at, len, splice) in edits {
+        let at = at.index(bytes.len() + 1);
+        bytes.splice(at..bytes.len().min(at + len), splice.iter().copied());
+    }
+    bytes
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 3000, rng_seed: prop::test_runner::RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn a_mutated_case_is_refused_or_solved(number in 0..6u8, edits in edits()) {
+        harness(number).case(&mutated(SAMPLES[usize::from(number)].0.as_bytes(), &edits));
+    }
+
+    #[test]
+    fn a_mutated_answer_never_panics(number in 0..6u8, edits in edits()) {
+        let (case, answer) = SAMPLES[usize::from(number)];
+        harness(number).answer(case.as_bytes(), &mutated(answer.as_bytes(), &edits));
+    }
+
+    #[test]
+    fn a_mutated_config_never_panics(number in 0..4u8, edits in edits()) {
+        let keys: String = harness(number).entry.config.split_inclusive('\n').filter(|line| !line.starts_with('#')).collect();
+        harness(number).stored(SAMPLES[usize::from(number)].0.as_bytes(), &mutated(keys.as_bytes(), &edits));
+    }
+
+    #[test]
+    fn a_mutated_stored_file_never_panics(text in prop::sample::select(&STORED[..]), edits in edits()) {
+        harness(1).stored(b"", &mutated(text.as_bytes(), &edits));
+    }
+}

@@ -1,0 +1,79 @@
+//! The VMs with the most size × lifetime first, each judged at its busiest bucket.
+
+use super::{Constructor, Packing, best_node};
+use crate::solvers::vm::case::{Size, Vm};
+use crate::solvers::vm::kernels::{self, Wanted};
+use crate::solvers::vm::timeline::order_by;
+use lehr::Search;
+
+/// The low bits of a sort key, which hold the start time in place of the weight's last digits.
+const TIME_BITS: u32 = 18;
+
+impl Constructor<'_> {
+    /// Keeps each node's memory and cores in the ratio of the whole load. Best for small VMs.
+    pub fn balanced(&self, search: &mut Search) -> Option<Packing> {
+        self.largest_first(1.0, self.style.tightness, search)
+    }
+
+    /// Takes the first node that fits. Best for large VMs.
+    pub fn first_fit(&self, search: &mut Search) -> Option<Packing> {
+        self.largest_first(0.0, 0.0, search)
+    }
+
+    fn largest_first(&self, balance: f32, tightness: f32, search: &mut Search) -> Option<Packing> {
+        let key = |vm: &Vm| {
+            // Floats that are not negative sort as their bits do.
+            let weight = !(self.share(vm) * self.weighted_life(vm)).to_bits();
+            // Nearly equal VMs go in order of time, which keeps the fleet's tables in the cache.
+            let when = (u64::from(vm.start) << TIME_BITS) / self.loads.len() as u64;
+            weight >> TIME_BITS << TIME_BITS | when as u32
+        };
+        let order = order_by(self.timeline.vms.iter().map(key), search.budget())?;
+        let next_higher = next_higher(&self.loads);
+        self.place_all(self.empty_packing(), &order, search, |fleet, vm, nodes| {
+            let mut busiest = vm.start as usize;
+            while next_higher[busiest] < vm.end as usize {
+                busiest = next_higher[busiest];
+            }
+            let wanted = self.wanted(vm, busiest, balance, tightness);
+            let perfect = vm.size.dot(wanted.tightness) * vm.width as i32;
+            best_node(fleet, vm, nodes, perfect, |nodes, limit, blocked| {
+                let columns = [fleet.column(busiest), fleet.column(blocked.unwrap_or(busiest))];
+                kernels::next_candidate(columns, nodes, &wanted, limit)
+            })
+        })
+    }
+
+    fn wanted(&self, vm: &Vm, bucket: usize, balance: f32, tightness: f32) -> Wanted {
+        let (capacity, [memory_load, core_load, _]) =
+            (self.timeline.capacity, self.timeline.loads[bucket]);
+        let (memory, cores) = (f32::from(capacity.memory), f32::from(capacity.cores));
+        let unit = 8192.0 * memory.min(cores);
+        let weights = |of_memory: f32, of_cores: f32| Size {
+            memory: (of_memory * unit / memory) as i16,
+            cores: (of_cores * unit / cores) as i16,
+        };
+        let balance = balance / memory_load.max(core_load).max(f32::MIN_POSITIVE);
+        let skew = weights(balance * core_load, -balance * memory_load);
+        Wanted {
+            size: vm.size,
+            both_nodes: vm.width == 2,
+            skew,
+            offset: (capacity + vm.size).dot(skew),
+            tightness: weights(tightness, tightness),
+        }
+    }
+}
+
+/// For each bucket, the next one with a higher load. These links lead to a lifetime's busiest.
+fn next_higher(loads: &[f32]) -> Vec<usize> {
+    let mut links = vec![loads.len(); loads.len()];
+    for bucket in (0..loads.len()).rev() {
+        let mut next = bucket + 1;
+        while next < loads.len() && loads[next] <= loads[bucket] {
+            next = links[next];
+        }
+        links[bucket] = next;
+    }
+    links
+}

@@ -1,0 +1,56 @@
+//! What only the command line needs.
+//!
+//! The checker replays an answer request by request.
+
+use super::answer::Answer;
+use super::bound::Bound;
+use super::case::Case;
+use super::{VmScheduling, generate, plot};
+use lehr::Budget;
+use lehr::Rng;
+use lehr::problem::{Chart, Reader, Result, Settings, Summary, Tooling, Writer};
+
+impl Tooling for VmScheduling {
+    const NAME: &'static str = "vm";
+    const RESULT: &'static str = "servers";
+    const CONFIG: &'static str = include_str!("../../../configs/vm.toml");
+    const SPACE: &'static str = include_str!("../../../tuning/vm.toml");
+    const GENERATOR: &'static str = generate::OPTIONS;
+
+    fn check(input: &mut Reader, answer: &mut Reader) -> Result<Summary> {
+        let case = Case::read(input)?;
+        input.finish()?;
+        let servers = Answer::read_servers(&case, answer)?;
+        let mut free = vec![case.capacity; 2 * servers];
+        let mut nodes = Vec::new();
+        for (index, is_create) in case.events() {
+            let vm = case.vms[index];
+            if is_create {
+                nodes.push(Answer::read_node(vm.width, servers, answer)? as usize);
+            }
+            for (node, room) in
+                free.iter_mut().enumerate().skip(nodes[index]).take(vm.width as usize)
+            {
+                if is_create && !room.holds(vm.size) {
+                    let (server, side, request) =
+                        (node / 2 + 1, ["A", "B"][node % 2], vm.start + 1);
+                    return Err(answer.broken_rule(format!(
+                    "request {request} puts node {server} {side} over capacity: it needs {} GB and \
+                     {} cores, and {} GB and {} cores are free",
+                    vm.size.memory, vm.size.cores, room.memory, room.cores
+                )));
+                }
+                *room = if is_create { *room - vm.size } else { *room + vm.size };
+            }
+        }
+        Ok(Bound::new(&case, &mut Budget::iterations(0)).summary(servers))
+    }
+
+    fn generate(options: &Settings, rng: &mut Rng, output: &mut Writer) -> Result<()> {
+        generate::generate(options, rng, output)
+    }
+
+    fn plot(input: &mut Reader, answer: &mut Reader) -> Result<Vec<Chart>> {
+        plot::plot(input, answer)
+    }
+}

@@ -1,0 +1,106 @@
+//! The file in the plainest form that fits.
+
+use super::code::{Code, Text};
+use super::compiler::Compiler;
+use super::shrink;
+use super::study::Study;
+use anyhow::{Result, bail};
+use std::collections::BTreeMap;
+
+/// How many source files the error about size lists.
+const LISTED_FILES: usize = 10;
+
+pub struct Flat {
+    pub text: String,
+    pub form: &'static str,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Form {
+    Formatted,
+    Minified,
+    Short,
+}
+
+pub struct Forms<'a> {
+    pub study: &'a Study,
+    pub compiler: Option<&'a Compiler>,
+    pub banner: String,
+    pub most_bytes: usize,
+    /// Whether the program that the compiler leaves behind is going to be run.
+    pub optimised: bool,
+}
+
+impl Forms<'_> {
+    /// With a compiler, the text that is returned has been built.
+    pub fn first_that_fits(&self) -> Result<Flat> {
+        let forms = [
+            (Form::Formatted, "formatted"),
+            (Form::Minified, "minified"),
+            (Form::Short, "minified, with short names"),
+        ];
+        let (mut code, mut size) = (self.study.code.clone(), 0);
+        // A judge's compiler may know other lints, and some code is used on other machines only.
+        let mut allowed = vec!["warnings".to_owned()];
+        for (form, name) in forms {
+            if form == Form::Short {
+                code = shrink::shortened(&code, self.compiler)?;
+            }
+            loop {
+                let mut file = code[0].snippet(&format!("#![allow({})]", allowed.join(", ")));
+                file.extend_from_slice(&code);
+                let text = if form == Form::Formatted { file.formatted() } else { file.minified() };
+                size = self.banner.len() + text.text.len();
+                if size > self.most_bytes {
+                    break;
+                }
+                if self.builds(&text, &file, &mut allowed)? {
+                    return Ok(Flat { text: self.banner.clone() + &text.text, form: name });
+                }
+            }
+        }
+        let hint = if self.compiler.is_some() {
+            ""
+        } else {
+            ", unchecked and only partly shortened for want of rustc"
+        };
+        bail!(
+            "the minified file has {size} bytes{hint}, over the limit of {}; its largest parts:{}",
+            self.most_bytes,
+            largest_files(&code)
+        )
+    }
+
+    /// False if it lacks only lints that the crate allowed, which are then added to `allowed`.
+    fn builds(&self, text: &Text, file: &Code, allowed: &mut Vec<String>) -> Result<bool> {
+        let Some(compiler) = self.compiler else { return Ok(true) };
+        let Some(error) = compiler.build(text, self.optimised)?.into_iter().next() else {
+            return Ok(true);
+        };
+        if !error.is_lint() || allowed.contains(&error.code) {
+            bail!(
+                "the flat file does not compile in edition {}: {}",
+                compiler.edition,
+                error.describe(file)
+            );
+        }
+        allowed.push(error.code);
+        Ok(false)
+    }
+}
+
+fn largest_files(code: &Code) -> String {
+    let mut by_file = BTreeMap::<&str, Code>::new();
+    for token in code.iter() {
+        by_file.entry(&token.file.name).or_default().push(token.clone());
+    }
+    let mut sizes: Vec<_> =
+        by_file.into_iter().map(|(name, part)| (part.minified().text.len(), name)).collect();
+    sizes.sort_unstable();
+    sizes
+        .iter()
+        .rev()
+        .take(LISTED_FILES)
+        .map(|(size, name)| format!("\n{size:8}  {name}"))
+        .collect()
+}

@@ -1,0 +1,12 @@
+//! From the crates on disk and in the binary to one file that holds them all.
+
+mod builtin_macros;
+mod bundle;
+mod crate_paths;
+mod files;
+mod links;
+mod packages;
+
+pub use bundle::{Bundle, Call, bundle};
+pub use links::{KeptCrate, Wishes};
+pub use packages::Packages;

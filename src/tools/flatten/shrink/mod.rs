@@ -1,0 +1,14 @@
+//! Making the bundled code as small as it must be, with the compiler as the judge of each step.
+
+mod aliases;
+mod merge;
+mod module_paths;
+mod prune;
+mod reach;
+mod rename;
+mod repair;
+mod short_names;
+mod shorten;
+
+pub use prune::{pruned_by_compiler, pruned_by_name};
+pub use shorten::shortened;

@@ -1,0 +1,408 @@
+//! Which parts of the code `main` can reach.
+//!
+//! Where the compiler has said what a word refers to, that counts. Any other word reaches all that
+//! bears its name, which may keep too much but never too little.
+
+use crate::tools::flatten::code::Kind;
+use crate::tools::flatten::study::{Import, References, Role, Sort, Study};
+use std::collections::{BTreeSet, HashMap};
+use std::ops::Range;
+
+const DEFINING_WORDS: [&str; 10] =
+    ["fn", "struct", "enum", "union", "const", "static", "type", "trait", "mod", "use"];
+
+/// For each node, whether it is in use. With `is_careful`, doubtful impls and macro calls stay.
+pub fn reach(study: &Study, references: Option<&References>, is_careful: bool) -> Vec<bool> {
+    let nodes = &study.outline.nodes;
+    let mut reach = Reach {
+        study,
+        references,
+        is_careful,
+        has_conditional_macros: (0..study.code.len())
+            .any(|token| study.words.in_macro[token] && study.code.at(token) == "cfg"),
+        is_live: vec![false; nodes.len()],
+        is_wanted: vec![false; study.outline.definitions.len()],
+        mentions: HashMap::new(),
+        passed_on: HashMap::new(),
+    };
+    for token in 0..study.code.len() {
+        if study.words.in_macro[token]
+            || matches!(nodes[study.outline.node_at[token]].role, Role::Import(_))
+        {
+            reach.passed_on.entry(study.code[token].name()).or_default().push(token);
+        }
+    }
+    let mut has_grown = true;
+    while std::mem::take(&mut has_grown) {
+        for node in 0..nodes.len() {
+            if !reach.is_live[node] && reach.is_needed(node) {
+                reach.keep(node);
+                has_grown = true;
+            }
+        }
+    }
+    reach.is_live
+}
+
+/// A word of live code. That of a macro's definition counts where the macro is called.
+#[derive(Clone, Copy)]
+struct Mention {
+    token: usize,
+    site: usize,
+}
+
+impl Mention {
+    fn at(token: usize) -> Self {
+        Self { token, site: token }
+    }
+}
+
+struct Reach<'a> {
+    study: &'a Study,
+    references: Option<&'a References>,
+    is_careful: bool,
+    /// Whether a macro holds a `cfg`, so that it may expand to something else on another machine.
+    has_conditional_macros: bool,
+    is_live: Vec<bool>,
+    /// For each definition, whether the compiler found a use of it in live code.
+    is_wanted: Vec<bool>,
+    /// The tokens of live code that have each name.
+    mentions: HashMap<&'a str, Vec<Mention>>,
+    /// The tokens of imports and macros, which can make a module's contents known elsewhere.
+    passed_on: HashMap<&'a str, Vec<usize>>,
+}
+
+impl<'a> Reach<'a> {
+    fn keep(&mut self, node: usize) {
+        if std::mem::replace(&mut self.is_live[node], true) {
+            return;
+        }
+        let (study, outline) = (self.study, &self.study.outline);
+        let is_macro = outline.defined_by(node).is_some_and(|it| it.sort == Sort::Macro);
+        for token in
+            outline.nodes[node].range.clone().filter(|&token| outline.node_at[token] == node)
+        {
+            if !is_macro {
+                self.note(Mention::at(token), &mut BTreeSet::new());
+            }
+            self.targets(token).iter().for_each(|&target| self.is_wanted[target] = true);
+        }
+        if let Role::TraitMember(name) = outline.nodes[node].role {
+            self.mentions.entry(study.code[name].name()).or_default().push(Mention::at(name));
+        }
+        self.keep(outline.nodes[node].parent);
+    }
+
+    /// Notes a word, and the words of each macro that it may call and that is not `expanded` yet.
+    fn note(&mut self, mention: Mention, expanded: &mut BTreeSet<usize>) {
+        let study = self.study;
+        for name in study.names_at(mention.token) {
+            self.mentions.entry(name).or_default().push(mention);
+            let may_call =
+                study.code.at(mention.token + 1) == "!" || self.is_passed_on(mention.token);
+            for &found in study.named(name).iter().filter(|_| may_call) {
+                let definition = &study.outline.definitions[found];
+                if definition.sort == Sort::Macro && expanded.insert(found) {
+                    for token in definition.token + 1..definition.range.end {
+                        self.note(Mention { token, site: mention.site }, expanded);
+                    }
+                }
+            }
+        }
+    }
+
+    fn targets(&self, token: usize) -> &'a [usize] {
+        self.references.map_or(&[], |references| &references.targets[token])
+    }
+
+    fn mentions(&self, name: &str) -> impl Iterator<Item = Mention> {
+        self.mentions.get(name).into_iter().flatten().copied()
+    }
+
+    /// Whether the token may refer to something that the compiler has not reported.
+    fn is_unresolved(&self, token: usize) -> bool {
+        let (study, code) = (self.study, &self.study.code);
+        let may_hide_a_use = || {
+            self.has_conditional_macros
+                || DEFINING_WORDS.contains(&code.before(token))
+                || study.outline.rewritten.iter().any(|item| item.contains(&token))
+        };
+        self.references.is_none()
+            || study.is_inactive[token]
+            || code[token].is_doubtful
+            || code[token].kind == Kind::Literal
+            || study.words.in_macro[token] && may_hide_a_use()
+    }
+
+    fn is_alive(&self, definition: usize) -> bool {
+        self.is_live[self.study.outline.definitions[definition].node]
+    }
+
+    fn is_needed(&self, node: usize) -> bool {
+        let outline = &self.study.outline;
+        let parent = outline.nodes[node].parent;
+        match &outline.nodes[node].role {
+            Role::Entry => true,
+            Role::Inseparable => self.is_live[parent],
+            Role::Definition(definition) => {
+                self.is_named(*definition) || self.has_wanted_part(node)
+            }
+            Role::Impl { of_trait, has_macros, .. } => {
+                (of_trait.is_some() || *has_macros) && self.can_apply(node)
+            }
+            Role::TraitMember(name) => {
+                self.is_live[parent] && self.is_trait_member_needed(*name, parent)
+            }
+            Role::Import(import) => self.is_live[parent] && self.is_import_needed(node, import),
+            Role::MacroCall => self.is_macro_call_needed(node),
+        }
+    }
+
+    /// Whether a variant or a field of the node is in use.
+    fn has_wanted_part(&self, node: usize) -> bool {
+        let outline = &self.study.outline;
+        let Role::Definition(first) = outline.nodes[node].role else { return false };
+        let parts = outline.definitions[first..].iter().take_while(|part| part.node == node);
+        parts.zip(first..).any(|(_, part)| self.is_wanted[part])
+    }
+
+    fn is_named(&self, index: usize) -> bool {
+        let (study, outline) = (self.study, &self.study.outline);
+        let (definition, name) = (&outline.definitions[index], study.name_of(index));
+        let parent = outline.nodes[definition.node].parent;
+        if name == "main" && parent == 0 {
+            return true;
+        }
+        let may_be_meant = |token: usize| match definition.sort {
+            Sort::Module => study.code.at(token + 1) == "::" || self.is_passed_on(token),
+            Sort::Macro => study.code.at(token + 1) == "!" || self.is_passed_on(token),
+            _ => self.is_unresolved(token) || study.is_veiled(definition.token),
+        };
+        let mut mentions = self.mentions(name).filter(|mention| may_be_meant(mention.token));
+        match definition.sort {
+            Sort::Member if definition.owner.is_none() => {
+                mentions.next().is_some() && self.can_apply(parent)
+            }
+            Sort::Member | Sort::Macro => mentions.next().is_some(),
+            _ if !outline.is_module(parent) => {
+                mentions.any(|mention| outline.nodes[parent].range.contains(&mention.site))
+            }
+            _ => mentions.any(|mention| self.can_see(mention, definition.node)),
+        }
+    }
+
+    fn is_passed_on(&self, token: usize) -> bool {
+        let tokens = self.passed_on.get(self.study.code[token].name());
+        tokens.is_some_and(|tokens| tokens.binary_search(&token).is_ok())
+    }
+
+    /// False if the node is in a module that no path from the mention can lead into.
+    fn can_see(&self, Mention { token, site }: Mention, node: usize) -> bool {
+        let (study, outline) = (self.study, &self.study.outline);
+        let is_apart = |&module: &usize| !outline.nodes[module].range.contains(&site);
+        let Some(module) = outline.modules_around(node).take_while(is_apart).last() else {
+            return true;
+        };
+        let name = outline.defined_by(module).map_or("", |module| study.code[module.token].name());
+        let mut imports = self.passed_on.get(name).into_iter().flatten();
+        imports.any(|import| !outline.nodes[module].range.contains(import))
+            || (study.code.path_start(token)..token).any(|step| study.code[step].name() == name)
+    }
+
+    /// The definitions that a name in the header of an impl surely refers to one of.
+    fn header_targets(&self, token: usize) -> Vec<usize> {
+        let (study, outline) = (self.study, &self.study.outline);
+        if !self.is_unresolved(token) {
+            return self.targets(token).to_vec();
+        }
+        let (name, module) =
+            (study.code[token].name(), outline.nodes[outline.node_at[token]].module);
+        let is_type = |&&found: &&usize| {
+            let found = &outline.definitions[found];
+            matches!(found.sort, Sort::Type | Sort::Constructor | Sort::Trait | Sort::Alias)
+        };
+        let namesakes = || study.named(name).iter().filter(is_type).copied();
+        let start = study.code.path_start(token);
+        let is_here =
+            |&found: &usize| outline.nodes[outline.definitions[found].node].parent == module;
+        if start == token && namesakes().any(|found| is_here(&found)) {
+            return namesakes().filter(is_here).collect();
+        }
+        let is_imported = |(node, import): (usize, &Import)| {
+            outline.nodes[node].parent == module
+                && import.path.last() == Some(&import.binding)
+                && study.code[import.binding].name() == name
+                && self.starts_in_file(import.path[0])
+        };
+        let is_ours = if start == token {
+            outline.imports().any(is_imported)
+        } else {
+            self.starts_in_file(start)
+        };
+        namesakes()
+            .filter(|&found| {
+                is_ours && self.can_see(Mention::at(token), outline.definitions[found].node)
+            })
+            .collect()
+    }
+
+    /// Whether the path that starts at this token leads into the file's own modules.
+    fn starts_in_file(&self, token: usize) -> bool {
+        let (study, outline) = (self.study, &self.study.outline);
+        let module = outline.nodes[outline.node_at[token]].module;
+        let is_child = |&found: &usize| {
+            let found = &outline.definitions[found];
+            found.sort == Sort::Module && outline.nodes[found.node].parent == module
+        };
+        study.code.before(token) != "::"
+            && (matches!(study.code.at(token), "crate" | "super" | "self")
+                || study.named(study.code[token].name()).iter().any(is_child))
+    }
+
+    /// False if an impl is for a type or a trait that is not in use.
+    fn can_apply(&self, node: usize) -> bool {
+        let outline = &self.study.outline;
+        let Role::Impl { of_trait, self_type, arguments, .. } = &outline.nodes[node].role else {
+            return true;
+        };
+        let is_in_use = |&token: &usize| {
+            let targets = self.header_targets(token);
+            // A type is in use under any of its names.
+            let counts = |&target: &usize| {
+                self.is_alive(target) || outline.definitions[target].sort == Sort::Alias
+            };
+            targets.is_empty() || targets.iter().any(counts)
+        };
+        of_trait.iter().chain(self_type).all(is_in_use)
+            && (self.is_careful || arguments.iter().all(is_in_use))
+    }
+
+    fn is_trait_member_needed(&self, name: usize, block: usize) -> bool {
+        let (study, outline) = (self.study, &self.study.outline);
+        let Role::Impl { of_trait: Some(of_trait), .. } = outline.nodes[block].role else {
+            return true;
+        };
+        let traits = self.header_targets(of_trait);
+        let is_declared = |&&member: &&usize| {
+            outline.definitions[member].owner.is_some_and(|owner| traits.contains(&owner))
+        };
+        let mut declared =
+            study.named(study.code[name].name()).iter().filter(is_declared).peekable();
+        declared.peek().is_none() || declared.any(|&member| self.is_alive(member))
+    }
+
+    fn is_import_needed(&self, node: usize, import: &Import) -> bool {
+        let (study, outline) = (self.study, &self.study.outline);
+        let (name, whole) = (study.code[import.binding].name(), &outline.nodes[node].range);
+        let scope =
+            &outline.nodes[if import.is_public { 0 } else { outline.nodes[node].parent }].range;
+        let mut mentions =
+            self.mentions(name).filter(|mention| scope.contains(&mention.site)).peekable();
+        let is_mentioned = mentions.peek().is_some();
+        let is_hidden = mentions.any(|it| {
+            study.is_inactive[it.token]
+                || study.is_inactive[it.site]
+                || study.code[it.site].is_doubtful
+        });
+        let holder = outline.nodes[outline.nodes[node].parent].range.clone();
+        if is_hidden || study.is_inactive[whole.start] || study.code[whole.start].is_doubtful {
+            return true;
+        }
+        if self.references.is_some_and(|references| references.unused_imports.contains(&node)) {
+            // Code that is off on this machine may need a trait or a glob that it does not name.
+            let may_be_trait =
+                name == "*" || name == "_" || name.starts_with(char::is_uppercase) && !is_mentioned;
+            let last = import.path.last().map_or(&[][..], |&last| self.targets(last));
+            let is_other = last.iter().any(|&target| {
+                outline.definitions[target].sort != Sort::Trait || !self.is_alive(target)
+            });
+            return may_be_trait && !is_other && self.has_inactive_code(holder);
+        }
+        let Some(&last) = import.path.last().filter(|_| name != "*") else { return true };
+        if study.code[whole.clone()].iter().any(|token| token.refusal.is_some()) {
+            let is_named_there = holder
+                .into_iter()
+                .any(|token| !whole.contains(&token) && study.code[token].name() == name);
+            return is_mentioned || !is_named_there && !name.starts_with(char::is_lowercase);
+        }
+        let is_ours = self.starts_in_file(import.path[0]);
+        let may_be_meant = |&&found: &&usize| match outline.definitions[found].sort {
+            Sort::Field | Sort::Member => false,
+            Sort::Macro => is_ours || import.path.len() == 1,
+            Sort::Module => is_ours,
+            _ => is_ours && self.is_unresolved(last),
+        };
+        let mut meant: Vec<usize> =
+            study.named(study.code[last].name()).iter().filter(may_be_meant).copied().collect();
+        meant.extend(self.targets(last));
+        let is_trait_in_use =
+            |&found: &usize| outline.definitions[found].sort == Sort::Trait && self.is_alive(found);
+        // What is not ours may be a trait, and then only the compiler knows if it is used.
+        meant.is_empty() || is_mentioned || meant.iter().any(is_trait_in_use)
+    }
+
+    fn has_inactive_code(&self, mut range: Range<usize>) -> bool {
+        range.any(|token| {
+            self.study.is_inactive[token] && self.is_live[self.study.outline.node_at[token]]
+        })
+    }
+
+    /// A call among items is needed if what it may define is named, or a type that it may
+    /// implement something for is in use.
+    fn is_macro_call_needed(&self, node: usize) -> bool {
+        let (study, outline, code) = (self.study, &self.study.outline, &self.study.code);
+        let call = outline.nodes[node].range.clone();
+        let (mut texts, mut seen) = (vec![call.clone()], BTreeSet::new());
+        let (mut types, mut names, mut defines_arguments) = (Vec::new(), Vec::new(), false);
+        while let Some(text) = texts.pop() {
+            let mut impl_end = 0;
+            for token in text.clone().filter(|&token| code[token].kind == Kind::Word) {
+                let (name, mut is_own_macro) = (code[token].name(), false);
+                for &found in study.named(name) {
+                    let definition = &outline.definitions[found];
+                    is_own_macro |= definition.sort == Sort::Macro;
+                    match definition.sort {
+                        Sort::Macro if seen.insert(found) => texts.push(definition.range.clone()),
+                        Sort::Type | Sort::Constructor | Sort::Trait | Sort::Alias => {
+                            types.push(found)
+                        }
+                        _ => {}
+                    }
+                }
+                if name == "impl"
+                    && matches!(code.before(token), "{" | "}" | ";" | "(" | "]" | "*" | "unsafe")
+                {
+                    let body = (token..text.end).find(|&open| code.at(open) == "{");
+                    impl_end = impl_end.max(body.map_or(0, |open| code.skip(open)));
+                } else if token >= impl_end {
+                    let is_foreign_call = code.macro_arguments(token).is_some() && !is_own_macro;
+                    let takes_items = matches!(name, "item" | "tt") && code.before(token) == ":";
+                    defines_arguments |= is_foreign_call || takes_items;
+                    if DEFINING_WORDS.contains(&name)
+                        || name == "macro_rules" && token != text.start
+                    {
+                        let next =
+                            token + 1 + usize::from(matches!(code.at(token + 1), "mut" | "!"));
+                        defines_arguments |= code.at(next) == "$" || name == "use";
+                        names.push(next);
+                    }
+                }
+            }
+        }
+        names.extend(call.filter(|&token| defines_arguments && code.is_path_segment(token)));
+        let is_named = |&name: &usize| {
+            self.mentions(code[name].name()).any(|mention| self.can_see(mention, node))
+        };
+        let is_doubtful = self.is_careful || types.is_empty() && names.is_empty();
+        let is_in_use = |&found: &usize| {
+            self.is_alive(found)
+                && self.can_see(
+                    Mention::at(outline.nodes[node].range.start),
+                    outline.definitions[found].node,
+                )
+        };
+        is_doubtful && self.is_live[outline.nodes[node].parent]
+            || types.iter().any(is_in_use)
+            || names.iter().any(is_named)
+    }
+}

@@ -1,0 +1,135 @@
+//! The smallest form. A step counts only if the code still compiles and every word still refers
+//! to what it did.
+
+use super::aliases::with_aliases;
+use super::merge::merged;
+use super::prune::{RETRIES, doubt};
+use super::rename::{dereferenced_types, renamed};
+use crate::tools::flatten::code::{Code, Edits, words_in};
+use crate::tools::flatten::compiler::Compiler;
+use crate::tools::flatten::study::{References, Role, Sort, Study};
+use anyhow::Result;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// The code with short names, and with the modules dissolved where they can be.
+pub fn shortened(code: &Code, compiler: Option<&Compiler>) -> Result<Code> {
+    let study = Study::new(without_lint_levels(code, compiler.is_some()), compiler)?;
+    let Some(compiler) = compiler else { return Ok(renamed(&study, None)) };
+    let references = study.references(compiler)?;
+    let (mut study, mut references) = without_idle_debug(study, references, compiler)?;
+    for _ in 0..RETRIES {
+        let short = Study::new(renamed(&study, Some(&references)), Some(compiler))?;
+        let found = short.references(compiler)?;
+        let changed = changed_meanings((&study, &references), (&short, &found));
+        if found.errors.is_empty() && changed.is_empty() {
+            (study, references) = (short, found);
+            break;
+        }
+        doubt(&mut study.code, &found.errors, &short.code);
+        if found.errors.is_empty() {
+            study
+                .code
+                .iter_mut()
+                .for_each(|token| token.is_doubtful |= changed.contains(&token.id));
+        }
+    }
+    let Some(flat) = merged(&study, &references) else { return Ok(study.code) };
+    let flat = Study::new(flat, Some(compiler))?;
+    let found = flat.references(compiler)?;
+    if !found.errors.is_empty()
+        || !changed_meanings((&study, &references), (&flat, &found)).is_empty()
+    {
+        return Ok(study.code);
+    }
+    let aliased = with_aliases(&flat, &found);
+    let compiles = !compiler.check(&aliased, &[])?.iter().any(|finding| finding.is_error);
+    Ok(if compiles { aliased } else { flat.code })
+}
+
+/// The ids of the tokens that refer to something else after a rewrite.
+fn changed_meanings(
+    before: (&Study, &References),
+    after: (&Study, &References),
+) -> BTreeSet<usize> {
+    let meanings = |(study, references): (&Study, &References)| {
+        let id = |token: usize| study.code[token].id;
+        let is_import = |token: usize| {
+            matches!(study.outline.nodes[study.outline.node_at[token]].role, Role::Import(_))
+        };
+        let is_shorthand =
+            |token: usize| study.words.shorthands.iter().any(|shorthand| shorthand.0 == token);
+        let meaning = |token: usize| {
+            let targets =
+                references.targets[token].iter().map(|&target| &study.outline.definitions[target]);
+            // A shorthand's field moves to a new token if it is written out.
+            let targets =
+                targets.filter(|target| target.sort != Sort::Field || !is_shorthand(token));
+            (id(token), targets.map(|target| id(target.token)).collect::<BTreeSet<_>>())
+        };
+        (0..study.code.len())
+            .filter(|&token| !is_import(token))
+            .map(meaning)
+            .collect::<BTreeMap<_, _>>()
+    };
+    let (before, after) = (meanings(before), meanings(after));
+    let has_changed = |(id, meaning): &(&usize, &BTreeSet<usize>)| {
+        before.get(id).is_some_and(|old| old != *meaning)
+    };
+    after.iter().filter(has_changed).map(|(&id, _)| id).collect()
+}
+
+/// With a compiler, the lints that matter are found when the file is built.
+fn without_lint_levels(code: &Code, has_compiler: bool) -> Code {
+    let mut edits = Edits::default();
+    for index in (0..code.len()).filter(|_| has_compiler) {
+        if let Some(inside) = code
+            .attribute(index)
+            .filter(|inside| matches!(code.at(inside.start), "allow" | "expect"))
+        {
+            if code[inside.clone()].iter().all(|token| token.text != "$") {
+                edits.remove(index..inside.end + 1);
+            }
+        }
+    }
+    edits.applied_to(code)
+}
+
+/// A derived `Debug` shows a type's names. Those that the code compiles without are dropped.
+fn without_idle_debug(
+    study: Study,
+    references: References,
+    compiler: &Compiler,
+) -> Result<(Study, References)> {
+    let (code, dereferenced) = (&study.code, dereferenced_types(&study, &references));
+    let mut idle = study.outline.derived_debug.clone();
+    // Code that is off on this machine may need any of them.
+    idle.retain(|&(token, of)| {
+        !study.is_veiled(token) && !dereferenced.contains(&of) && !study.is_inactive.contains(&true)
+    });
+    while !idle.is_empty() {
+        let mut edits = Edits::default();
+        for &(token, _) in &idle {
+            let start = code.path_start(token);
+            if code.has_at(start.saturating_sub(4), "# [ derive (") && code.at(token + 1) == ")" {
+                edits.remove(start - 4..token + 3);
+            } else if code.at(token + 1) == ")" {
+                edits.remove(start - 1..token + 1);
+            } else {
+                edits.remove_listed(start..token + 1, code);
+            }
+        }
+        let trimmed = Study::new(edits.applied_to(code), Some(compiler))?;
+        let found = trimmed.references(compiler)?;
+        if found.errors.is_empty() {
+            return Ok((trimmed, found));
+        }
+        let blamed: BTreeSet<&str> =
+            found.errors.iter().flat_map(|error| words_in(&error.message)).collect();
+        let count = idle.len();
+        idle.retain(|&(_, of)| !blamed.contains(study.name_of(of)));
+        if idle.len() == count {
+            break;
+        }
+    }
+    Ok((study, references))
+}

@@ -1,0 +1,10 @@
+//! What the code defines, and what each of its words refers to.
+
+mod captures;
+mod outline;
+mod references;
+mod words;
+
+pub use outline::{Import, Role, Sort};
+pub use references::{References, Study};
+pub use words::Local;

@@ -1,0 +1,114 @@
+//! The budget as the command line gives it, and the real clock with its interrupts.
+
+use super::entry::Entry;
+use crate::Budget;
+use anyhow::Result;
+use serde::{Deserialize, Serialize};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use std::io::{self, Read};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+/// A year, which keeps every sum of times far from overflow.
+const LONGEST_MS: u64 = 365 * 24 * 3_600_000;
+
+#[derive(clap::Args, Clone, Copy, Default)]
+pub struct LimitArgs {
+    /// Finish within this many milliseconds of process start [default: the problem's own]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=LONGEST_MS))]
+    time_ms: Option<u64>,
+    /// Stop after this many moves instead, so that the same seed gives the same bytes
+    #[arg(long, value_name = "N", conflicts_with = "time_ms")]
+    iterations: Option<u64>,
+}
+
+impl LimitArgs {
+    pub fn given(self) -> Option<Limit> {
+        self.time_ms.map(Limit::TimeMs).or(self.iterations.map(Limit::Iterations))
+    }
+
+    /// The limit that applies. An exact problem has none unless the user gives one.
+    pub fn or_default(self, entry: &Entry) -> Option<Limit> {
+        self.given().or(entry.time_ms.map(Limit::TimeMs))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Limit {
+    TimeMs(u64),
+    Iterations(u64),
+}
+
+impl Limit {
+    pub fn budget(limit: Option<Self>) -> Budget {
+        match limit {
+            Some(Self::TimeMs(ms)) => Budget::time(Duration::from_millis(ms)),
+            Some(Self::Iterations(count)) => Budget::iterations(count),
+            None => Budget::iterations(0),
+        }
+    }
+
+    pub fn time(self) -> Option<Duration> {
+        match self {
+            Self::TimeMs(ms) => Some(Duration::from_millis(ms)),
+            Self::Iterations(_) => None,
+        }
+    }
+
+    pub fn flag(self) -> String {
+        match self {
+            Self::TimeMs(ms) => format!("--time-ms={ms}"),
+            Self::Iterations(count) => format!("--iterations={count}"),
+        }
+    }
+}
+
+/// The time since the process started, or the end of time once it was told to stop.
+#[derive(Clone)]
+pub struct ProcessClock {
+    pub start: Instant,
+    interrupted: Arc<AtomicBool>,
+}
+
+impl ProcessClock {
+    pub fn start() -> Self {
+        Self { start: Instant::now(), interrupted: Arc::default() }
+    }
+
+    pub fn read(&self) -> Duration {
+        if self.was_interrupted() { Duration::MAX } else { self.start.elapsed() }
+    }
+
+    pub fn was_interrupted(&self) -> bool {
+        self.interrupted.load(Ordering::Relaxed)
+    }
+
+    /// Makes Ctrl-C and SIGTERM end the search instead of the process.
+    ///
+    /// While `input` keeps us waiting there is no answer to save, so they still end the process.
+    pub fn catch_signals(&self, input: Box<dyn Read>, is_file: bool) -> Result<Box<dyn Read>> {
+        let waiting = Arc::new(AtomicBool::new(!is_file));
+        for signal in [SIGINT, SIGTERM] {
+            signal_hook::flag::register(signal, self.interrupted.clone())?;
+            signal_hook::flag::register_conditional_default(signal, waiting.clone())?;
+        }
+        Ok(Box::new(Awaited { input, waiting }))
+    }
+}
+
+struct Awaited {
+    input: Box<dyn Read>,
+    waiting: Arc<AtomicBool>,
+}
+
+impl Read for Awaited {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.input.read(buffer)?;
+        if count == 0 {
+            self.waiting.store(false, Ordering::SeqCst);
+        }
+        Ok(count)
+    }
+}

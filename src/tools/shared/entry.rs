@@ -1,0 +1,117 @@
+//! A problem with its types erased, which is how the tools see it.
+
+use crate::Goal;
+use crate::problem::judge::{self, Job};
+use crate::problem::{
+    Anytime, Chart, Exact, Online, Reader, Result, Settings, Summary, Tooling, Writer,
+};
+use crate::search::Rng;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Shape {
+    Anytime(Goal),
+    Exact,
+    Online,
+}
+
+type Run = fn(Job, Option<Reader>) -> Result<Summary>;
+
+/// One row of the table of problems.
+#[non_exhaustive]
+pub struct Entry {
+    pub name: &'static str,
+    pub result: &'static str,
+    pub config: &'static str,
+    pub space: &'static str,
+    pub generator: &'static str,
+    pub header_lines: usize,
+    pub shape: Shape,
+    /// Exact problems have no budget.
+    pub time_ms: Option<u64>,
+    /// Solves, from a starting answer if there is one.
+    pub run: Run,
+    pub read_params: fn(&Settings) -> Result<()>,
+    pub generate: fn(&Settings, &mut Rng, &mut Writer) -> Result<()>,
+    pub plot: fn(&mut Reader, &mut Reader) -> Result<Vec<Chart>>,
+    check: fn(&mut Reader, &mut Reader) -> Result<Summary>,
+}
+
+impl Entry {
+    /// The entry of a problem whose answer gets better with time.
+    pub fn anytime<P: Anytime + Tooling>() -> Self {
+        Self {
+            time_ms: Some(P::TIME_MS),
+            read_params: |settings| P::params(settings).map(drop),
+            ..Self::new::<P>(Shape::Anytime(P::GOAL), |job, start| {
+                judge::anytime_from::<P>(job, |case| {
+                    start.map(|mut start| P::read_answer(case, &mut start)).transpose()
+                })
+            })
+        }
+    }
+
+    /// The entry of a problem with one right answer.
+    pub fn exact<P: Exact + Tooling>() -> Self {
+        Self::new::<P>(Shape::Exact, |job, _| judge::exact::<P>(job))
+    }
+
+    /// The entry of an interactive problem.
+    pub fn online<P: Online + Tooling>() -> Self {
+        Self {
+            time_ms: Some(P::TIME_MS),
+            read_params: |settings| P::params(settings).map(drop),
+            ..Self::new::<P>(Shape::Online, |job, _| judge::online::<P>(job))
+        }
+    }
+
+    fn new<P: Tooling>(shape: Shape, run: Run) -> Self {
+        Self {
+            name: P::NAME,
+            result: P::RESULT,
+            config: P::CONFIG,
+            space: P::SPACE,
+            generator: P::GENERATOR,
+            header_lines: P::HEADER_LINES,
+            shape,
+            time_ms: None,
+            run,
+            read_params: |_| Ok(()),
+            generate: P::generate,
+            plot: P::plot,
+            check: P::check,
+        }
+    }
+
+    /// Validates and scores an answer.
+    pub fn check(&self, mut input: Reader, mut answer: Reader) -> Result<Summary> {
+        let summary = (self.check)(&mut input, &mut answer)?;
+        input.finish()?;
+        answer.finish()?;
+        Ok(summary)
+    }
+
+    /// A summary as words, such as "12 servers, bound 11, gap 9.09%, score 9166666".
+    pub fn describe(&self, summary: &Summary) -> String {
+        let mut text = format!("{} {}", self.result, figure(summary.result));
+        if let Some(bound) = summary.bound {
+            text += &format!(", bound {}", figure(bound));
+        }
+        if let Some(gap) = summary.gap() {
+            text += &format!(", gap {:.2}%", 100.0 * gap);
+        }
+        text + &format!(", score {}", figure(summary.score))
+    }
+}
+
+/// A number with no more decimals than a reader needs.
+pub fn figure(value: f64) -> String {
+    if value.fract() == 0.0 || value.abs() >= 1e5 {
+        format!("{:.0}", value + 0.0)
+    } else if value.abs() >= 100.0 {
+        format!("{value:.2}")
+    } else if value.abs() >= 1e-4 {
+        format!("{value:.4}")
+    } else {
+        format!("{value:.2e}")
+    }
+}

@@ -1,0 +1,189 @@
+//! Opening inputs, and replacing outputs atomically.
+
+use anyhow::{Context, Result, bail};
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+use tempfile::NamedTempFile;
+
+/// A file or standard input.
+pub struct Source {
+    pub name: String,
+    pub stream: Box<dyn Read>,
+    /// A regular file ends without anyone's help; a pipe or a terminal may not.
+    pub is_file: bool,
+}
+
+impl Source {
+    /// Opens `path`. A `-` means standard input.
+    pub fn open(path: &Path) -> Result<Self> {
+        if path == Path::new("-") {
+            let is_file = fs::metadata("/dev/stdin").is_ok_and(|stdin| stdin.is_file());
+            return Ok(Self {
+                name: "standard input".into(),
+                stream: Box::new(io::stdin()),
+                is_file,
+            });
+        }
+        let name = path.display().to_string();
+        let file = File::open(path).with_context(|| format!("cannot read {name}"))?;
+        let is_file = file.metadata().is_ok_and(|metadata| metadata.is_file());
+        Ok(Self { name, stream: Box::new(file), is_file })
+    }
+
+    pub fn from_bytes(name: &str, bytes: Vec<u8>) -> Self {
+        Self { name: name.into(), stream: Box::new(io::Cursor::new(bytes)), is_file: true }
+    }
+
+    pub fn read_to_end(&mut self) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.stream
+            .read_to_end(&mut bytes)
+            .with_context(|| format!("cannot read {}", self.name))?;
+        Ok(bytes)
+    }
+}
+
+/// A text file in any of the accepted encodings.
+pub fn read_text(path: &Path) -> Result<String> {
+    let text = File::open(path).and_then(super::text::read_all);
+    text.with_context(|| format!("cannot read {}", path.display()))
+}
+
+/// Where a result goes. A file is untouched until [`commit`](Self::commit).
+pub enum Destination {
+    /// Standard output, a device or a pipe, none of which can be replaced.
+    Stream(Box<dyn Write>),
+    /// The draft is made at the first write, so a run that is killed leaves nothing behind.
+    File { path: PathBuf, draft: Option<NamedTempFile> },
+}
+
+impl Destination {
+    /// Makes sure now that `path` can be written. `None` and `-` mean standard output.
+    pub fn open(path: Option<&Path>) -> Result<Self> {
+        match path.filter(|path| *path != Path::new("-")) {
+            None => Ok(Self::Stream(Box::new(io::stdout()))),
+            Some(path) => {
+                Self::file(path).with_context(|| format!("cannot write {}", path.display()))
+            }
+        }
+    }
+
+    /// [`open`](Self::open) for an output that was perhaps not asked for.
+    pub fn optional(path: Option<&PathBuf>) -> Result<Option<Self>> {
+        path.map(|path| Self::open(Some(path))).transpose()
+    }
+
+    fn file(path: &Path) -> Result<Self> {
+        if let Ok(existing) = fs::metadata(path) {
+            let file = File::options().append(true).open(path)?;
+            if !existing.is_file()
+                || path.starts_with("/dev/fd")
+                || path == Path::new("/dev/stdout")
+            {
+                return Ok(Self::Stream(Box::new(file)));
+            }
+        } else if path.file_name().is_none() || path.to_string_lossy().ends_with('/') {
+            bail!("it is not the name of a file");
+        }
+        // A symbolic link stays, and its target is replaced.
+        let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+        draft_for(&path).map_err(|error| io::Error::from(error.kind()))?;
+        Ok(Self::File { path, draft: None })
+    }
+
+    /// Puts what was written in place.
+    pub fn commit(self) -> Result<()> {
+        match self {
+            Self::Stream(mut stream) => Ok(stream.flush()?),
+            Self::File { path, draft } => {
+                let draft = draft.map_or_else(|| draft_for(&path), Ok);
+                let placed = draft.and_then(|draft| Ok(draft.persist(&path)?));
+                placed.map(drop).with_context(|| format!("cannot write {}", path.display()))
+            }
+        }
+    }
+
+    /// Writes `content` and commits it.
+    pub fn put(mut self, content: impl AsRef<[u8]>) -> Result<()> {
+        self.write_all(content.as_ref()).context("cannot write the output")?;
+        self.commit()
+    }
+}
+
+fn draft_for(path: &Path) -> io::Result<NamedTempFile> {
+    let folder = path.parent().unwrap_or(Path::new("."));
+    let create = |draft: &Path| File::options().write(true).create_new(true).open(draft);
+    let draft = tempfile::Builder::new().prefix(".lehr-").make_in(folder, create)?;
+    if let Ok(existing) = fs::metadata(path) {
+        draft.as_file().set_permissions(existing.permissions())?;
+    }
+    Ok(draft)
+}
+
+impl Write for Destination {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self {
+            Self::Stream(stream) => stream.write(bytes),
+            Self::File { draft: Some(draft), .. } => draft.write(bytes),
+            Self::File { path, draft } => draft.insert(draft_for(path)?).write(bytes),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        match self {
+            Self::Stream(stream) => stream.flush(),
+            Self::File { .. } => Ok(()),
+        }
+    }
+}
+
+/// Prints a result on standard output. Unlike `println!`, it survives a closed pipe.
+pub fn print(text: &str) -> Result<()> {
+    Destination::open(None)?.put(format!("{text}\n"))
+}
+
+/// Tells the user something on standard error, if that is still open.
+pub fn tell(text: impl std::fmt::Display) {
+    let _ = writeln!(io::stderr(), "{text}");
+}
+
+/// A stream that keeps a checksum, and perhaps a copy, of what passes through it.
+pub struct Tap<S> {
+    pub stream: S,
+    pub checksum: crc32fast::Hasher,
+    pub copy: Option<Vec<u8>>,
+}
+
+impl<S> Tap<S> {
+    pub fn new(stream: S, keep_copy: bool) -> Self {
+        Self { stream, checksum: crc32fast::Hasher::new(), copy: keep_copy.then(Vec::new) }
+    }
+
+    fn note(&mut self, bytes: &[u8]) {
+        self.checksum.update(bytes);
+        if let Some(copy) = &mut self.copy {
+            copy.extend_from_slice(bytes);
+        }
+    }
+}
+
+impl<S: Read> Read for Tap<S> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.stream.read(buffer)?;
+        self.note(&buffer[..count]);
+        Ok(count)
+    }
+}
+
+impl<S: Write> Write for Tap<S> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let count = self.stream.write(bytes)?;
+        self.note(&bytes[..count]);
+        Ok(count)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.stream.flush()
+    }
+}

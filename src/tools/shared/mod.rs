@@ -1,0 +1,14 @@
+//! What several commands need. Nothing here imports a command.
+
+pub mod clock;
+pub mod config;
+pub mod entry;
+pub mod files;
+pub mod progress;
+pub mod report;
+pub mod sources;
+pub mod stored;
+pub mod text;
+
+pub use entry::Entry;
+pub use sources::OwnCrate;

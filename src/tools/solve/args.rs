@@ -1,0 +1,46 @@
+//! The flags of a solve.
+
+use crate::tools::shared::clock::LimitArgs;
+use crate::tools::shared::config::ConfigArgs;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    pub limit: LimitArgs,
+    /// The seed of the search, and of the case under --demo [default: 0]
+    #[arg(long)]
+    pub seed: Option<u64>,
+    /// The case; - is standard input, even on a terminal [default: standard input]
+    #[arg(long, value_name = "FILE")]
+    pub input: Option<PathBuf>,
+    /// Write the answer here instead of to standard output
+    #[arg(long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub config: ConfigArgs,
+    /// Solve a generated case; the answer is written only with --output
+    #[arg(long, conflicts_with = "input")]
+    pub demo: bool,
+    /// Go on from this answer, and never return a worse one
+    #[arg(long, value_name = "ANSWER")]
+    pub start: Option<PathBuf>,
+    /// How many searches cooperate, each on its own thread
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=256))]
+    pub threads: u16,
+    /// Recompute the cost after every move and undo, and stop at a wrong delta
+    #[arg(long)]
+    pub verify_deltas: bool,
+    /// Log the run's settings and clock readings, for --replay
+    #[arg(long, value_name = "FILE", conflicts_with = "replay")]
+    pub record: Option<PathBuf>,
+    /// Repeat a recorded run byte for byte, given the same input
+    #[arg(long, value_name = "FILE")]
+    pub replay: Option<PathBuf>,
+    /// Draw the search and the answer on one self-contained page
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
+    /// No progress bar and no summary
+    #[arg(long)]
+    pub quiet: bool,
+}
