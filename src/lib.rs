@@ -38,7 +38,7 @@
 //!
 //! To get the command line too (solve, check, generate, flatten, bench, tune), implement the
 //! traits in [`problem`] and call `lehr::main!`. `lehr new NAME` writes such a crate. The default
-//! feature `tools` holds the command line; without it, the crate has four small dependencies.
+//! feature `tools` holds the command line; without it, the crate depends on `rand` alone.
 
 // What a judge compiles must build on an old Rust.
 #[clippy::msrv = "1.85"]
@@ -50,6 +50,11 @@ mod search;
 pub mod tools;
 
 pub use search::{
-    Acceptance, Budget, Cooling, Cost, Goal, Mismatch, Model, MoveStats, Outcome, Rng, Sample,
-    Schedule, Search, Step,
+    Acceptance, BadTemperature, Budget, Cooling, Cost, Drift, Goal, Mismatch, Model, MoveStats,
+    OnStall, Outcome, Rng, Sample, Schedule, Search, Step, Temperatures,
 };
+
+/// The manual's examples run as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/models.md")]
+struct ManualOfModels;

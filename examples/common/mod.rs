@@ -15,7 +15,7 @@ pub struct Args {
     #[arg(long, default_value_t = 0)]
     seed: u64,
     /// Both temperatures, in place of the automatic ones
-    #[arg(long, num_args = 2, value_names = ["START", "END"])]
+    #[arg(long, num_args = 2, allow_negative_numbers = true, value_names = ["START", "END"])]
     temperatures: Option<Vec<f64>>,
 }
 
@@ -28,15 +28,19 @@ pub fn run<M: Model>(read: fn(&mut Reader) -> Result<M>, order: fn(&M) -> &[usiz
         let file =
             std::fs::File::open(&args.input).map_err(|error| format!("{}: {error}", args.input))?;
         let model = read(&mut Reader::new(&args.input, file))?;
-        let schedule = args
-            .temperatures
-            .as_ref()
-            .map_or(Schedule::default(), |t| Schedule::between(t[0], t[1]));
+        let mut schedule = Schedule::default();
+        if let Some(&[start, end]) = args.temperatures.as_deref() {
+            (schedule.start_temperature, schedule.end_temperature) = (Some(start), Some(end));
+        }
+        schedule.validate()?;
         let outcome = Search::new(budget, args.seed).anneal(model, &schedule);
         let mut stdout = std::io::stdout();
         let mut output = Writer::new(&mut stdout);
         output.line(order(&outcome.best).iter().map(|index| index + 1))?;
         output.flush()?;
+        if let Some(used) = outcome.temperatures {
+            eprintln!("temperatures {} {}", used.start, used.end);
+        }
         Ok(outcome.cost.to_f64())
     };
     match solve() {

@@ -1,4 +1,4 @@
-//! The three shapes of problem. Each holds what a judge needs, and no more.
+//! Three shapes of problem. Each holds what a judge needs, and no more.
 
 use super::{Error, Reader, Result, Settings, Summary, Writer};
 use crate::search::{Budget, Goal, Search};
@@ -35,6 +35,15 @@ pub trait Anytime {
 
     /// Writes an answer.
     fn write(case: &Self::Case, answer: &Self::Answer, output: &mut Writer) -> Result<()>;
+
+    /// The text of an answer, for [`Search::anneal_watched`] and [`Search::snapshot`].
+    fn answer_text(case: &Self::Case, answer: &Self::Answer) -> Vec<u8> {
+        let mut text = Vec::new();
+        let mut output = Writer::new(&mut text);
+        // Memory takes any output, and an answer that `write` refuses will be refused again.
+        let _ = Self::write(case, answer, &mut output).and_then(|()| output.flush());
+        text
+    }
 
     /// Reads back an answer that has passed the checker. Implement this to support `--start`.
     fn read_answer(_case: &Self::Case, _answer: &mut Reader) -> Result<Self::Answer> {
@@ -75,13 +84,27 @@ pub trait Online: Sized {
     /// Reads the next request. After the last one, it returns `None` without reading.
     fn next_request(&mut self, input: &mut Reader) -> Result<Option<Self::Request>>;
 
-    /// Writes the reply to a request.
+    /// Writes the reply to a request. Implement either this or [`reply_by_search`](Self::reply_by_search).
     fn reply(
         &mut self,
+        _request: Self::Request,
+        _budget: &mut Budget,
+        _output: &mut Writer,
+    ) -> Result<()> {
+        Err(Error::malformed("the problem implements neither `reply` nor `reply_by_search`"))
+    }
+
+    /// Writes the reply to a request, with the run's search at hand to anneal in.
+    ///
+    /// [`Search::with_share`] gives the request its part of the budget.
+    fn reply_by_search(
+        &mut self,
         request: Self::Request,
-        budget: &mut Budget,
+        search: &mut Search,
         output: &mut Writer,
-    ) -> Result<()>;
+    ) -> Result<()> {
+        self.reply(request, search.budget(), output)
+    }
 
     /// How good the replies so far were.
     fn summary(&self) -> Summary;

@@ -54,4 +54,5 @@ impl fmt::Display for Error {
     }
 }
 
+#[cfg(not(all(unused = "error", unused = "anyhow")))]
 impl std::error::Error for Error {}

@@ -3,7 +3,7 @@
 //! The command line and a flattened file both run this code, which is why they print the same.
 //! It is public for flattened files only, and is not part of the API.
 
-use super::{Anytime, Exact, Online, Reader, Result, Settings, Summary, Writer};
+use super::{Anytime, Channel, Dialogue, Exact, Online, Reader, Result, Settings, Summary, Writer};
 use crate::search::{Budget, Search};
 use std::cell::RefCell;
 use std::io::{self, Read, Write};
@@ -19,30 +19,30 @@ const WRITE_NANOS_PER_BYTE: u64 = 5;
 pub struct Job<'a> {
     pub input_name: &'a str,
     pub input: &'a mut dyn Read,
-    /// Whether the input is known to end, so that it is safe to wait for its end.
-    pub input_is_file: bool,
+    /// Called when all that is expected has been read. Returns whether reading on will not wait.
+    pub stop_waiting: &'a dyn Fn() -> bool,
     pub output: &'a mut dyn Write,
+    /// A valid answer to go on from.
+    #[cfg(feature = "tools")]
+    pub start: Option<Reader<'a>>,
     pub settings: &'a Settings,
     pub seed: u64,
     pub search: &'a mut Search,
 }
 
 pub fn anytime<P: Anytime>(job: Job) -> Result<Summary> {
-    anytime_from::<P>(job, |_| Ok(None))
-}
-
-pub fn anytime_from<P: Anytime>(
-    job: Job,
-    start: impl FnOnce(&P::Case) -> Result<Option<P::Answer>>,
-) -> Result<Summary> {
     let params = P::params(job.settings)?;
     let mut input = Reader::new(job.input_name, job.input);
     let case = P::read(&mut input)?;
-    input.finish()?;
-    let start = start(&case)?;
+    input.finish_what_arrived((job.stop_waiting)())?;
+    let start = None;
+    #[cfg(feature = "tools")]
+    let start =
+        job.start.map_or(Ok(start), |mut start| P::read_answer(&case, &mut start).map(Some))?;
     let reserve = EXIT_NANOS + WRITE_NANOS_PER_BYTE * input.bytes_read();
     job.search.budget().reserve(Duration::from_nanos(reserve));
     let (answer, summary) = P::solve(&case, &params, start, job.search);
+    #[cfg(not(unused = "with_verified_deltas"))]
     if let Some(mismatch) = job.search.mismatch() {
         return Err(super::Error::broken_rule(mismatch));
     }
@@ -55,7 +55,7 @@ pub fn anytime_from<P: Anytime>(
 pub fn exact<P: Exact>(job: Job) -> Result<Summary> {
     let mut input = Reader::new(job.input_name, job.input);
     let case = P::read(&mut input)?;
-    input.finish()?;
+    input.finish_what_arrived((job.stop_waiting)())?;
     let mut output = Writer::new(job.output);
     let summary = P::solve(&case, &mut output)?;
     output.flush()?;
@@ -67,14 +67,23 @@ pub fn online<P: Online>(job: Job) -> Result<Summary> {
     let output = RefCell::new(Writer::new(job.output));
     let mut input = Reader::new(job.input_name, FlushFirst { input: job.input, output: &output });
     let mut server = P::open(&mut input, params, job.seed)?;
+    job.search.budget().reserve(Duration::from_nanos(EXIT_NANOS));
     while let Some(request) = server.next_request(&mut input)? {
-        server.reply(request, job.search.budget(), &mut output.borrow_mut())?;
+        server.reply_by_search(request, job.search, &mut output.borrow_mut())?;
     }
-    if job.input_is_file || input.has_pending_token() {
-        input.finish()?;
-    }
+    input.finish_what_arrived((job.stop_waiting)())?;
     output.borrow_mut().flush()?;
     Ok(server.summary())
+}
+
+pub fn dialogue<P: Dialogue>(job: Job) -> Result<Summary> {
+    let params = P::params(job.settings)?;
+    let (input, output) = (Reader::new(job.input_name, job.input), Writer::new(job.output));
+    let mut judge = Channel { input, output };
+    job.search.budget().reserve(Duration::from_nanos(EXIT_NANOS));
+    let summary = P::talk(&params, &mut judge, job.search)?;
+    judge.output.flush()?;
+    Ok(summary)
 }
 
 /// Sends the replies so far before every read, since any read may block.
@@ -109,6 +118,7 @@ pub fn flat_main(
         _ => Budget::time(Duration::from_millis(time_ms)),
     };
     let mut settings = Settings::default();
+    #[cfg(not(unused = "any_setting"))]
     for (key, value) in baked {
         settings.set(key, value, "the baked config");
     }
@@ -116,14 +126,19 @@ pub fn flat_main(
     let done = run(Job {
         input_name: "standard input",
         input: &mut io::stdin().lock(),
-        input_is_file: false,
+        stop_waiting: &|| false,
         output: &mut io::stdout().lock(),
+        #[cfg(feature = "tools")]
+        start: None,
         settings: &settings,
         seed,
         search: &mut search,
     });
     if std::env::var_os("LEHR_STATS").is_some() {
-        eprintln!("{} moves", search.stats().iter().map(|stats| stats.tries).sum::<u64>());
+        eprintln!("{} moves", search.moves());
+    }
+    if let Some(drift) = search.drift() {
+        eprintln!("warning: {}", drift.0);
     }
     match done {
         Err(error) if error.kind() != super::ErrorKind::Io(io::ErrorKind::BrokenPipe) => {

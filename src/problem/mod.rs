@@ -1,10 +1,11 @@
 //! The contract that a problem fulfils, and the text formats that all problems share.
 //!
-//! A problem is one of [`Anytime`], [`Exact`] and [`Online`]. That is what a judge runs.
+//! A problem is one of [`Anytime`], [`Exact`], [`Online`] and [`Dialogue`]. That is what a judge runs.
 //! `Tooling` adds what only the command line needs.
 
 mod chart;
 mod contract;
+mod dialogue;
 mod error;
 #[doc(hidden)]
 pub mod judge;
@@ -18,6 +19,7 @@ pub use chart::Chart;
 #[cfg(feature = "tools")]
 pub(crate) use chart::Mark;
 pub use contract::{Anytime, Exact, Online};
+pub use dialogue::{Channel, Dialogue};
 pub use error::{Error, ErrorKind, Result};
 pub use reader::Reader;
 pub use settings::Settings;

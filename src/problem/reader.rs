@@ -39,7 +39,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// A whole number within `range`. `what` names it in an error, as in "a weight".
+    /// A whole number within `range` that fits an `i64`. `what` names it in an error, as in "a weight".
     #[inline(always)]
     pub fn int<T>(&mut self, what: &str, range: RangeInclusive<T>) -> Result<T>
     where
@@ -57,6 +57,11 @@ impl<'a> Reader<'a> {
         self.parse(what, "a whole number", range, |text| {
             T::try_from(text.parse::<i64>().ok()?).ok()
         })
+    }
+
+    /// A whole number within `range`, up to the greatest `u64`.
+    pub fn unsigned(&mut self, what: &str, range: RangeInclusive<u64>) -> Result<u64> {
+        self.parse(what, "a whole number", range, |text| text.parse().ok())
     }
 
     /// A decimal number within `range`.
@@ -91,6 +96,85 @@ impl<'a> Reader<'a> {
         }
         self.consume(length);
         Ok(word)
+    }
+
+    /// A line with its spaces, and without its line end. After a token, that is the rest of the
+    /// token's line, or the next line if only spaces are left.
+    pub fn line(&mut self, what: &str) -> Result<String> {
+        let has_begun = self.bytes_read > (self.end - self.start) as u64;
+        let follows_token = has_begun && self.token_line == self.line;
+        let mut line = self.raw_line()?;
+        if follows_token {
+            line = match line.as_deref().map(str::trim) {
+                Some("") => self.raw_line()?,
+                rest => rest.map(str::to_owned),
+            };
+        }
+        line.ok_or_else(|| self.unexpected(what))
+    }
+
+    /// `rows` lines of `columns` characters, each of which is one of `allowed`.
+    ///
+    /// Unless a space is allowed, spaces in the lines and empty lines between them mean nothing.
+    pub fn grid(
+        &mut self,
+        what: &str,
+        rows: usize,
+        columns: usize,
+        allowed: &[u8],
+    ) -> Result<Vec<Vec<u8>>> {
+        let mut grid = Vec::new();
+        while grid.len() < rows {
+            let mut row = if columns == 0 {
+                Vec::new()
+            } else {
+                self.line(&format!("a row of {what}"))?.into_bytes()
+            };
+            row.retain(|&byte| !is_space(byte) || allowed.contains(&byte));
+            if let Some(column) = row.iter().position(|byte| !allowed.contains(byte)) {
+                let (allowed, found) =
+                    (String::from_utf8_lossy(allowed), String::from_utf8_lossy(&row[column..]));
+                let (column, found) = (column + 1, found.chars().next().unwrap_or_default());
+                return Err(self.malformed(format!(
+                    "expected one of {allowed:?} in column {column} of {what}, found {found:?}"
+                )));
+            } else if row.len() == columns {
+                grid.push(row);
+            } else if !row.is_empty() {
+                return Err(self.malformed(format!(
+                    "expected {columns} columns of {what}, found {}",
+                    row.len()
+                )));
+            }
+        }
+        Ok(grid)
+    }
+
+    /// All that is left, for another parser. It waits for the input to end.
+    pub fn rest(&mut self) -> Result<String> {
+        let mut text = Vec::new();
+        while self.start < self.end || self.refill()? {
+            text.extend_from_slice(&self.buffer[self.start..self.end]);
+            self.start = self.end;
+        }
+        // A line end may be half read.
+        let skipped = usize::from(self.after_return && text.first() == Some(&b'\n'));
+        Ok(String::from_utf8_lossy(&text[skipped..]).into_owned())
+    }
+
+    /// What is left of the current line. `None` at the end of the input.
+    fn raw_line(&mut self) -> Result<Option<String>> {
+        let (mut text, mut has_end) = (Vec::new(), false);
+        while !has_end && (self.start < self.end || self.refill()?) {
+            let (byte, line) = (self.buffer[self.start], self.line);
+            self.token_line = line;
+            self.pass_space(byte);
+            has_end = self.line > line;
+            if byte != b'\r' && byte != b'\n' {
+                text.push(byte);
+            }
+        }
+        Ok((has_end || !text.is_empty()).then(|| String::from_utf8_lossy(&text).into_owned()))
     }
 
     /// The next token, which stays unread. It is empty at the end of the input.
@@ -141,10 +225,12 @@ impl<'a> Reader<'a> {
         Error::broken_rule(self.malformed(message))
     }
 
-    /// Whether a token has arrived and is still unread. This never waits.
-    pub(super) fn has_pending_token(&mut self) -> bool {
-        self.skip_buffered_space();
-        self.buffer[self.start..self.end].iter().any(|&byte| is_space(byte))
+    /// Fails if a token is left that has already arrived. It reads on only if that `is_safe`.
+    pub(super) fn finish_what_arrived(&mut self, is_safe: bool) -> Result<()> {
+        if !is_safe {
+            self.source = Box::new(io::empty());
+        }
+        self.finish()
     }
 
     pub(super) fn bytes_read(&self) -> u64 {
@@ -243,6 +329,37 @@ mod tests {
                 "f, line 6: expected a size (a whole number from 1 to 9), found \"5.0\""
             );
         }
+    }
+
+    #[test]
+    fn reads_lines_grids_and_the_rest_under_every_line_end() {
+        for end in ["\n", "\r\n", "\r"] {
+            let text = "18446744073709551615 2 \n two  words\n\n7 a tail\n#.#\n\n. . #\n5\n1 2\n3"
+                .replace('\n', end);
+            for mut reader in
+                [Reader::new("f", text.as_bytes()), Reader::new("f", Trickle(text.as_bytes()))]
+            {
+                assert_eq!(reader.unsigned("x", 0..=u64::MAX).unwrap(), u64::MAX);
+                assert_eq!(reader.int("x", 0..=9).unwrap(), 2);
+                assert_eq!([(); 2].map(|()| reader.line("x").unwrap()), [" two  words", ""]);
+                assert_eq!(
+                    (reader.int("x", 0..=9).unwrap(), reader.line("x").unwrap()),
+                    (7, "a tail".into())
+                );
+                assert_eq!(reader.grid("the map", 2, 3, b".#").unwrap(), [b"#.#", b"..#"]);
+                assert_eq!(reader.int("x", 0..=9).unwrap(), 5);
+                assert_eq!(reader.rest().unwrap().trim_start(), format!("1 2{end}3"));
+                assert!(reader.line("a name").unwrap_err().to_string().contains("end of the file"));
+            }
+        }
+        let error = |text: &str| {
+            Reader::new("f", text.as_bytes()).grid("the map", 2, 2, b".#").unwrap_err().to_string()
+        };
+        assert_eq!(
+            error("..\n.x"),
+            "f, line 2: expected one of \".#\" in column 2 of the map, found 'x'"
+        );
+        assert_eq!(error("..\n\n...\n"), "f, line 3: expected 2 columns of the map, found 3");
     }
 
     #[test]

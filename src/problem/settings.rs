@@ -1,7 +1,7 @@
 //! Named parameters, checked as they are read.
 
 use super::{Error, Result};
-use crate::search::{Acceptance, Cooling, Schedule};
+use crate::search::{Acceptance, Cooling, OnStall, Schedule};
 use std::cell::RefCell;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
@@ -19,7 +19,9 @@ struct Entry {
 /// It notes which keys are asked for, so that the rest can be reported as unknown.
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
+    #[cfg(not(unused = "any_setting"))]
     entries: Vec<Entry>,
+    #[cfg(not(unused = "reject_unknown"))]
     asked: RefCell<Vec<String>>,
 }
 
@@ -40,11 +42,14 @@ impl Settings {
         self.parse(key, &expected, |text| text.parse().ok().filter(|value| range.contains(value)))
     }
 
-    /// The value that goes with the word which the key is set to.
+    /// The value that goes with the word which the key is set to, in any letter case.
     pub fn choice<T: Copy>(&self, key: &str, choices: &[(&str, T)]) -> Result<T> {
         let words: Vec<&str> = choices.iter().map(|choice| choice.0).collect();
         self.parse(key, &format!("one of {}", words.join(", ")), |text| {
-            choices.iter().find(|choice| choice.0 == text).map(|choice| choice.1)
+            let exact = choices.iter().find(|choice| choice.0 == text);
+            exact
+                .or(choices.iter().find(|choice| choice.0.eq_ignore_ascii_case(text)))
+                .map(|choice| choice.1)
         })
     }
 
@@ -60,50 +65,90 @@ impl Settings {
 
     /// The core's keys, with a weight `moves.NAME` for each of `moves`. All are optional.
     pub fn schedule(&self, moves: &[&str]) -> Result<Schedule> {
-        let history = if self.has("history") { self.number("history", 1..=1 << 22)? } else { 1000 };
-        let mut schedule = Schedule {
-            start_temperature: self.temperature("start_temperature")?,
-            end_temperature: self.temperature("end_temperature")?,
-            adapt_weights: self.has("adapt_weights") && self.flag("adapt_weights")?,
-            ..Schedule::default()
-        };
-        if self.has("acceptance") {
-            let rules = [
-                ("annealing", Acceptance::Annealing),
-                ("threshold", Acceptance::Threshold),
-                ("late", Acceptance::Late(history)),
-                ("hill_climbing", Acceptance::HillClimbing),
-            ];
-            schedule.acceptance = self.choice("acceptance", &rules)?;
-        }
-        if self.has("cooling") {
-            let curves = [("geometric", Cooling::Geometric), ("linear", Cooling::Linear)];
-            schedule.cooling = self.choice("cooling", &curves)?;
-        }
-        if self.has("reheats") {
-            schedule.reheats = self.number("reheats", 0..=1_000_000)?;
-        }
-        for name in moves {
-            let key = format!("moves.{name}");
-            schedule.weights.push(if self.has(&key) { self.number(&key, 0.0..=1e9)? } else { 1.0 });
-        }
-        if schedule.weights.iter().all(|&weight| weight == 0.0) {
-            return Err(Error::malformed("expected a weight above 0 in `moves`, found none"));
-        }
+        self.schedule_after("", moves)
+    }
+
+    /// The same keys in the table `name`, for one of several phases of a search.
+    pub fn phase(&self, name: &str, moves: &[&str]) -> Result<Schedule> {
+        self.schedule_after(&format!("{name}."), moves)
+    }
+
+    fn schedule_after(&self, prefix: &str, moves: &[&str]) -> Result<Schedule> {
+        let mut schedule = Schedule::default();
+        schedule.weights = vec![1.0; moves.len()];
+        #[cfg(not(unused = "any_setting"))]
+        self.read_core_keys(prefix, moves, &mut schedule)?;
         Ok(schedule)
     }
 
-    fn temperature(&self, key: &str) -> Result<Option<f64>> {
-        if !self.has(key) {
-            return Ok(None);
+    fn read_core_keys(&self, prefix: &str, moves: &[&str], schedule: &mut Schedule) -> Result<()> {
+        let given = |name: &str| Some(format!("{prefix}{name}")).filter(|key| self.has(key));
+        #[cfg(not(unused = "any_temperature"))]
+        if let Some(key) = given("start_temperature") {
+            schedule.start_temperature = self.temperature(&key)?;
         }
-        self.parse(key, "a number of at least 0, or \"auto\"", |text| match text {
-            "auto" => Some(None),
-            _ => text.parse().ok().filter(|value| (0.0..f64::INFINITY).contains(value)).map(Some),
+        #[cfg(not(unused = "any_temperature"))]
+        if let Some(key) = given("end_temperature") {
+            schedule.end_temperature = self.temperature(&key)?;
+        }
+        #[cfg(not(unused = "late"))]
+        let history = given("history").map_or(Ok(1000), |key| self.number(&key, 1..=1 << 22))?;
+        if let Some(key) = given("acceptance") {
+            let rules = [
+                ("annealing", Acceptance::Annealing),
+                #[cfg(not(unused = "threshold"))]
+                ("threshold", Acceptance::Threshold),
+                #[cfg(not(unused = "late"))]
+                ("late", Acceptance::Late(history)),
+                #[cfg(not(unused = "hill_climbing"))]
+                ("hill_climbing", Acceptance::HillClimbing),
+            ];
+            schedule.acceptance = self.choice(&key, &rules)?;
+        }
+        #[cfg(not(unused = "any_temperature"))]
+        if let Some(key) = given("cooling") {
+            let curves = [("geometric", Cooling::Geometric), ("linear", Cooling::Linear)];
+            schedule.cooling = self.choice(&key, &curves)?;
+        }
+        #[cfg(not(unused = "reheats"))]
+        if let Some(key) = given("reheats") {
+            schedule.reheats = self.number(&key, 0..=1_000_000)?;
+        }
+        #[cfg(not(unused = "adapt_weights"))]
+        if let Some(key) = given("adapt_weights") {
+            schedule.adapt_weights = self.flag(&key)?;
+        }
+        #[cfg(not(unused = "stall_moves"))]
+        if let Some(key) = given("stall_moves") {
+            schedule.stall_moves = self.number(&key, 0..=u64::MAX)?;
+        }
+        #[cfg(not(unused = "stall_moves"))]
+        if let Some(key) = given("on_stall") {
+            schedule.on_stall =
+                self.choice(&key, &[("stop", OnStall::Stop), ("reheat", OnStall::Reheat)])?;
+        }
+        for (name, weight) in moves.iter().zip(&mut schedule.weights) {
+            if let Some(key) = given(&format!("moves.{name}")) {
+                *weight = self.number(&key, 0.0..=1e9)?;
+            }
+        }
+        if schedule.weights.iter().all(|&weight| weight == 0.0) {
+            return Err(Error::malformed(format!(
+                "expected a weight above 0 in `{prefix}moves`, found none"
+            )));
+        }
+        Ok(())
+    }
+
+    fn temperature(&self, key: &str) -> Result<Option<f64>> {
+        self.parse(key, "a number of at least 0, or \"auto\"", |text| {
+            let number = text.parse().ok().filter(|value| (0.0..f64::INFINITY).contains(value));
+            (number.is_some() || text.eq_ignore_ascii_case("auto")).then_some(number)
         })
     }
 
     /// Fails if a key is set that nothing has asked for.
+    #[cfg(not(unused = "reject_unknown"))]
     pub fn reject_unknown(&self) -> Result<()> {
         let asked = self.asked.borrow();
         let Some(Entry { key, origin, .. }) = self.entries.iter().find(|e| !asked.contains(&e.key))
@@ -121,9 +166,9 @@ impl Settings {
     }
 
     fn find(&self, key: &str) -> Option<&Entry> {
-        let mut asked = self.asked.borrow_mut();
-        if !asked.iter().any(|known| known == key) {
-            asked.push(key.to_owned());
+        #[cfg(not(unused = "reject_unknown"))]
+        if !self.asked.borrow().iter().any(|known| known == key) {
+            self.asked.borrow_mut().push(key.to_owned());
         }
         self.entries.iter().find(|entry| entry.key == key)
     }

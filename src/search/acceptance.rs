@@ -1,6 +1,7 @@
 //! Every acceptance rule, reduced to one number per move: the loss that it will tolerate.
 
-use super::{Acceptance, Rng};
+use super::rng::Rng;
+use super::schedule::Acceptance;
 use std::sync::LazyLock;
 
 const TABLE_LEN: usize = 8192;
@@ -14,19 +15,16 @@ static EXPONENTIAL: LazyLock<Vec<f32>> = LazyLock::new(|| {
     table.repeat(2)
 });
 
-static CONSTANT: [f32; TABLE_LEN] = [1.0; TABLE_LEN];
-
 /// The factors by which the temperature becomes a tolerance, for `count` moves.
 pub(super) fn factors(rule: Acceptance, count: usize, rng: &mut Rng) -> &'static [f32] {
-    let table = if rule == Acceptance::Annealing {
-        &EXPONENTIAL[rng.below(TABLE_LEN)..]
-    } else {
-        &CONSTANT
-    };
-    &table[..count]
+    static CONSTANT: [f32; TABLE_LEN] = [1.0; TABLE_LEN];
+    match rule {
+        Acceptance::Annealing => &EXPONENTIAL[rng.below(TABLE_LEN)..][..count],
+        _ => &CONSTANT[..count],
+    }
 }
 
-/// The recent costs that late acceptance compares with, each signed as a loss.
+/// The earlier costs that late acceptance compares with, each signed as a loss.
 pub(super) struct History {
     losses: Vec<f64>,
     oldest: usize,
@@ -39,9 +37,13 @@ impl History {
     }
 
     /// Records the current cost and returns the tolerance for the next move.
+    ///
+    /// An entry only ever falls, and a move must beat it outright. Otherwise small integer costs
+    /// would bounce off the same ceiling for ever.
     pub fn advance(&mut self, current: f64) -> f64 {
-        let then = std::mem::replace(&mut self.losses[self.oldest], current);
+        let then = self.losses[self.oldest];
+        self.losses[self.oldest] = then.min(current);
         self.oldest = if self.oldest + 1 == self.losses.len() { 0 } else { self.oldest + 1 };
-        (then - current).max(0.0)
+        ((then - current) * (1.0 - f64::EPSILON)).max(0.0)
     }
 }

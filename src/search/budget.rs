@@ -47,9 +47,7 @@ impl Budget {
 
     /// Brings the deadline forward, to leave time for what follows the search.
     pub fn reserve(&mut self, time: Duration) {
-        if self.is_timed() {
-            self.limit.nanos = self.limit.nanos.saturating_sub(nanos(time));
-        }
+        self.hold_back(nanos(time));
     }
 
     /// Reads the clock. True after the deadline or an interrupt, whatever moves are left.
@@ -62,7 +60,8 @@ impl Budget {
 
     /// Reads the clock. True once the time or the moves are used up.
     pub fn exhausted(&mut self) -> bool {
-        self.out_of_time() || self.moves_left() == 0
+        self.out_of_time();
+        self.is_spent()
     }
 
     /// Counts work that is done outside the core's loop as so many moves.
@@ -81,6 +80,44 @@ impl Budget {
         self.out_of_time();
         let left = self.limit.nanos.saturating_sub(self.used.nanos);
         self.is_timed().then_some(Duration::from_nanos(left))
+    }
+
+    /// Whether the time or the moves were used up at the last reading.
+    pub(super) fn is_spent(&self) -> bool {
+        self.used.nanos >= self.limit.nanos || self.moves_left() == 0
+    }
+
+    /// Whether so much time was left at the last reading.
+    pub(super) fn can_afford(&self, nanos: u64) -> bool {
+        self.used.nanos.saturating_add(nanos) < self.limit.nanos
+    }
+
+    /// Brings the deadline forward. Returns the old limit.
+    pub(super) fn hold_back(&mut self, nanos: u64) -> Usage {
+        let old = self.limit;
+        if self.is_timed() {
+            self.limit.nanos = old.nanos.saturating_sub(nanos);
+        }
+        old
+    }
+
+    /// The work since `start`. Without a deadline, the clock must have no say in any result.
+    pub(super) fn work_since(&self, start: Usage) -> u64 {
+        if self.is_timed() { self.used.nanos - start.nanos } else { self.used.moves - start.moves }
+    }
+
+    /// Also returns the nanoseconds that `task` took, or 0 without a deadline.
+    pub(super) fn timing<T>(&mut self, task: impl FnOnce() -> T) -> (T, u64) {
+        self.out_of_time();
+        let (start, result) = (self.used, task());
+        // A run that was interrupted has taken all the time there is.
+        let nanos = if self.out_of_time() { 0 } else { self.work_since(start) };
+        (result, nanos)
+    }
+
+    /// The share of this budget that `part`, a later clone of it, has used.
+    pub(super) fn share_used_by(&self, part: &Self) -> f64 {
+        Self { used: part.used, ..self.clone() }.progress_since(Usage { nanos: 0, ..self.used })
     }
 
     pub(super) fn is_timed(&self) -> bool {

@@ -1,60 +1,139 @@
-//! Automatic temperatures, from the losses that a model's moves make near a local optimum.
+//! Automatic temperatures, from short pilot runs within the budget.
+//!
+//! After a descent, two pilots cool through all the scales that the model's losses have. The longer
+//! one shows where the cost falls and where the state still moves, and the two together show what
+//! more time is worth. If neither matches the descent, the start was good, and two trial runs
+//! decide whether to melt it or to keep it.
 
-use super::run::Observer;
-use super::walk::Walk;
-use super::{Budget, Model, Schedule};
+use super::budget::Budget;
+use super::cost::Cost;
+use super::curve::{self, Level};
+use super::mix::MoveStats;
+use super::model::Model;
+use super::schedule::Schedule;
+use super::walk::{Walk, Watch};
 
-/// The share of the budget that goes to finding the local optimum, and a cap on its moves.
-const DESCENT: (f64, u64) = (0.02, u64::MAX);
-/// The same for the sample of losses.
-const PROBE: (f64, u64) = (0.01, 40_000);
-/// The share of the sampled losing moves that would pass at the start.
-const START_RATE: f64 = 0.09;
-/// The same at the end.
-const END_RATE: f64 = 0.001;
+/// The shares of the budget for the descent and for the two pilots.
+const DESCENT_SHARE: f64 = 0.01;
 
-/// Fills in the temperatures that `schedule` lacks. The walk's state only improves meanwhile.
-pub(super) fn calibrate<M: Model>(
-    walk: &mut Walk<M>,
-    schedule: &mut Schedule,
-    budget: &mut Budget,
-    observer: &mut Observer,
-) {
-    for (share, moves) in [DESCENT, PROBE] {
-        walk.probed_losses = ((share, moves) == PROBE).then(Vec::new);
-        let whole = budget.narrow(share, moves);
-        walk.run(budget, budget.used(), 1.0, observer);
-        budget.restore(whole);
+const SHORT_PILOT_SHARE: f64 = 0.008;
+const LONG_PILOT_SHARE: f64 = 0.032;
+/// The shares for the trials that melt and that keep a good start.
+const MELTING_TRIAL_SHARE: f64 = 0.1;
+const THAWING_TRIAL_SHARE: f64 = 0.05;
+/// A sample of losses has two parts, each with a share and at most so many moves. The first makes
+/// sure of a few moves in even the shortest budget.
+const PROBES: [(f64, u64); 2] = [(0.03, 50), (0.002, 10_000)];
+/// How many temperatures a pilot measures.
+const LEVELS: usize = 40;
+/// A pilot ends this many times below the smallest losses.
+const BELOW_LOSSES: f64 = 15.0;
+/// The whole budget is expected to add this share of the gain from the pilot to the trial.
+const GAIN_TO_COME: f64 = 0.5;
+/// A start that even the gentle trial spoilt is kept this many times colder.
+const CAUTION: f64 = 3.0;
+
+/// Gives the walk the temperatures that its schedule lacks.
+pub(super) fn calibrate<M: Model>(walk: &mut Walk<M>, budget: &mut Budget, watch: Watch<M>) {
+    #[cfg(not(all(
+        unused = "late",
+        unused = "hill_climbing",
+        unused = "hillclimbing",
+        unused = "any_temperature"
+    )))]
+    if !walk.schedule.needs_calibration() {
+        return;
     }
-    let mut losses = walk.probed_losses.take().unwrap_or_default();
-    losses.retain(|loss| loss.is_finite());
-    let start = schedule.start_temperature.unwrap_or_else(|| {
-        temperature_for(&losses, START_RATE).max(schedule.end_temperature.unwrap_or(0.0))
-    });
-    schedule.start_temperature = Some(start);
-    schedule.end_temperature.get_or_insert_with(|| temperature_for(&losses, END_RATE).min(start));
-    walk.set_schedule(schedule.clone());
+    let plain = Schedule { acceptance: walk.schedule.acceptance, ..Schedule::default() };
+    let mut schedule = std::mem::replace(&mut walk.schedule, plain);
+    schedule.curve = Pilots { walk, budget, watch }.curve().unwrap_or(vec![0.0]);
+    #[cfg(not(unused = "any_temperature"))]
+    schedule.fill_in_ends();
+    walk.schedule = schedule;
 }
 
-/// The temperature at which annealing accepts the share `rate` of `losses`.
-fn temperature_for(losses: &[f64], rate: f64) -> f64 {
-    let mut losses = losses.to_vec();
-    losses.sort_unstable_by(f64::total_cmp);
-    // What is this far below the median is rounding noise on a move that changes nothing.
-    let noise = losses.get(losses.len() / 2).map_or(0.0, |median| median * 1e-9);
-    losses.retain(|&loss| loss > noise);
-    let (Some(least), Some(most)) = (losses.first(), losses.last()) else { return 0.0 };
-    let (mut low, mut high) = ((least / 50.0).ln(), most.ln());
-    for _ in 0..14 {
-        let middle = (low + high) / 2.0;
-        let temperature = middle.exp();
-        let likely = losses.iter().take_while(|&&loss| loss < 20.0 * temperature);
-        let passing: f64 = likely.map(|loss| (-loss / temperature).exp()).sum();
-        if passing > rate * losses.len() as f64 {
-            high = middle;
-        } else {
-            low = middle;
+struct Pilots<'a, M: Model> {
+    walk: &'a mut Walk<M>,
+    budget: &'a mut Budget,
+    watch: Watch<'a, M>,
+}
+
+impl<M: Model> Pilots<'_, M> {
+    /// The temperatures for the run proper. `None` if no move changes the cost.
+    fn curve(&mut self) -> Option<Vec<f64>> {
+        let descended = self.follow(DESCENT_SHARE, vec![0.0]).0;
+        let (hot, cold) = self.scales()?;
+        // Copies of a huge state would eat the budget, so then the start is not kept.
+        let can_copy = self.budget.can_afford(100 * self.walk.copy_nanos);
+        let start = can_copy.then(|| self.walk.ledger.model.clone());
+        let rough = self.follow(SHORT_PILOT_SHARE, geometric(hot, cold)).0;
+        let cold = self.scales().map_or(cold, |scales| scales.1.min(cold));
+        let (fine, levels) = self.follow(LONG_PILOT_SHARE, geometric(hot, cold));
+
+        let (ratio, worth_of_time) = (levels[1].temperature / hot, (rough - fine).abs());
+        let melting = curve::melting(&levels, worth_of_time.max((descended - fine).abs()));
+        let melting = curve::spread(melting, ratio, worth_of_time);
+        let Some(start) = start.filter(|_| descended < fine) else { return Some(melting) };
+
+        let thawing = curve::spread(curve::thawing(&levels), ratio, 0.0);
+        let melted = self.follow(MELTING_TRIAL_SHARE, melting.clone()).0;
+        self.walk.ledger.jump(|model| model.clone_from(&start), None);
+        let kept = self.follow(THAWING_TRIAL_SHARE, thawing.clone()).0;
+        if melted - GAIN_TO_COME * (fine - melted) < kept.min(descended) {
+            return Some(melting);
         }
+        if kept < descended {
+            return Some(thawing);
+        }
+        self.walk.ledger.jump(|model| *model = start, None);
+        Some(thawing.iter().map(|temperature| temperature / CAUTION).collect())
     }
-    high.exp()
+
+    /// A temperature above most of the changes that moves make now, and one far below them.
+    fn scales(&mut self) -> Option<(f64, f64)> {
+        self.walk.probed_losses = Some(Vec::new());
+        for (share, moves) in PROBES {
+            let whole = self.budget.narrow(share, moves);
+            self.follow(1.0, vec![f64::INFINITY]);
+            self.budget.restore(whole);
+        }
+        let mut sizes: Vec<f64> =
+            self.walk.probed_losses.take()?.into_iter().map(f64::abs).collect();
+        sizes.retain(|size| size.is_normal());
+        sizes.sort_unstable_by(f64::total_cmp);
+        let hot = *sizes.get(sizes.len() * 9 / 10)?;
+        // What is this far below the rest is rounding, on a move that changes nothing.
+        sizes.retain(|&size| size > hot * M::Cost::ROUNDING * M::Cost::ROUNDING.sqrt());
+        Some((hot, sizes[sizes.len() / 100] / BELOW_LOSSES))
+    }
+
+    /// Follows a curve for `share` of the budget that is left. Returns the cost that it ends at,
+    /// signed as a loss, and what it saw on the way.
+    fn follow(&mut self, share: f64, curve: Vec<f64>) -> (f64, Vec<Level>) {
+        let Self { walk, budget, watch } = self;
+        walk.schedule.curve = curve;
+        let whole = budget.narrow(share, u64::MAX);
+        let (start, mut cost, mut levels) = (budget.used(), 0.0, Vec::new());
+        for level in 0..LEVELS {
+            let temperature = walk.schedule.temperature((level as f64 + 0.5) / LEVELS as f64);
+            walk.recent = MoveStats::default();
+            walk.run(budget, start, (level + 1) as f64 / LEVELS as f64, watch);
+            let MoveStats { loss, tries, .. } = walk.recent;
+            cost = M::GOAL.loss(walk.ledger.cost.to_f64());
+            let tries = tries.max(1) as f64;
+            levels.push(Level {
+                temperature,
+                fall: cost,
+                tries,
+                activity: loss / temperature / tries,
+            });
+        }
+        budget.restore(whole);
+        levels.iter_mut().for_each(|level| level.fall -= cost);
+        (cost, levels)
+    }
+}
+
+fn geometric(hot: f64, cold: f64) -> Vec<f64> {
+    (0..LEVELS).map(|level| hot * (cold / hot).powf(level as f64 / LEVELS as f64)).collect()
 }

@@ -38,6 +38,11 @@ pub trait Cost: Copy + PartialOrd + Add<Output = Self> + Send {
 
     /// The nearest `f64`.
     fn to_f64(self) -> f64;
+
+    /// The number with all its digits, for an error message.
+    fn to_text(self) -> String {
+        self.to_f64().to_string()
+    }
 }
 
 macro_rules! impl_cost {
@@ -48,6 +53,10 @@ macro_rules! impl_cost {
             #[inline]
             fn to_f64(self) -> f64 {
                 self as f64
+            }
+
+            fn to_text(self) -> String {
+                self.to_string()
             }
         }
     )*};

@@ -1,6 +1,6 @@
 //! How the tries are shared among the kinds of move.
 
-use super::Schedule;
+use super::schedule::Schedule;
 
 /// The part of the tries that stays with the configured weights when they adapt.
 const FIXED_SHARE: f64 = 0.3;
@@ -11,21 +11,46 @@ const MEMORY: f64 = 0.995;
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct MoveStats {
-    /// Its name in [`Model::MOVES`](super::Model::MOVES).
+    /// Its name in [`Model::MOVES`](crate::Model::MOVES).
+    #[cfg(not(unused = "any_statistic"))]
     pub name: &'static str,
     /// How often it was proposed.
     pub tries: u64,
     /// How often it was accepted.
+    #[cfg(not(unused = "any_statistic"))]
     pub accepted: u64,
     /// The sum of its improvements.
+    #[cfg(not(unused = "any_statistic"))]
     pub gain: f64,
+    /// How many of the accepted moves lost.
+    #[cfg(not(unused = "any_statistic"))]
+    pub losses: u64,
+    /// The sum of those losses.
+    pub loss: f64,
 }
 
 impl MoveStats {
     pub(super) fn add(&mut self, other: &Self) {
         self.tries += other.tries;
-        self.accepted += other.accepted;
-        self.gain += other.gain;
+        self.loss += other.loss;
+        #[cfg(not(unused = "any_statistic"))]
+        {
+            self.accepted += other.accepted;
+            self.gain += other.gain;
+            self.losses += other.losses;
+        }
+    }
+
+    /// Counts an accepted move, without a branch.
+    #[inline]
+    pub(super) fn count(&mut self, loss: f64) {
+        self.loss += loss.max(0.0);
+        #[cfg(not(unused = "any_statistic"))]
+        {
+            self.accepted += 1;
+            self.gain -= loss.min(0.0);
+            self.losses += u64::from(loss > 0.0);
+        }
     }
 }
 
@@ -34,7 +59,9 @@ struct Kind {
     weight: f64,
     /// The fraction of a try that earlier rounds still owe it.
     owed: f64,
+    #[cfg(not(unused = "adapt_weights"))]
     recent_gain: f64,
+    #[cfg(not(unused = "adapt_weights"))]
     recent_work: f64,
 }
 
@@ -47,6 +74,7 @@ impl Kind {
 /// Deals each round of moves out in batches of one kind, so no move has to draw its kind.
 pub(super) struct Mix {
     kinds: Vec<Kind>,
+    #[cfg(not(unused = "adapt_weights"))]
     adaptive: bool,
 }
 
@@ -56,12 +84,17 @@ impl Mix {
         let total: f64 = (0..kinds).map(weight).sum();
         let share = |kind| if total > 0.0 { weight(kind) / total } else { 1.0 / kinds as f64 };
         let kinds = (0..kinds).map(|kind| Kind { weight: share(kind), ..Kind::default() });
-        Self { kinds: kinds.collect(), adaptive: schedule.adapt_weights }
+        Self {
+            kinds: kinds.collect(),
+            #[cfg(not(unused = "adapt_weights"))]
+            adaptive: schedule.adapt_weights,
+        }
     }
 
     /// How many of a round of `round` moves go to `kind`.
     pub fn batch(&mut self, kind: usize, round: u64) -> u64 {
         let mut share = self.kinds[kind].weight;
+        #[cfg(not(unused = "adapt_weights"))]
         if self.adaptive {
             let merits: f64 = self.kinds.iter().map(Kind::merit).sum();
             if merits > 0.0 {

@@ -1,11 +1,13 @@
 //! The contract between the core and a problem's search state.
 
-use super::{Cost, Goal, Rng};
+use super::cost::{Cost, Goal};
+use super::rng::Rng;
+use std::cell::Cell;
 
 /// A candidate solution and the moves that change it.
 ///
 /// [`cost`](Self::cost), [`propose`](Self::propose) and [`apply`](Self::apply) are all that is
-/// needed. The other items are for speed, for threads and for stopping early.
+/// needed. The other items are for penalties, speed, threads and stopping early.
 pub trait Model: Clone + Send {
     /// An integer or a float.
     type Cost: Cost;
@@ -14,7 +16,7 @@ pub trait Model: Clone + Send {
 
     /// Which way is better.
     const GOAL: Goal = Goal::Minimise;
-    /// The kinds of move by name. [`Step::kind`] indexes this list.
+    /// The kinds of move by name. [`Step::name`] is one of them; see also [`moves!`](crate::moves).
     const MOVES: &'static [&'static str] = &["move"];
     /// Set this if `propose` changes the state at once and [`undo`](Self::undo) takes it back.
     const APPLIES_FIRST: bool = false;
@@ -36,7 +38,22 @@ pub trait Model: Clone + Send {
     /// Takes back a rejected move. Only needed with [`APPLIES_FIRST`](Self::APPLIES_FIRST).
     fn undo(&mut self, _change: Self::Move) {}
 
-    /// Whether this state, whose cost is given, meets a proven bound. If so, the search stops.
+    /// What the state is really worth, if its `cost` holds a penalty or a smoothing.
+    ///
+    /// The best state is chosen by this. It is asked after every move, so it must be cheap.
+    fn true_cost(&self, _cost: Self::Cost) -> Option<Self::Cost> {
+        None
+    }
+
+    /// Lets a penalty or a smoothing follow the progress. Return whether the cost has changed.
+    ///
+    /// It is called about 100 times in a run, first before any move. The progress goes from 0 to 1
+    /// once in the pilot run for automatic temperatures, and then again.
+    fn reweigh(&mut self, _progress: f64) -> bool {
+        false
+    }
+
+    /// Whether this state, whose true cost is given, meets a proven bound. If so, the search stops.
     ///
     /// It is asked at the start and at each new best.
     fn is_optimal(&self, _cost: Self::Cost) -> bool {
@@ -48,6 +65,8 @@ pub trait Model: Clone + Send {
     /// Override it to copy only what changed, or only what you will read from the outcome.
     fn save_into(&self, best: &mut Self) {
         best.clone_from(self);
+        #[cfg(not(unused = "save_into"))]
+        LAST_CLONED.set(identity(best));
     }
 
     /// Confines the moves to part `part` of `parts`, if the cost is a sum over disjoint parts.
@@ -70,8 +89,85 @@ pub struct Step {
     pub rng: Rng,
     /// Which of [`Model::MOVES`] to propose.
     pub kind: usize,
+    /// That kind's name.
+    pub name: &'static str,
     /// The most that the move may lose and still be accepted. Never negative.
     pub tolerance: f64,
     /// How far the search has come, from 0 to 1.
     pub progress: f64,
+    pub(super) is_forced: bool,
+}
+
+impl Step {
+    pub(super) fn new(rng: Rng, kind: usize, name: &'static str, progress: f64) -> Self {
+        Self { rng, kind, name, tolerance: 0.0, progress, is_forced: false }
+    }
+
+    /// Makes the move that is being proposed pass whatever it loses, as a rise of a penalty must.
+    pub fn force(&mut self) {
+        self.is_forced = true;
+    }
+}
+
+/// Declares an enum of the kinds of move, with `NAMES` for [`Model::MOVES`] and `of(step)`.
+///
+/// ```
+/// lehr::moves!(enum Kind { Shift = "shift", Swap = "swap" });
+/// assert_eq!(Kind::NAMES, ["shift", "swap"]);
+///
+/// fn items_to_move(step: &lehr::Step) -> usize {
+///     match Kind::of(step) {
+///         Kind::Shift => 1,
+///         Kind::Swap => 2,
+///     }
+/// }
+/// ```
+#[macro_export]
+macro_rules! moves {
+    ($(#[$about:meta])* $seen:vis enum $kinds:ident {
+        $($(#[$note:meta])* $kind:ident = $text:literal),+ $(,)?
+    }) => {
+        $(#[$about])*
+        #[derive(Clone, Copy, PartialEq, Eq)]
+        $seen enum $kinds {
+            $($(#[$note])* $kind),+
+        }
+
+        impl $kinds {
+            /// The names of the kinds, in order.
+            $seen const NAMES: &'static [&'static str] = &[$($text),+];
+
+            /// The kind that is to be proposed.
+            #[inline]
+            $seen fn of(step: &$crate::Step) -> Self {
+                [$(Self::$kind),+][step.kind]
+            }
+        }
+    };
+}
+
+pub(super) fn true_cost<M: Model>(model: &M, cost: M::Cost) -> M::Cost {
+    model.true_cost(cost).unwrap_or(cost)
+}
+
+#[cfg(not(unused = "save_into"))]
+thread_local! {
+    /// What the default `save_into` last wrote to.
+    static LAST_CLONED: Cell<(usize, usize)> = const { Cell::new((0, 0)) };
+}
+
+/// The size tells a model from one that it starts with.
+fn identity<M>(model: &M) -> (usize, usize) {
+    (model as *const M as usize, size_of::<M>())
+}
+
+/// Saves `model` over `best`, and returns whether that is known to be a whole copy. Any other may
+/// be in no state to be asked for its cost.
+pub(super) fn save<M: Model>(model: &M, best: &mut M) -> bool {
+    model.save_into(best);
+    #[cfg(not(unused = "save_into"))]
+    if LAST_CLONED.take() != identity(best) {
+        return false;
+    }
+    true
 }

@@ -1,6 +1,10 @@
 //! Seeded random numbers.
 
+use std::ops::{Range, RangeInclusive};
+
 /// A fast generator (xoshiro256++) that gives the same numbers here and in a flattened file.
+///
+/// It is also a generator in the sense of `rand` 0.10 and 0.9, so their methods work on it.
 #[derive(Clone, Debug)]
 pub struct Rng([u64; 4]);
 
@@ -50,6 +54,22 @@ impl Rng {
         (self.bits() >> 11) as f64 / (1u64 << 53) as f64
     }
 
+    /// A number of any primitive type in a range, such as `-3..=3` or `0.5..2.0`.
+    ///
+    /// # Panics
+    /// If the range is empty.
+    #[inline]
+    pub fn range<T>(&mut self, range: impl Span<T>) -> T {
+        range.draw(self)
+    }
+
+    /// A number from the normal distribution with that mean and standard deviation.
+    pub fn normal(&mut self, mean: f64, deviation: f64) -> f64 {
+        // The Box-Muller transform.
+        let radius = (-2.0 * (1.0 - self.unit()).ln()).sqrt();
+        mean + deviation * radius * (std::f64::consts::TAU * self.unit()).cos()
+    }
+
     /// `true` with the given probability.
     #[inline]
     pub fn chance(&mut self, probability: f64) -> bool {
@@ -69,6 +89,61 @@ impl Rng {
         }
     }
 }
+
+/// A range that [`Rng::range`] can draw from.
+pub trait Span<T> {
+    fn draw(self, rng: &mut Rng) -> T;
+}
+
+impl<T: Uniform> Span<T> for Range<T> {
+    #[inline]
+    fn draw(self, rng: &mut Rng) -> T {
+        assert!(self.start < self.end, "cannot draw from an empty range");
+        T::draw(self.start, self.end, false, rng)
+    }
+}
+
+impl<T: Uniform> Span<T> for RangeInclusive<T> {
+    #[inline]
+    fn draw(self, rng: &mut Rng) -> T {
+        let (low, high) = self.into_inner();
+        assert!(low <= high, "cannot draw from an empty range");
+        T::draw(low, high, true, rng)
+    }
+}
+
+pub trait Uniform: PartialOrd {
+    fn draw(low: Self, high: Self, includes_high: bool, rng: &mut Rng) -> Self;
+}
+
+macro_rules! uniform_integers {
+    ($($number:ty),*) => {$(
+        impl Uniform for $number {
+            #[inline]
+            fn draw(low: Self, high: Self, includes_high: bool, rng: &mut Rng) -> Self {
+                let count = high.abs_diff(low) as u128 + u128::from(includes_high);
+                low.wrapping_add(((u128::from(rng.bits()) * count) >> 64) as Self)
+            }
+        }
+    )*};
+}
+
+macro_rules! uniform_floats {
+    ($($number:ty),*) => {$(
+        impl Uniform for $number {
+            #[inline]
+            fn draw(low: Self, high: Self, includes_high: bool, rng: &mut Rng) -> Self {
+                let share = rng.unit() as Self;
+                let value = (low * (1.0 - share) + high * share).clamp(low, high);
+                // Rounding can reach an end that is left out.
+                if value < high || includes_high { value } else { low }
+            }
+        }
+    )*};
+}
+
+uniform_integers!(u8, u16, u32, u64, usize, i8, i16, i32, i64, isize);
+uniform_floats!(f32, f64);
 
 /// With this, `rand` 0.10's methods work on it.
 #[cfg(not(unused = "rand"))]

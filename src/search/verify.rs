@@ -1,6 +1,6 @@
-//! The check of a running cost against a recomputed one.
+//! The check of each move's delta against a recomputed cost.
 
-use super::Cost;
+use super::cost::Cost;
 use std::fmt;
 
 /// A move after which the recomputed cost differed from the one that the deltas add up to.
@@ -15,13 +15,41 @@ pub struct Mismatch {
     pub iteration: u64,
     /// The cost according to the deltas.
     pub expected: f64,
-    /// The cost according to [`Model::cost`](super::Model::cost).
+    /// The cost according to [`Model::cost`](crate::Model::cost).
     pub found: f64,
+    /// The same two with every digit.
+    texts: [String; 2],
+}
+
+impl Mismatch {
+    /// Compares the running and the recomputed cost, each before and after one move.
+    ///
+    /// Rounding from earlier moves is left out, so that it cannot pile up into a false alarm.
+    pub(super) fn between<C: Cost>(running: [C; 2], found: [C; 2]) -> Option<Self> {
+        let ([before, after], [found_before, found_after]) =
+            (running.map(C::to_f64), found.map(C::to_f64));
+        let earlier_error = if running[0] == found[0] { 0.0 } else { before - found_before };
+        let scale = before.abs().max(found_after.abs());
+        if running[1] == found[1]
+            || (after - earlier_error - found_after).abs() < C::ROUNDING * scale
+        {
+            return None;
+        }
+        let texts = [running[1].to_text(), found[1].to_text()];
+        Some(Self {
+            name: "",
+            applied: false,
+            iteration: 0,
+            expected: after,
+            found: found_after,
+            texts,
+        })
+    }
 }
 
 impl fmt::Display for Mismatch {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { name, iteration, expected, found, .. } = self;
+        let Self { name, iteration, texts: [expected, found], .. } = self;
         let fate = if self.applied { "applied" } else { "rejected" };
         write!(f, "move `{name}` was {fate} at iteration {iteration}: ")?;
         write!(f, "the deltas give a cost of {expected}, but recomputing gives {found}")
@@ -29,10 +57,3 @@ impl fmt::Display for Mismatch {
 }
 
 impl std::error::Error for Mismatch {}
-
-/// Whether `expected`, reached from `before` by one move, is `found` up to rounding.
-pub(super) fn agree<C: Cost>(before: C, expected: C, found: C) -> bool {
-    let scale = before.to_f64().abs().max(found.to_f64().abs());
-    let error = (expected.to_f64() - found.to_f64()).abs();
-    expected == found || error < C::ROUNDING * scale
-}

@@ -1,243 +1,335 @@
 //! The search loop: one model's walk through its states.
 
 use super::acceptance::{self, History};
-use super::budget::Usage;
-use super::mix::Mix;
-use super::run::Observer;
-use super::{
-    Budget, Cost, Mismatch, Model, MoveStats, Outcome, Rng, Sample, Schedule, Step, verify,
-};
+use super::budget::{Budget, Usage};
+use super::cost::Cost;
+use super::ledger::Ledger;
+use super::mix::{Mix, MoveStats};
+use super::model::{Model, Step};
+use super::rng::Rng;
+use super::schedule::{OnStall, Schedule};
+use super::stall::Stall;
+use super::verify::Mismatch;
 
 /// The most moves between two clock readings.
-const LONGEST_ROUND: u64 = 1024;
+const LONGEST_ROUND: u64 = 4096;
 /// Rounds are sized to take about this long, whatever a move costs.
 const ROUND_NANOS: u64 = 250_000;
+/// After a copy of the state that takes longer than this, the clock is read.
+const HEAVY_COPY_NANOS: u64 = 2000;
+/// A budget of iterations is cut into this many rounds, none of them longer than this either.
+const COUNTED_ROUNDS: u64 = 1024;
+/// How many times in a run the model may change its penalties.
+const REWEIGHINGS: f64 = 100.0;
+/// An audit is due when the moves have grown by this factor since the last.
+const AUDIT_GROWTH: u64 = 4;
+/// It waits until this many times its own length has passed.
+const AUDIT_PATIENCE: u64 = 50;
+
+/// What is done after each round, given the progress and the temperature.
+pub(super) type Watch<'a, M> = &'a mut dyn FnMut(&mut Walk<M>, &Budget, f64, f64);
 
 pub(super) struct Walk<M: Model> {
-    pub model: M,
-    pub cost: M::Cost,
-    best: M,
-    pub best_cost: M::Cost,
-    /// The model is in the best state so far, and `best` has no copy of it yet.
-    unsaved: bool,
-    is_optimal: bool,
-    rng: Rng,
-    schedule: Schedule,
-    history: Option<History>,
-    mix: Mix,
-    round: u64,
+    pub ledger: Ledger<M>,
+    pub schedule: Schedule,
+    #[cfg(not(unused = "any_statistic"))]
+    pub stats: Vec<MoveStats>,
+    /// What all kinds of move have done since this was last reset.
+    pub recent: MoveStats,
     /// While this is set, losing moves are noted here instead of being taken.
     pub probed_losses: Option<Vec<f64>>,
-    verify: bool,
+    /// How long the model takes to be copied and to recompute its cost. 0 without a deadline.
+    pub copy_nanos: u64,
+    pub cost_nanos: u64,
+    rng: Rng,
+    mix: Mix,
+    round: u64,
+    /// The moves of this walk, and their count and the time at its last audit.
+    pub moves: u64,
+    audited: Usage,
+    /// The step of the progress at which the model last reweighed.
+    #[cfg(not(unused = "reweigh"))]
+    stage: Option<u32>,
+    #[cfg(not(unused = "late"))]
+    history: Option<History>,
+    #[cfg(not(unused = "stall_moves"))]
+    stall: Stall,
+    /// The progress at which the temperature curve last started over after a stall, or else at
+    /// which the stall ended the walk, which counts as beyond the end.
+    #[cfg(not(unused = "stall_moves"))]
+    curve_start: f64,
+    #[cfg(not(unused = "with_verified_deltas"))]
+    pub verifies: bool,
+    #[cfg(not(unused = "with_verified_deltas"))]
     pub mismatch: Option<Mismatch>,
-    pub stats: Vec<MoveStats>,
 }
 
 impl<M: Model> Walk<M> {
-    pub fn new(model: M, schedule: Schedule, seed: u64, verify: bool) -> Self {
-        let cost = model.cost();
+    pub fn new(model: M, schedule: &Schedule, seed: u64, budget: &mut Budget) -> Self {
+        let (cost, cost_nanos) = budget.timing(|| model.cost());
+        let (copy, copy_nanos) = budget.timing(|| model.clone());
         Self {
-            best: model.clone(),
-            is_optimal: model.is_optimal(cost),
-            model,
-            cost,
-            best_cost: cost,
-            unsaved: false,
-            rng: Rng::new(seed),
-            history: History::new(schedule.acceptance, M::GOAL.loss(cost.to_f64())),
-            mix: Mix::new(&schedule, M::MOVES.len()),
-            schedule,
-            round: 1,
-            probed_losses: None,
-            verify,
-            mismatch: None,
+            ledger: Ledger::new(model, copy, cost),
+            schedule: schedule.clone(),
+            #[cfg(not(unused = "any_statistic"))]
             stats: M::MOVES.iter().map(|&name| MoveStats { name, ..Default::default() }).collect(),
+            recent: MoveStats::default(),
+            probed_losses: None,
+            copy_nanos,
+            cost_nanos,
+            rng: Rng::new(seed),
+            mix: Mix::new(schedule, M::MOVES.len()),
+            round: 1,
+            moves: 0,
+            audited: Usage { moves: 0, ..budget.used() },
+            #[cfg(not(unused = "reweigh"))]
+            stage: None,
+            #[cfg(not(unused = "late"))]
+            history: History::new(schedule.acceptance, M::GOAL.loss(cost.to_f64())),
+            #[cfg(not(unused = "stall_moves"))]
+            stall: Stall::new(),
+            #[cfg(not(unused = "stall_moves"))]
+            curve_start: 0.0,
+            #[cfg(not(unused = "with_verified_deltas"))]
+            verifies: false,
+            #[cfg(not(unused = "with_verified_deltas"))]
+            mismatch: None,
         }
     }
 
-    pub fn set_schedule(&mut self, schedule: Schedule) {
-        self.schedule = schedule;
+    /// Another walk from this one's state, for another thread.
+    pub fn companion(&self, seed: u64, budget: &mut Budget) -> Self {
+        Self {
+            #[cfg(not(unused = "with_verified_deltas"))]
+            verifies: self.verifies,
+            ..Self::new(self.ledger.model.clone(), &self.schedule, seed, budget)
+        }
+    }
+
+    /// The last round may end in a copy. Another copy and an audit of both states follow it.
+    pub fn closing_nanos(&self) -> u64 {
+        2 * (self.copy_nanos + self.cost_nanos)
+    }
+
+    /// What all kinds of move have done together.
+    pub fn totals(&self) -> MoveStats {
+        let mut totals = MoveStats::default();
+        self.stats.iter().for_each(|stats| totals.add(stats));
+        totals
     }
 
     /// Whether there is no point in going on.
     pub fn is_over(&self) -> bool {
-        self.is_optimal || self.mismatch.is_some() || M::MOVES.is_empty()
+        #[cfg(not(unused = "with_verified_deltas"))]
+        if self.mismatch.is_some() {
+            return true;
+        }
+        #[cfg(not(unused = "stall_moves"))]
+        if self.curve_start >= 1.0 {
+            return true;
+        }
+        self.ledger.is_optimal || M::MOVES.is_empty()
     }
 
     /// Walks until the progress since `start` reaches `until`.
-    pub fn run(&mut self, budget: &mut Budget, start: Usage, until: f64, observer: &mut Observer) {
-        if budget.exhausted() {
-            return;
-        }
+    pub fn run(&mut self, budget: &mut Budget, start: Usage, until: f64, watch: Watch<M>) {
         if !budget.is_timed() {
             let total = budget.moves_left().saturating_add(budget.used().moves - start.moves);
-            self.round = (total / 1024).clamp(1, LONGEST_ROUND);
+            self.round = (total / COUNTED_ROUNDS).clamp(1, COUNTED_ROUNDS);
         }
-        loop {
+        budget.out_of_time();
+        while !budget.is_spent() && !self.is_over() {
             let progress = budget.progress_since(start);
             if progress >= until {
                 return;
             }
-            let temperature = self.schedule.temperature(progress);
-            let round_start = budget.used().nanos;
+            #[cfg(not(unused = "reweigh"))]
+            self.reweigh(progress);
+            let (temperature, round_start) = (self.temperature(progress), budget.used().nanos);
             for kind in 0..M::MOVES.len() {
                 let count = self.mix.batch(kind, self.round).min(budget.moves_left());
-                if count > 0 && !self.timed_batch(kind, count, temperature, progress, budget) {
-                    return;
+                if count > 0 && !budget.is_spent() && !self.is_over() {
+                    self.batch(kind, count, temperature, progress, budget);
                 }
             }
             if budget.is_timed() {
                 let fitting = self.round * ROUND_NANOS / (budget.used().nanos - round_start).max(1);
                 self.round = fitting.clamp(1, LONGEST_ROUND.min(2 * self.round));
             }
-            if let Some(observer) = observer {
-                let (cost, best) = (
-                    self.cost.to_f64() / M::DISPLAY_UNIT,
-                    self.best_cost.to_f64() / M::DISPLAY_UNIT,
-                );
-                observer(&Sample { progress, temperature, cost, best });
-            }
-            if self.is_over() {
-                return;
-            }
+            self.audit_if_due(budget);
+            #[cfg(not(unused = "stall_moves"))]
+            self.answer_stall(progress);
+            watch(self, budget, progress, temperature);
         }
     }
 
-    /// Runs a batch and books it. Returns whether to go on.
-    fn timed_batch(
+    fn temperature(&self, progress: f64) -> f64 {
+        #[cfg(not(unused = "stall_moves"))]
+        let progress = (progress - self.curve_start) / (1.0 - self.curve_start);
+        self.schedule.temperature(progress)
+    }
+
+    #[cfg(not(unused = "reweigh"))]
+    fn reweigh(&mut self, progress: f64) {
+        let stage = Some((progress * REWEIGHINGS) as u32);
+        if std::mem::replace(&mut self.stage, stage) != stage && self.ledger.model.reweigh(progress)
+        {
+            self.ledger.recompute();
+        }
+    }
+
+    /// Tries `count` moves of one kind, and books them.
+    fn batch(
         &mut self,
         kind: usize,
         count: u64,
         temperature: f64,
         progress: f64,
         budget: &mut Budget,
-    ) -> bool {
-        if self.is_over() {
-            return false;
+    ) {
+        let mut factors =
+            acceptance::factors(self.schedule.acceptance, count as usize, &mut self.rng);
+        while !factors.is_empty() && !budget.is_spent() && !self.is_over() {
+            #[cfg(not(unused = "adapt_weights"))]
+            let before = budget.used();
+            let try_moves = Self::try_moves;
+            #[cfg(not(unused = "with_verified_deltas"))]
+            let try_moves = if self.verifies { Self::try_verified_moves } else { try_moves };
+            let done = try_moves(self, kind, factors, temperature, progress).0;
+            factors = &factors[done.tries as usize..];
+            #[cfg(not(unused = "any_statistic"))]
+            self.stats[kind].add(&done);
+            self.recent.add(&done);
+            self.moves += done.tries;
+            budget.spend(done.tries);
+            budget.out_of_time();
+            #[cfg(not(unused = "with_verified_deltas"))]
+            if let Some(mismatch) = &mut self.mismatch {
+                mismatch.iteration = budget.used().moves;
+            }
+            #[cfg(not(unused = "adapt_weights"))]
+            self.mix.record(kind, done.gain, budget.work_since(before));
         }
-        let before = budget.used();
-        let batch = if self.verify { Self::verified_batch } else { Self::batch };
-        let done = batch(self, kind, count, temperature, progress);
-        self.stats[kind].add(&done);
-        budget.spend(done.tries);
-        if let Some(mismatch) = &mut self.mismatch {
-            mismatch.iteration = budget.used().moves;
-        }
-        let go_on = !budget.exhausted();
-        // Without a deadline, the clock must have no say in the result.
-        let work = if budget.is_timed() { budget.used().nanos - before.nanos } else { done.tries };
-        self.mix.record(kind, done.gain, work);
-        go_on
     }
 
     /// The hot loop. It holds the only call of `propose`, so that the compiler inlines that.
+    ///
+    /// It tries a move for each factor, unless it ends early, which it then says: at an optimum, or
+    /// after so many copies of the state that the clock must be read.
     #[inline(never)]
-    fn batch(&mut self, kind: usize, count: u64, temperature: f64, progress: f64) -> MoveStats {
-        let mut step = Step { rng: self.rng.clone(), kind, tolerance: 0.0, progress };
-        let factors = acceptance::factors(self.schedule.acceptance, count as usize, &mut step.rng);
-        let is_plain = self.history.is_none() && self.probed_losses.is_none();
-        let (mut done, mut factors) = (MoveStats::default(), factors.iter());
-        for &factor in &mut factors {
-            let usual = temperature * f64::from(factor);
-            let tolerance = if is_plain { usual } else { self.special_tolerance(usual) };
-            step.tolerance = tolerance;
-            if M::APPLIES_FIRST {
-                self.save_best();
+    fn try_moves(
+        &mut self,
+        kind: usize,
+        factors: &[f32],
+        temperature: f64,
+        progress: f64,
+    ) -> (MoveStats, bool) {
+        let mut step = Step::new(self.rng.clone(), kind, M::MOVES[kind], progress);
+        let (mut done, mut rest, mut must_pause) = (MoveStats::default(), factors.iter(), false);
+        let is_heavy = self.copy_nanos > HEAVY_COPY_NANOS;
+        #[cfg(not(unused = "applies_first"))]
+        if M::APPLIES_FIRST {
+            self.ledger.save_best();
+        }
+        for &factor in &mut rest {
+            let tolerance = temperature * f64::from(factor);
+            #[cfg(not(unused = "late"))]
+            let tolerance = match &mut self.history {
+                Some(history) => history.advance(M::GOAL.loss(self.ledger.cost.to_f64())),
+                None => tolerance,
+            };
+            (step.tolerance, step.is_forced) = (tolerance, false);
+            let Some((change, delta)) = self.ledger.model.propose(&mut step) else { continue };
+            let loss = M::GOAL.loss(delta.to_f64());
+            if !step.is_forced && (loss > tolerance || self.withholds(loss)) {
+                #[cfg(not(unused = "undo"))]
+                self.ledger.model.undo(change);
+                continue;
             }
-            if let Some((change, delta)) = self.model.propose(&mut step) {
-                if M::GOAL.loss(delta.to_f64()) > tolerance {
-                    self.model.undo(change);
-                } else if !self.accept(change, delta, &mut done) {
-                    break;
-                }
+            // Whether a move loses is hard to predict, so nothing here branches on that alone.
+            if self.ledger.is_unsaved && self.ledger.may_worsen(loss) {
+                self.ledger.save_best();
+                must_pause = is_heavy;
+            }
+            done.count(loss);
+            self.ledger.apply(change, delta);
+            #[cfg(not(unused = "applies_first"))]
+            if M::APPLIES_FIRST && self.ledger.is_unsaved {
+                self.ledger.save_best();
+                must_pause = is_heavy;
+            }
+            must_pause |= self.ledger.is_optimal;
+            if must_pause {
+                break;
             }
         }
         self.rng = step.rng;
-        MoveStats { tries: count - factors.len() as u64, ..done }
+        (MoveStats { tries: (factors.len() - rest.len()) as u64, ..done }, must_pause)
     }
 
-    /// Applies a move that is within the tolerance. Returns whether to go on.
+    /// Whether a move that is within the tolerance is rejected all the same.
     #[inline]
-    fn accept(&mut self, change: M::Move, delta: M::Cost, done: &mut MoveStats) -> bool {
-        let loss = M::GOAL.loss(delta.to_f64());
-        if loss > 0.0 || loss.is_nan() {
-            if self.probed_losses.is_some() || loss.is_nan() {
-                self.probed_losses.iter_mut().for_each(|losses| losses.push(loss));
-                self.model.undo(change);
-                return true;
-            }
-            self.save_best();
-        } else {
-            done.gain -= loss;
+    fn withholds(&mut self, loss: f64) -> bool {
+        if loss.is_nan() {
+            // From one infinite cost to another is the only way out of such states.
+            return self.ledger.cost.to_f64().is_finite();
         }
-        done.accepted += 1;
-        self.model.apply(change);
-        self.cost = self.cost + delta;
-        self.note_best();
-        !self.is_optimal
+        let Some(losses) = &mut self.probed_losses else { return false };
+        losses.push(loss);
+        loss > 0.0
     }
 
-    #[cold]
-    fn special_tolerance(&mut self, usual: f64) -> f64 {
-        if self.probed_losses.is_some() {
-            return f64::INFINITY;
-        }
-        let current = M::GOAL.loss(self.cost.to_f64());
-        self.history.as_mut().map_or(usual, |history| history.advance(current))
-    }
-
-    /// A batch that recomputes the cost after each move, and ends at a mismatch.
-    fn verified_batch(
+    /// The same moves as `try_moves`, with the cost recomputed after each. It ends at a mismatch.
+    #[cfg(not(unused = "with_verified_deltas"))]
+    fn try_verified_moves(
         &mut self,
         kind: usize,
-        count: u64,
+        factors: &[f32],
         temperature: f64,
         progress: f64,
-    ) -> MoveStats {
-        let mut done = MoveStats::default();
-        while done.tries < count && !self.is_over() {
-            let (before, one) = (self.cost, self.batch(kind, 1, temperature, progress));
+    ) -> (MoveStats, bool) {
+        let (mut done, mut found) = (MoveStats::default(), self.ledger.model.cost());
+        for factor in factors.chunks(1) {
+            let before = (self.ledger.cost, found);
+            let (one, must_pause) = self.try_moves(kind, factor, temperature, progress);
             done.add(&one);
-            let (expected, found) = (self.cost, self.model.cost());
-            if !verify::agree(before, expected, found) {
-                let (expected, found, applied) =
-                    (expected.to_f64(), found.to_f64(), one.accepted > 0);
-                self.mismatch =
-                    Some(Mismatch { name: M::MOVES[kind], applied, iteration: 0, expected, found });
+            found = self.ledger.model.cost();
+            self.mismatch = Mismatch::between([before.0, self.ledger.cost], [before.1, found]);
+            if let Some(mismatch) = &mut self.mismatch {
+                (mismatch.name, mismatch.applied) = (M::MOVES[kind], one.accepted > 0);
             }
-            // Rounding errors must not pile up into a false alarm.
-            self.cost = found;
+            if must_pause || self.mismatch.is_some() {
+                return (done, true);
+            }
         }
-        done
+        (done, false)
     }
 
-    #[inline]
-    fn note_best(&mut self) {
-        if M::GOAL.prefers(self.cost, self.best_cost) {
-            self.best_cost = self.cost;
-            self.unsaved = true;
-            self.is_optimal = self.model.is_optimal(self.cost);
-        }
-    }
-
-    #[inline]
-    fn save_best(&mut self) {
-        if self.unsaved {
-            self.model.save_into(&mut self.best);
-            self.unsaved = false;
+    fn audit_if_due(&mut self, budget: &Budget) {
+        let is_due = self.moves >= AUDIT_GROWTH * self.audited.moves || self.ledger.is_in_doubt();
+        let is_cheap = budget.used().nanos - self.audited.nanos >= AUDIT_PATIENCE * self.cost_nanos;
+        // An optimum ends the search, so it must be a real one.
+        if is_due && is_cheap || self.ledger.is_optimal {
+            self.audit(budget);
         }
     }
 
-    /// Changes the state by other means than a move.
-    pub fn jump(&mut self, change: impl FnOnce(&mut M), known_cost: Option<M::Cost>) {
-        self.save_best();
-        change(&mut self.model);
-        self.cost = known_cost.unwrap_or_else(|| self.model.cost());
-        self.note_best();
+    pub fn audit(&mut self, budget: &Budget) {
+        if self.moves > self.audited.moves {
+            self.ledger.audit(self.moves - self.audited.moves);
+            self.audited = Usage { moves: self.moves, ..budget.used() };
+        }
     }
 
-    pub fn finish(mut self) -> Outcome<M> {
-        self.save_best();
-        Outcome { best: self.best, cost: self.best_cost }
+    #[cfg(not(unused = "stall_moves"))]
+    fn answer_stall(&mut self, progress: f64) {
+        let [current, best] =
+            [self.ledger.cost, self.ledger.best_cost].map(|cost| M::GOAL.loss(cost.to_f64()));
+        let limit = self.schedule.stall_moves;
+        if limit > 0 && self.stall.length(current, best, self.moves) >= limit {
+            self.stall = Stall::new();
+            self.curve_start =
+                if self.schedule.on_stall == OnStall::Reheat { progress } else { 1.0 };
+        }
     }
 }

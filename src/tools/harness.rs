@@ -65,13 +65,14 @@ impl Harness {
         let job = Job {
             input_name: "the case",
             input: &mut text::PlainText::new(case),
-            input_is_file: true,
+            stop_waiting: &|| true,
             output: &mut answer,
+            start: None,
             settings,
             seed: 0,
             search,
         };
-        let solved = (self.entry.run)(job, None)?;
+        let solved = (self.entry.run)(job)?;
         let answer = &answer.get_ref()[..answer.position() as usize];
         let checked =
             self.entry.check(text::reader("the case", case), text::reader("the answer", answer));

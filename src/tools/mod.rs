@@ -19,8 +19,8 @@ pub use shared::{Entry, OwnCrate};
 
 /// The whole command line for your own problem. It evaluates to the exit code.
 ///
-/// Write `lehr::main!(anytime MyProblem)` as the last line of `fn main() -> ExitCode`, or `exact`
-/// or `online` for the other shapes. The type must also implement
+/// Write `lehr::main!(anytime MyProblem)` as the last line of `fn main() -> ExitCode`, or `exact`,
+/// `online` or `dialogue` for the other shapes. The type must also implement
 /// [`Tooling`](crate::problem::Tooling). List several problems with commas between them, and
 /// `--problem` chooses. The crate's `src` folder is embedded in the binary, for `flatten`.
 #[macro_export]

@@ -30,7 +30,9 @@ impl Anytime for Knapsack {
         search: &mut Search,
     ) -> (Vec<bool>, Summary) {
         let start = start.unwrap_or_else(|| first_that_fit(case));
-        let outcome = search.anneal(Load::new(case, start), schedule);
+        // This is what `--snapshots` writes.
+        let text = |load: &Load| Self::answer_text(case, &load.taken);
+        let outcome = search.anneal_watched(Load::new(case, start), schedule, text);
         let value = outcome.cost as f64;
         (outcome.best.taken, Summary::new(value, value))
     }

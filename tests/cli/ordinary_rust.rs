@@ -38,7 +38,7 @@ fn every_form_prints_what_the_crate_does_or_is_refused() {
     assert!(expected.starts_with("Some(\"set up\") word"));
 
     let mut most = usize::MAX;
-    for form in ["formatted,", "minified, edition", "short names"] {
+    for form in ["formatted,", "minified, edition", "short names, edition"] {
         flatten(&desk, &format!("--max-bytes {most}")).fails(0, form);
         let flat = desk.read("flat.rs");
         // A debug build, which takes other branches of `cfg` than flatten's check does.
@@ -46,11 +46,12 @@ fn every_form_prints_what_the_crate_does_or_is_refused() {
         assert!(!flat.contains("never_used") && !flat.contains("NeverUsed"), "{form}");
         most = flat.len() - 1;
     }
+    desk.write("ordinary/src/annealing.rs", "pub fn say() -> String { String::new() }");
     flatten(&desk, "--verify").fails(2, "no generator");
     flatten(&desk, "--edition 2021").fails(2, "src/names.rs, line");
 
     say(&desk, "std::any::type_name::<Vec<(crate::Ordinary, kit::modular::Residue)>>().into()");
-    flatten(&desk, "--verify --input ../case --max-bytes 23000").fails(0, "same bytes");
+    flatten(&desk, "--verify --input ../case --max-bytes 21000").fails(0, "same bytes");
     say(&desk, "std::env::current_exe().unwrap().ends_with(\"ordinary\").to_string()");
     flatten(&desk, "--verify --input ../case").fails(1, "differs from the crate's at line 7");
 

@@ -267,3 +267,84 @@ fn a_report_stands_alone() {
         assert_eq!(page.contains("Temperature"), problem != "buffer", "{problem}");
     }
 }
+
+#[test]
+fn snapshots_are_valid_answers_that_only_improve() {
+    for problem in &PROBLEMS[..3] {
+        let desk = Desk::new();
+        desk.generate(problem);
+        desk.write("shots/snapshot-0099.txt", "from an earlier run");
+        let flags = format!("--problem {problem} --iterations 3000 --input case");
+        let watched = desk.lehr(&format!("{flags} --snapshots shots --snapshot-steps 5")).ok();
+        assert_eq!(watched.out, desk.lehr(&flags).ok().out);
+        assert_eq!(desk.read("shots/snapshot-0005.txt"), watched.out);
+        let mut names: Vec<_> = std::fs::read_dir(desk.path().join("shots"))
+            .unwrap()
+            .map(|file| file.unwrap().path())
+            .collect();
+        names.sort();
+        let results: Vec<f64> = names
+            .iter()
+            .map(|name| desk.result(problem, &std::fs::read_to_string(name).unwrap()))
+            .collect();
+        let sign = if *problem == "vm" { -1.0 } else { 1.0 };
+        assert!(
+            results.len() >= 2 && results.windows(2).all(|pair| sign * pair[0] <= sign * pair[1]),
+            "{results:?}"
+        );
+        assert!(*problem != "messages" || results.len() == 6 && results[0] < results[5]);
+    }
+}
+
+#[test]
+fn the_temperatures_are_told_and_far_off_ones_are_warned_of() {
+    let desk = Desk::new();
+    desk.lehr("generate --problem falafel --shape triplets --size 150 --output case").ok();
+    let run = |temperature: &str| {
+        let flags = format!(
+            "--set start_temperature={temperature} --set end_temperature={temperature} --set exact.most_slack=0 --set exact.share=0"
+        );
+        let ran = desk
+            .lehr(&format!(
+                "--problem falafel --iterations 60000 --input case --report page {flags}"
+            ))
+            .ok();
+        (ran.err, desk.read("page"))
+    };
+    let (told, page) = run("Auto");
+    assert!(
+        told.contains("start_temperature = ")
+            && page.contains("(automatic)")
+            && !page.contains("Warning")
+    );
+    assert!(run("1e-9").1.contains("was frozen"));
+    assert!(run("1e4").1.contains("was boiling"));
+    assert!(!run("0.01").1.contains("Warning"));
+}
+
+#[test]
+fn a_solver_does_not_wait_for_its_input_to_close() {
+    use std::io::Write;
+    use std::process::Stdio;
+    let desk = Desk::new();
+    desk.write("flat.rs", desk.lehr("flatten --problem honey").ok().out);
+    let flat = crate::flatten::compile(&desk, "--edition 2024");
+    for (program, flags, problem) in [
+        (LEHR, "--problem vm --iterations 9", "vm"),
+        (LEHR, "--problem honey", "honey"),
+        (&flat, "", "honey"),
+    ] {
+        for (extra, code) in [("\n", 0), ("\n7", 2)] {
+            let mut command = desk.command(program, flags);
+            let mut child = command
+                .stdin(Stdio::piped())
+                .stdout(Stdio::piped())
+                .stderr(Stdio::piped())
+                .spawn()
+                .unwrap();
+            let mut open_input = child.stdin.take().unwrap();
+            open_input.write_all((sample(problem, "in") + extra).as_bytes()).unwrap();
+            assert_eq!(child.wait_with_output().unwrap().status.code(), Some(code));
+        }
+    }
+}

@@ -85,7 +85,12 @@ impl Anytime for FalafelPacking {
         }
         let anneal = |best: &mut Answer, search: &mut Search| {
             if best.placed() < bound {
-                let outcome = search.anneal(Stuffing::new(case, params, bound, best), &schedule);
+                let text = |state: &Stuffing| Self::answer_text(case, &state.valid);
+                let outcome = search.anneal_watched(
+                    Stuffing::new(case, params, bound, best),
+                    &schedule,
+                    text,
+                );
                 best.clone_from(&outcome.best.valid);
             }
         };

@@ -93,7 +93,8 @@ impl Anytime for MessageScheduling {
         {
             let jobs = Jobs::new(case);
             let station = Station::new(&jobs, params, &best, bound, search.rng());
-            let found = search.anneal(station, &params.schedule).best.answer();
+            let text = |state: &Station| Self::answer_text(case, &state.answer());
+            let found = search.anneal_watched(station, &params.schedule, text).best.answer();
             // Only on a huge case, whose times the search rounds, can this be worse.
             if found.points(case) >= best.points(case) {
                 best = found;

@@ -84,6 +84,7 @@ impl Anytime for VmScheduling {
         let mut best = construct::best_fit(case, case.events(), search.budget());
         let others = [start, construct::best_fit_decreasing(case, search.budget())];
         others.into_iter().flatten().for_each(|other| best.keep_better(other));
+        search.snapshot(|| Self::answer_text(case, &best));
         let bound = Bound::new(case, search.budget());
         if best.servers > bound.servers {
             improve(case, params, &bound, &mut best, search);
@@ -124,7 +125,16 @@ fn improve(
     search.budget().reserve(teardown);
     let has_time = search.budget().time_left().is_none_or(|time| time > 3 * teardown);
     if best.servers > timeline.least_servers && has_time && !search.budget().exhausted() {
-        let outcome = search.anneal(Squeeze::new(&timeline, packing, params), &params.schedule);
+        let text = |state: &Squeeze| {
+            let mut answer = best.clone();
+            state
+                .valid_homes
+                .iter()
+                .for_each(|homes| answer.keep_better(timeline.answer(case, homes)));
+            VmScheduling::answer_text(case, &answer)
+        };
+        let outcome =
+            search.anneal_watched(Squeeze::new(&timeline, packing, params), &params.schedule, text);
         best.keep_better(timeline.answer(case, &outcome.best.valid_homes?));
     }
     Some(())

@@ -10,6 +10,14 @@ const MIGRATION_REACH: usize = 8192;
 /// The most servers that are compared to find one to close.
 const CLOSING_CANDIDATES: usize = 256;
 
+lehr::moves!(
+    enum Kind {
+        Migrate = "migrate",
+        Swap = "swap",
+        Close = "close",
+    }
+);
+
 #[derive(Clone, Copy)]
 pub enum Move {
     Migrate {
@@ -41,11 +49,16 @@ impl Model for Squeeze<'_> {
     type Cost = i64;
     type Move = Move;
 
-    const MOVES: &'static [&'static str] = &["migrate", "swap", "close"];
+    const MOVES: &'static [&'static str] = Kind::NAMES;
     const DISPLAY_UNIT: f64 = SERVER_COST as f64;
 
     fn cost(&self) -> i64 {
         self.recomputed_cost()
+    }
+
+    /// The servers of the last valid packing, which is from before the last one was closed.
+    fn true_cost(&self, _cost: i64) -> Option<i64> {
+        Some((self.open.len() + usize::from(self.valid_homes.is_some())) as i64 * SERVER_COST)
     }
 
     fn is_optimal(&self, _cost: i64) -> bool {
@@ -54,19 +67,20 @@ impl Model for Squeeze<'_> {
 
     fn propose(&mut self, step: &mut Step) -> Option<(Move, i64)> {
         // A move must beat the limit, so at zero temperature it must gain.
-        let (limit, rng) = (step.tolerance.ceil() as i64, &mut step.rng);
-        if step.kind == 2 {
+        let (limit, kind) = (step.tolerance.ceil() as i64, Kind::of(step));
+        if kind == Kind::Close {
             return self.closing();
         }
-        let culprit @ Culprit { node, bucket, .. } = self.culprit(rng)?;
-        let found = if step.kind == 0 {
-            self.migration(culprit, limit, rng)
-        } else {
-            self.swap(culprit, limit, rng)
+        let culprit @ Culprit { node, bucket, .. } = self.culprit(&mut step.rng)?;
+        let found = match kind {
+            Kind::Migrate => self.migration(culprit, limit, &mut step.rng),
+            _ => self.swap(culprit, limit, &mut step.rng),
         };
-        found.or_else(|| {
-            rng.chance(self.params.price_rises).then_some((Move::RaisePrice { node, bucket }, 0))
-        })
+        if found.is_some() || !step.rng.chance(self.params.price_rises) {
+            return found;
+        }
+        step.force();
+        Some((Move::RaisePrice { node, bucket }, self.price_rise(node, bucket)))
     }
 
     fn apply(&mut self, change: Move) {

@@ -40,21 +40,26 @@ impl Prices {
         &self.cells[node * self.buckets..]
     }
 
-    /// Raises the price of what is short in one cell, and returns what that adds to its overload.
-    pub fn raise(&mut self, fleet: &Fleet, node: usize, bucket: usize) -> i64 {
-        let short = fleet.row(node)[bucket].shortfall();
-        let cell = &mut self.cells[node * self.buckets + bucket];
-        let old = *cell;
-        if old == self.base {
-            self.raised.push((node, bucket));
-        }
+    /// A cell's price with what is short there made dearer, and what that adds to its overload.
+    pub fn rise(&self, fleet: &Fleet, node: usize, bucket: usize) -> (Size, i64) {
+        let (short, old) = (fleet.row(node)[bucket].shortfall(), self.row(node)[bucket]);
         let dearer = |price: i16, base: i16, short: i16| {
             let rise = if short > 0 { base.max(price / 3) } else { 0 };
             price.saturating_add(rise).min(base.saturating_mul(MOST_MARKUP))
         };
-        cell.memory = dearer(old.memory, self.base.memory, short.memory);
-        cell.cores = dearer(old.cores, self.base.cores, short.cores);
-        let added = short.dot(*cell - old).into();
+        let new = Size {
+            memory: dearer(old.memory, self.base.memory, short.memory),
+            cores: dearer(old.cores, self.base.cores, short.cores),
+        };
+        (new, short.dot(new - old).into())
+    }
+
+    /// Carries out the [`rise`](Self::rise), and returns what it adds.
+    pub fn raise(&mut self, fleet: &Fleet, node: usize, bucket: usize) -> i64 {
+        let (new, added) = self.rise(fleet, node, bucket);
+        if std::mem::replace(&mut self.cells[node * self.buckets + bucket], new) == self.base {
+            self.raised.push((node, bucket));
+        }
         self.rises += 1;
         if self.rises == RISES_PER_DECAY {
             self.rises = 0;

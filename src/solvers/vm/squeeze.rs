@@ -6,6 +6,7 @@ use super::fleet::{Fleet, Packing};
 use super::kernels;
 use super::prices::Prices;
 use super::timeline::{Stay, Timeline};
+use std::ops::Range;
 use std::sync::Arc;
 
 /// What an open server costs. It outweighs any overload that closing one can cause.
@@ -20,8 +21,6 @@ pub struct Squeeze<'a> {
     pub params: &'a Params,
     pub fleet: Fleet,
     pub prices: Prices,
-    /// What all rises in price have added. The cost is net of it, so that a rise is no loss.
-    rebate: i64,
     pub homes: Vec<u32>,
     pub guests: Vec<Vec<Stay>>,
     /// A closed server stays in the fleet with no capacity, so its VMs count as overload.
@@ -48,7 +47,7 @@ impl<'a> Squeeze<'a> {
             params,
             fleet,
             prices: Prices::new(timeline.capacity, nodes, timeline.loads.len()),
-            rebate: 0,
+
             homes,
             guests,
             open: (0..servers as u32).collect(),
@@ -111,15 +110,25 @@ impl<'a> Squeeze<'a> {
         self.occupy(&self.blocker(), 2 * server as usize);
     }
 
-    pub fn raise_price(&mut self, node: usize, bucket: usize) {
+    /// The buckets around `bucket` in which the node is overloaded too.
+    fn overloaded_around(&self, node: usize, bucket: usize) -> Range<usize> {
         let row = &self.fleet.row(node)[..self.timeline.loads.len()];
         let is_short = |free: &&Size| !free.holds(Size::ZERO);
-        let first =
-            bucket - row[..bucket].iter().rev().take(RISE_REACH).take_while(is_short).count();
-        let end = bucket + row[bucket..].iter().take(RISE_REACH).take_while(is_short).count();
-        let added = (first..end).map(|bucket| self.prices.raise(&self.fleet, node, bucket)).sum();
+        let before = row[..bucket].iter().rev().take(RISE_REACH).take_while(is_short).count();
+        bucket - before..bucket + row[bucket..].iter().take(RISE_REACH).take_while(is_short).count()
+    }
+
+    /// What [`raise_price`](Self::raise_price) would add to the cost.
+    pub fn price_rise(&self, node: usize, bucket: usize) -> i64 {
+        self.overloaded_around(node, bucket)
+            .map(|bucket| self.prices.rise(&self.fleet, node, bucket).1)
+            .sum()
+    }
+
+    pub fn raise_price(&mut self, node: usize, bucket: usize) {
+        let buckets = self.overloaded_around(node, bucket);
+        let added = buckets.map(|bucket| self.prices.raise(&self.fleet, node, bucket)).sum();
         self.add_overload(node, added);
-        self.rebate += added;
     }
 
     fn occupy(&mut self, vm: &Vm, first: usize) {
@@ -161,7 +170,7 @@ impl<'a> Squeeze<'a> {
                 }
             }
         }
-        let mut cost = self.open.len() as i64 * SERVER_COST - self.rebate;
+        let mut cost = self.open.len() as i64 * SERVER_COST;
         for (node, (row, mut free)) in steps.chunks(buckets + 1).zip(rooms).enumerate() {
             for (step, &price) in row[..buckets].iter().zip(self.prices.row(node)) {
                 free = free + Size { memory: step[0] as i16, cores: step[1] as i16 };

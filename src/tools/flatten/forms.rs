@@ -20,6 +20,7 @@ enum Form {
     Formatted,
     Minified,
     Short,
+    Packed,
 }
 
 pub struct Forms<'a> {
@@ -38,13 +39,18 @@ impl Forms<'_> {
             (Form::Formatted, "formatted"),
             (Form::Minified, "minified"),
             (Form::Short, "minified, with short names"),
+            (Form::Packed, "minified, with short names, packed in a macro"),
         ];
-        let (mut code, mut size) = (self.study.code.clone(), 0);
+        let (mut code, mut size, mut parts) = (self.study.code.clone(), 0, String::new());
         // A judge's compiler may know other lints, and some code is used on other machines only.
         let mut allowed = vec!["warnings".to_owned()];
         for (form, name) in forms {
             if form == Form::Short {
                 code = shrink::shortened(&code, self.compiler)?;
+                parts = largest_files(&code);
+            } else if form == Form::Packed {
+                let Some(packed) = self.packed(&code)? else { break };
+                code = packed;
             }
             loop {
                 let mut file = code[0].snippet(&format!("#![allow({})]", allowed.join(", ")));
@@ -65,10 +71,18 @@ impl Forms<'_> {
             ", unchecked and only partly shortened for want of rustc"
         };
         bail!(
-            "the minified file has {size} bytes{hint}, over the limit of {}; its largest parts:{}",
-            self.most_bytes,
-            largest_files(&code)
+            "the minified file has {size} bytes{hint}, over the limit of {}; its largest parts:{parts}",
+            self.most_bytes
         )
+    }
+
+    /// `None` unless the compiler accepts the code in that form.
+    fn packed(&self, code: &Code) -> Result<Option<Code>> {
+        let (Some(compiler), Some(packed)) = (self.compiler, shrink::packed(code)?) else {
+            return Ok(None);
+        };
+        let compiles = !compiler.check(&packed, &[])?.iter().any(|finding| finding.is_error);
+        Ok(compiles.then_some(packed))
     }
 
     /// False if it lacks only lints that the crate allowed, which are then added to `allowed`.

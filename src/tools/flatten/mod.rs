@@ -3,6 +3,7 @@
 //! The crates are gathered into one list of tokens, which is pruned and, if need be, shortened.
 //! The compiler says what each word refers to, and checks each step.
 
+mod baked;
 mod code;
 mod compiler;
 mod editions;
@@ -10,7 +11,7 @@ mod forms;
 mod gather;
 mod judges;
 mod judges_crates;
-mod optional;
+
 mod shrink;
 #[cfg(test)]
 mod stand_ins;
@@ -18,16 +19,17 @@ mod study;
 mod type_names;
 mod verify;
 
-use super::shared::clock::{Limit, LimitArgs};
+use super::shared::clock::LimitArgs;
 use super::shared::config::ConfigArgs;
 use super::shared::files::{self, Destination};
 use super::shared::{Entry, OwnCrate};
-use crate::problem::Settings;
+
 use anyhow::{Result, bail, ensure};
+use baked::Baked;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use compiler::Compiler;
 use forms::Forms;
-use gather::{Bundle, Call, Packages, Wishes};
+use gather::{Bundle, Packages, Wishes};
 use judges::Judge;
 use std::path::PathBuf;
 use study::Study;
@@ -80,12 +82,11 @@ pub(super) fn run(entry: &Entry, position: usize, own: &OwnCrate, args: &Args) -
     ensure!(compiler.is_some() || !args.verify, "--verify cannot run rustc");
 
     let limit = args.limit.or_default(entry);
-    let call = Call { position, arguments: baked_arguments(limit, args.seed, &settings) };
-    let (study, edition) = flattened(own, &call, &settings, args, compiler.as_mut())?;
+    let baked = Baked { limit, seed: args.seed, settings: &settings };
+    let (study, edition) = flattened(own, position, &baked, args, compiler.as_mut())?;
     let most_bytes =
         args.max_bytes.or(args.judge.map(Judge::most_bytes)).unwrap_or(USUAL_MOST_BYTES);
-    let banner =
-        format!("// The {} solver, flattened by lehr {}.\n", entry.name, env!("CARGO_PKG_VERSION"));
+    let banner = format!("// {}, flattened by lehr {}.\n", entry.name, env!("CARGO_PKG_VERSION"));
     let forms = Forms {
         study: &study,
         compiler: compiler.as_ref(),
@@ -135,8 +136,8 @@ pub(super) fn run(entry: &Entry, position: usize, own: &OwnCrate, args: &Args) -
 /// The code that `main` can reach, and the edition that it is for.
 fn flattened(
     own: &OwnCrate,
-    call: &Call,
-    settings: &Settings,
+    position: usize,
+    baked: &Baked,
     args: &Args,
     compiler: Option<&mut Compiler>,
 ) -> Result<(Study, u16)> {
@@ -149,8 +150,8 @@ fn flattened(
         .unwrap_or(own_edition.max(2021));
 
     let wishes = Wishes { judge: args.judge, kept: &args.keep_crate };
-    let Bundle { code, mut kept, crate_names } = gather::bundle(own, &packages, &wishes, call)?;
-    let code = optional::without_unused_parts(&shrink::pruned_by_name(code)?, settings)?;
+    let Bundle { code, mut kept, crate_names } = gather::bundle(own, &packages, &wishes, position)?;
+    let code = baked.put_into(&shrink::pruned_by_name(code)?)?;
     let code = type_names::with_original_type_names(shrink::pruned_by_name(code)?, &crate_names);
     let Some(compiler) = compiler else {
         return Ok((without_refusals(Study::new(code, None)?)?, edition));
@@ -170,14 +171,4 @@ fn without_refusals(study: Study) -> Result<Study> {
         Some(refusal) => bail!("{refusal}"),
         None => Ok(study),
     }
-}
-
-/// The arguments of `flat_main` after the solver.
-fn baked_arguments(limit: Option<Limit>, seed: u64, settings: &Settings) -> String {
-    let (time_ms, iterations) = match limit {
-        Some(Limit::TimeMs(ms)) => (ms, 0),
-        Some(Limit::Iterations(count)) => (0, count),
-        None => (0, 0),
-    };
-    format!("{time_ms}, {iterations}, {seed}, &{:?}", Vec::from_iter(settings.pairs()))
 }

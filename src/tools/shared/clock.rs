@@ -5,7 +5,7 @@ use crate::Budget;
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 use signal_hook::consts::{SIGINT, SIGTERM};
-use std::io::{self, Read};
+
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -87,28 +87,12 @@ impl ProcessClock {
 
     /// Makes Ctrl-C and SIGTERM end the search instead of the process.
     ///
-    /// While `input` keeps us waiting there is no answer to save, so they still end the process.
-    pub fn catch_signals(&self, input: Box<dyn Read>, is_file: bool) -> Result<Box<dyn Read>> {
-        let waiting = Arc::new(AtomicBool::new(!is_file));
+    /// While `is_waiting` for the input there is no answer to save, so they still end the process.
+    pub fn catch_signals(&self, is_waiting: &Arc<AtomicBool>) -> Result<()> {
         for signal in [SIGINT, SIGTERM] {
             signal_hook::flag::register(signal, self.interrupted.clone())?;
-            signal_hook::flag::register_conditional_default(signal, waiting.clone())?;
+            signal_hook::flag::register_conditional_default(signal, is_waiting.clone())?;
         }
-        Ok(Box::new(Awaited { input, waiting }))
-    }
-}
-
-struct Awaited {
-    input: Box<dyn Read>,
-    waiting: Arc<AtomicBool>,
-}
-
-impl Read for Awaited {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.input.read(buffer)?;
-        if count == 0 {
-            self.waiting.store(false, Ordering::SeqCst);
-        }
-        Ok(count)
+        Ok(())
     }
 }

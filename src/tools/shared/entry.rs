@@ -3,7 +3,7 @@
 use crate::Goal;
 use crate::problem::judge::{self, Job};
 use crate::problem::{
-    Anytime, Chart, Exact, Online, Reader, Result, Settings, Summary, Tooling, Writer,
+    Anytime, Chart, Dialogue, Exact, Online, Reader, Result, Settings, Summary, Tooling, Writer,
 };
 use crate::search::Rng;
 
@@ -12,9 +12,10 @@ pub enum Shape {
     Anytime(Goal),
     Exact,
     Online,
+    Dialogue,
 }
 
-type Run = fn(Job, Option<Reader>) -> Result<Summary>;
+type Run = fn(Job) -> Result<Summary>;
 
 /// One row of the table of problems.
 #[non_exhaustive]
@@ -28,7 +29,7 @@ pub struct Entry {
     pub shape: Shape,
     /// Exact problems have no budget.
     pub time_ms: Option<u64>,
-    /// Solves, from a starting answer if there is one.
+
     pub run: Run,
     pub read_params: fn(&Settings) -> Result<()>,
     pub generate: fn(&Settings, &mut Rng, &mut Writer) -> Result<()>,
@@ -42,25 +43,30 @@ impl Entry {
         Self {
             time_ms: Some(P::TIME_MS),
             read_params: |settings| P::params(settings).map(drop),
-            ..Self::new::<P>(Shape::Anytime(P::GOAL), |job, start| {
-                judge::anytime_from::<P>(job, |case| {
-                    start.map(|mut start| P::read_answer(case, &mut start)).transpose()
-                })
-            })
+            ..Self::new::<P>(Shape::Anytime(P::GOAL), judge::anytime::<P>)
         }
     }
 
     /// The entry of a problem with one right answer.
     pub fn exact<P: Exact + Tooling>() -> Self {
-        Self::new::<P>(Shape::Exact, |job, _| judge::exact::<P>(job))
+        Self::new::<P>(Shape::Exact, judge::exact::<P>)
     }
 
-    /// The entry of an interactive problem.
+    /// The entry of a problem whose requests are answered one by one.
     pub fn online<P: Online + Tooling>() -> Self {
         Self {
             time_ms: Some(P::TIME_MS),
             read_params: |settings| P::params(settings).map(drop),
-            ..Self::new::<P>(Shape::Online, |job, _| judge::online::<P>(job))
+            ..Self::new::<P>(Shape::Online, judge::online::<P>)
+        }
+    }
+
+    /// The entry of a problem in which the solver asks.
+    pub fn dialogue<P: Dialogue + Tooling>() -> Self {
+        Self {
+            time_ms: Some(P::TIME_MS),
+            read_params: |settings| P::params(settings).map(drop),
+            ..Self::new::<P>(Shape::Dialogue, judge::dialogue::<P>)
         }
     }
 

@@ -4,35 +4,47 @@ use anyhow::{Context, Result, bail};
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use tempfile::NamedTempFile;
 
 /// A file or standard input.
 pub struct Source {
     pub name: String,
     pub stream: Box<dyn Read>,
-    /// A regular file ends without anyone's help; a pipe or a terminal may not.
-    pub is_file: bool,
+    /// Whether reading waits for more to arrive, as on a pipe or a terminal. Once this is cleared,
+    /// the stream ends where nothing has arrived.
+    pub is_waiting: Arc<AtomicBool>,
 }
 
 impl Source {
     /// Opens `path`. A `-` means standard input.
     pub fn open(path: &Path) -> Result<Self> {
         if path == Path::new("-") {
-            let is_file = fs::metadata("/dev/stdin").is_ok_and(|stdin| stdin.is_file());
-            return Ok(Self {
-                name: "standard input".into(),
-                stream: Box::new(io::stdin()),
-                is_file,
-            });
+            return Ok(Self::of_file(
+                "standard input".into(),
+                standard_input().context("cannot read standard input")?,
+            ));
         }
         let name = path.display().to_string();
         let file = File::open(path).with_context(|| format!("cannot read {name}"))?;
-        let is_file = file.metadata().is_ok_and(|metadata| metadata.is_file());
-        Ok(Self { name, stream: Box::new(file), is_file })
+        Ok(Self::of_file(name, file))
+    }
+
+    fn of_file(name: String, file: File) -> Self {
+        if file.metadata().is_ok_and(|metadata| metadata.is_file()) {
+            return Self { name, stream: Box::new(file), is_waiting: Arc::default() };
+        }
+        let is_waiting = Arc::new(AtomicBool::new(true));
+        Self { name, stream: Box::new(Pipe { file, is_waiting: is_waiting.clone() }), is_waiting }
     }
 
     pub fn from_bytes(name: &str, bytes: Vec<u8>) -> Self {
-        Self { name: name.into(), stream: Box::new(io::Cursor::new(bytes)), is_file: true }
+        Self {
+            name: name.into(),
+            stream: Box::new(io::Cursor::new(bytes)),
+            is_waiting: Arc::default(),
+        }
     }
 
     pub fn read_to_end(&mut self) -> Result<Vec<u8>> {
@@ -40,7 +52,36 @@ impl Source {
         self.stream
             .read_to_end(&mut bytes)
             .with_context(|| format!("cannot read {}", self.name))?;
+        self.is_waiting.store(false, Ordering::SeqCst);
         Ok(bytes)
+    }
+}
+
+/// Standard input without std's buffer, which would hide what has arrived.
+fn standard_input() -> io::Result<File> {
+    #[cfg(unix)]
+    let handle = std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned();
+    #[cfg(windows)]
+    let handle = std::os::windows::io::AsHandle::as_handle(&io::stdin()).try_clone_to_owned();
+    handle.map(File::from)
+}
+
+struct Pipe {
+    file: File,
+    is_waiting: Arc<AtomicBool>,
+}
+
+impl Read for Pipe {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        #[cfg(unix)]
+        let has_arrived = || rustix::io::ioctl_fionread(&self.file).is_ok_and(|count| count > 0);
+        #[cfg(not(unix))]
+        let has_arrived = || false;
+        if self.is_waiting.load(Ordering::SeqCst) || has_arrived() {
+            self.file.read(buffer)
+        } else {
+            Ok(0)
+        }
     }
 }
 

@@ -40,6 +40,12 @@ pub struct Args {
     /// Draw the search and the answer on one self-contained page
     #[arg(long, value_name = "FILE.html")]
     pub report: Option<PathBuf>,
+    /// Write the best answer at even steps of the run into this folder
+    #[arg(long, value_name = "DIR")]
+    pub snapshots: Option<PathBuf>,
+    /// How many steps those are
+    #[arg(long, value_name = "N", default_value_t = 20, requires = "snapshots", value_parser = clap::value_parser!(u16).range(1..=9999))]
+    pub snapshot_steps: u16,
     /// No progress bar and no summary
     #[arg(long)]
     pub quiet: bool,

@@ -3,6 +3,7 @@
 mod args;
 mod plan;
 pub(super) mod replay;
+mod snapshots;
 
 use super::generate;
 use crate::Search;
@@ -13,15 +14,18 @@ use crate::tools::shared::clock::{Limit, ProcessClock};
 use crate::tools::shared::entry::Shape;
 use crate::tools::shared::files::{self, Destination, Source, Tap};
 use crate::tools::shared::progress::Monitor;
+use crate::tools::shared::report::{self, SolveReport};
 use crate::tools::shared::stored::Stored;
 use crate::tools::shared::text::{self, PlainText};
 use anyhow::{Context, Result, ensure};
 pub(super) use args::Args;
 use plan::Plan;
+use snapshots::Album;
 use std::cell::RefCell;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::rc::Rc;
+use std::sync::atomic::Ordering;
 
 /// A valid answer that the user already has.
 struct Start {
@@ -40,9 +44,19 @@ pub(super) fn run(entry: &Entry, args: &Args, clock: &ProcessClock) -> Result<()
     let record = Destination::optional(args.record.as_ref())?;
     let report = Destination::optional(args.report.as_ref())?;
 
+    let is_anytime = matches!(entry.shape, Shape::Anytime(_));
+    ensure!(
+        is_anytime || args.snapshots.is_none(),
+        "--snapshots: {} has no best answer to watch",
+        entry.name
+    );
+    let steps = args.snapshot_steps.into();
+    let album = args.snapshots.as_deref().map(|folder| Album::open(folder, steps)).transpose()?;
+    let album = album.map(|album| Rc::new(RefCell::new(album)));
+
     let mut source = open_case(entry, args, is_demo, plan.seed)?;
-    if matches!(entry.shape, Shape::Anytime(_)) {
-        source.stream = clock.catch_signals(source.stream, source.is_file)?;
+    if is_anytime {
+        clock.catch_signals(&source.is_waiting)?;
     }
     let start =
         args.start.as_deref().map(|path| read_start(entry, path, &mut source)).transpose()?;
@@ -57,23 +71,29 @@ pub(super) fn run(entry: &Entry, args: &Args, clock: &ProcessClock) -> Result<()
         search = search.with_observer(move |sample| monitor.borrow_mut().observe(sample));
     }
 
+    if let Some(album) = album.clone() {
+        search =
+            search.with_snapshots(steps, move |step, answer| album.borrow_mut().add(step, &answer));
+    }
+
     let mut input = Tap::new(PlainText::new(source.stream), report.is_some());
-    let mut output = Tap::new(destination, report.is_some());
+    let mut output = Tap::new(destination, report.is_some() || album.is_some());
     // An answer is held back for as long as the starting one or the recorded one may overrule it.
     let hold_back = start.is_some() || plan.is_replay();
     let mut held = Vec::new();
-    let solved = (entry.run)(
-        Job {
-            input_name: &source.name,
-            input: &mut input,
-            input_is_file: source.is_file,
-            output: if hold_back { &mut held } else { &mut output },
-            settings: &plan.settings,
-            seed: plan.seed,
-            search: &mut search,
+    let solved = (entry.run)(Job {
+        input_name: &source.name,
+        input: &mut input,
+        stop_waiting: &|| {
+            source.is_waiting.store(false, Ordering::SeqCst);
+            true
         },
-        start.as_ref().map(|start| text::reader(&start.name, start.text.as_bytes())),
-    );
+        output: if hold_back { &mut held } else { &mut output },
+        settings: &plan.settings,
+        seed: plan.seed,
+        search: &mut search,
+        start: start.as_ref().map(|start| text::reader(&start.name, start.text.as_bytes())),
+    });
     monitor.borrow().close();
     let input_crc32 = input.checksum.finalize();
     if let Some(mismatch) = search.mismatch() {
@@ -94,22 +114,39 @@ pub(super) fn run(entry: &Entry, args: &Args, clock: &ProcessClock) -> Result<()
         record.put(plan.log(entry, input_crc32, output.checksum.finalize()).to_json()?)?;
     }
     let closing = closing_line(entry, &summary, &search, clock);
-    if let (Some(report), Some(case), Some(answer)) = (report, input.copy, output.copy) {
+    let temperatures = search.temperatures();
+    if let Some(drift) = search.drift() {
+        files::tell(format!("warning: {drift}"));
+    }
+    let answer = output.copy.unwrap_or_default();
+    if let Some(album) = album
+        && album.borrow_mut().finish(&answer)? == 1
+        && !args.quiet
+    {
+        files::tell(
+            "note: the only snapshot is the final answer; a solver gives more with `anneal_watched`",
+        );
+    }
+    if let (Some(report), Some(case)) = (report, input.copy) {
         let charts = (entry.plot)(
             &mut text::reader(&source.name, &case[..]),
             &mut text::reader("the answer", &answer[..]),
         )?;
         let trace = &monitor.borrow().trace;
-        report.put(crate::tools::shared::report::solve_page(
-            &source.name,
-            &closing,
-            trace,
-            search.stats(),
-            &charts,
-        )?)?;
+        report.put(
+            SolveReport {
+                case: &source.name,
+                summary: &closing,
+                trace,
+                search: &search,
+                answer: &charts,
+            }
+            .page()?,
+        )?;
     }
     if !args.quiet {
         summary.note.iter().for_each(|note| files::tell(format!("note: {note}")));
+        report::describe_temperatures(temperatures).iter().for_each(files::tell);
         files::tell(closing);
     }
     Ok(())
@@ -146,7 +183,7 @@ fn closing_line(entry: &Entry, summary: &Summary, search: &Search, clock: &Proce
     let seconds = clock.start.elapsed().as_secs_f64();
     let mut line = format!("{}: {}", entry.name, entry.describe(summary));
     if matches!(entry.shape, Shape::Anytime(_)) {
-        let moves: u64 = search.stats().iter().map(|stats| stats.tries).sum();
+        let moves = search.moves();
         line += &format!(", {:.0} moves/s", moves as f64 / seconds);
     }
     line + &format!(", {seconds:.3} s")

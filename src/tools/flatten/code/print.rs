@@ -7,7 +7,7 @@ use quote::ToTokens;
 use std::ops::Range;
 
 /// A minified line is broken at the first chance after this many bytes.
-const LINE: usize = 400;
+const LINE: usize = 1000;
 /// Pairs of symbols that would read as one token, or as a comment, without a space between them.
 const GLUED: [&str; 25] = [
     "::", "->", "=>", "==", "!=", "<=", ">=", "&&", "||", "+=", "-=", "*=", "/=", "%=", "^=", "&=",
@@ -83,7 +83,7 @@ impl Code {
                 macro_end = self.macro_end(index);
             }
             let is_exact = in_macro && keeps_spaces;
-            if self.before(index) == ";" && !in_macro && printed.text.len() > line_start + LINE {
+            if self.before(index) == ";" && !is_exact && printed.text.len() > line_start + LINE {
                 printed.text.push('\n');
                 line_start = printed.text.len();
             } else if index > 0 && needs_space(&self[index - 1], token)
@@ -112,7 +112,10 @@ impl Code {
             (",", ")") => {
                 let open =
                     (1..index).rfind(|&open| self.at(open) == "(" && self.skip(open) == index + 2);
-                open.is_some_and(|open| self.is_path_segment(open - 1))
+                open.is_some_and(|open| {
+                    self.is_path_segment(open - 1)
+                        || self.at(index + 2) == "-" && self.at(index + 3) == ">"
+                })
             }
             _ => false,
         }

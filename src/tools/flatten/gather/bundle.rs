@@ -11,13 +11,8 @@ use anyhow::{Context, Result, ensure};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
-/// What takes the place of `lehr::main!`.
-pub struct Call {
-    /// Which of the problems in the list to solve.
-    pub position: usize,
-    /// The arguments of `flat_main` after the solver.
-    pub arguments: String,
-}
+/// Stands for the arguments of `flat_main` after the solver, until they are baked in.
+pub const BAKED_ARGUMENTS: &str = "LEHR_BAKED_ARGUMENTS";
 
 pub struct Bundle {
     pub code: Code,
@@ -29,13 +24,19 @@ pub struct Bundle {
 /// What is bundled: the library of a package, or the stand-ins.
 type Key = Option<usize>;
 
-pub fn bundle(own: &OwnCrate, packages: &Packages, wishes: &Wishes, call: &Call) -> Result<Bundle> {
+/// `position` says which of the problems that `main!` lists is to be solved.
+pub fn bundle(
+    own: &OwnCrate,
+    packages: &Packages,
+    wishes: &Wishes,
+    position: usize,
+) -> Result<Bundle> {
     wishes.validate(packages)?;
     let mut bundler = Bundler {
         own,
         packages,
         wishes,
-        call,
+        position,
         has_call: false,
         taken_names: BTreeSet::new(),
         module_names: BTreeMap::new(),
@@ -69,7 +70,7 @@ struct Bundler<'a> {
     own: &'a OwnCrate,
     packages: &'a Packages,
     wishes: &'a Wishes<'a>,
-    call: &'a Call,
+    position: usize,
     has_call: bool,
     taken_names: BTreeSet<String>,
     module_names: BTreeMap<Key, String>,
@@ -202,13 +203,14 @@ impl Bundler<'_> {
                 edits.remove(start - 1..index + 2);
             }
             let Some(arguments) = code.macro_arguments(index) else { continue };
-            let is_shape = |at: usize| matches!(code.at(at), "anytime" | "exact" | "online");
+            let is_shape =
+                |at: usize| matches!(code.at(at), "anytime" | "exact" | "online" | "dialogue");
             if !is_lehrs && !is_shape(arguments.start) {
                 continue;
             }
             let mut starts = vec![arguments.start];
             starts.extend(arguments.clone().filter(|&at| is_shape(at) && code.before(at) == ","));
-            let position = if starts.len() == 1 { 0 } else { self.call.position };
+            let position = if starts.len() == 1 { 0 } else { self.position };
             let first = *starts.get(position).with_context(|| {
                 format!("{}: this call of `main!` lists other problems", code[index].place())
             })?;
@@ -223,7 +225,7 @@ impl Bundler<'_> {
             let solver = format!("{judge}::{}::<{}>", shape.trim(), problem.trim());
             edits.replace(
                 start..arguments.end + 1,
-                format!("{judge}::flat_main({solver}, {})", self.call.arguments),
+                format!("{judge}::flat_main({solver}, {BAKED_ARGUMENTS})"),
             );
             self.has_call = true;
         }

@@ -7,6 +7,6 @@ mod files;
 mod links;
 mod packages;
 
-pub use bundle::{Bundle, Call, bundle};
+pub use bundle::{BAKED_ARGUMENTS, Bundle, bundle};
 pub use links::{KeptCrate, Wishes};
 pub use packages::Packages;

@@ -37,6 +37,11 @@ pub fn merged(study: &Study, references: &References) -> Option<Code> {
             edits.replace(prefix, new);
         }
     }
+    for path in macro_paths_from_root(study) {
+        if let Some((prefix, new)) = merger.new_prefix(&path) {
+            edits.replace(prefix, format!("crate::{}", new.trim_start_matches("crate::")));
+        }
+    }
     for token in
         (0..code.len()).filter(|&token| code.at(token) == "pub" && !study.words.in_macro[token])
     {
@@ -132,14 +137,31 @@ impl Merger<'_> {
     }
 }
 
+/// The leading segments of each path in a macro that starts with `crate` or `$crate`. It means
+/// the same wherever the macro is called.
+fn macro_paths_from_root(study: &Study) -> Vec<Vec<usize>> {
+    let code = &study.code;
+    let is_quoted = code.iter().any(|token| token.text == "stringify");
+    let starts = (0..code.len())
+        .filter(|&token| study.words.in_macro[token] && code.has_at(token, "crate ::"));
+    let segments = |start: usize| {
+        (start..)
+            .step_by(2)
+            .take_while(|&token| code.at(token + 1) == "::" && code[token].kind == Kind::Word)
+            .collect()
+    };
+    starts.filter(|&start| !is_quoted || code.before(start) == "$").map(segments).collect()
+}
+
 /// `None` if a macro holds a relative path, which any change might break.
 fn staying_modules(study: &Study, references: &References) -> Option<BTreeSet<usize>> {
     let (code, outline) = (&study.code, &study.outline);
     let mut staying = BTreeSet::new();
+    let from_root = macro_paths_from_root(study).concat();
     for token in (0..code.len())
         .filter(|&token| study.words.in_macro[token] && code[token].kind == Kind::Word)
     {
-        if code.at(token + 1) != "::" {
+        if code.at(token + 1) != "::" || from_root.contains(&token) {
             continue;
         }
         if code.at(token) == "super" {

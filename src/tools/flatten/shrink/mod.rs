@@ -1,8 +1,11 @@
 //! Making the bundled code as small as it must be, with the compiler as the judge of each step.
 
 mod aliases;
+mod constants;
+mod expansion;
 mod merge;
 mod module_paths;
+mod pack;
 mod prune;
 mod reach;
 mod rename;
@@ -10,5 +13,6 @@ mod repair;
 mod short_names;
 mod shorten;
 
+pub use pack::packed;
 pub use prune::{pruned_by_compiler, pruned_by_name};
 pub use shorten::shortened;

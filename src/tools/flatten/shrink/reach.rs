@@ -3,13 +3,11 @@
 //! Where the compiler has said what a word refers to, that counts. Any other word reaches all that
 //! bears its name, which may keep too much but never too little.
 
+use super::expansion::{DEFINING_WORDS, Expansion};
 use crate::tools::flatten::code::Kind;
 use crate::tools::flatten::study::{Import, References, Role, Sort, Study};
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
-
-const DEFINING_WORDS: [&str; 10] =
-    ["fn", "struct", "enum", "union", "const", "static", "type", "trait", "mod", "use"];
 
 /// For each node, whether it is in use. With `is_careful`, doubtful impls and macro calls stay.
 pub fn reach(study: &Study, references: Option<&References>, is_careful: bool) -> Vec<bool> {
@@ -98,8 +96,7 @@ impl<'a> Reach<'a> {
         let study = self.study;
         for name in study.names_at(mention.token) {
             self.mentions.entry(name).or_default().push(mention);
-            let may_call =
-                study.code.at(mention.token + 1) == "!" || self.is_passed_on(mention.token);
+            let may_call = self.may_name_macro(mention.token);
             for &found in study.named(name).iter().filter(|_| may_call) {
                 let definition = &study.outline.definitions[found];
                 if definition.sort == Sort::Macro && expanded.insert(found) {
@@ -175,7 +172,7 @@ impl<'a> Reach<'a> {
         }
         let may_be_meant = |token: usize| match definition.sort {
             Sort::Module => study.code.at(token + 1) == "::" || self.is_passed_on(token),
-            Sort::Macro => study.code.at(token + 1) == "!" || self.is_passed_on(token),
+            Sort::Macro => self.may_name_macro(token),
             _ => self.is_unresolved(token) || study.is_veiled(definition.token),
         };
         let mut mentions = self.mentions(name).filter(|mention| may_be_meant(mention.token));
@@ -194,6 +191,11 @@ impl<'a> Reach<'a> {
     fn is_passed_on(&self, token: usize) -> bool {
         let tokens = self.passed_on.get(self.study.code[token].name());
         tokens.is_some_and(|tokens| tokens.binary_search(&token).is_ok())
+    }
+
+    fn may_name_macro(&self, token: usize) -> bool {
+        let next = self.study.code.at(token + 1);
+        next == "!" || next != "::" && self.is_passed_on(token)
     }
 
     /// False if the node is in a module that no path from the mention can lead into.
@@ -337,6 +339,12 @@ impl<'a> Reach<'a> {
         meant.extend(self.targets(last));
         let is_trait_in_use =
             |&found: &usize| outline.definitions[found].sort == Sort::Trait && self.is_alive(found);
+
+        let is_macro = |&found: &usize| outline.definitions[found].sort == Sort::Macro;
+        if !meant.is_empty() && meant.iter().all(is_macro) {
+            let may_call = |it: Mention| self.may_name_macro(it.token);
+            return self.mentions(name).any(may_call);
+        }
         // What is not ours may be a trait, and then only the compiler knows if it is used.
         meant.is_empty() || is_mentioned || meant.iter().any(is_trait_in_use)
     }
@@ -347,62 +355,40 @@ impl<'a> Reach<'a> {
         })
     }
 
-    /// A call among items is needed if what it may define is named, or a type that it may
-    /// implement something for is in use.
+    /// A call among items is needed if what it may define is named, or an impl in it can apply.
     fn is_macro_call_needed(&self, node: usize) -> bool {
-        let (study, outline, code) = (self.study, &self.study.outline, &self.study.code);
-        let call = outline.nodes[node].range.clone();
-        let (mut texts, mut seen) = (vec![call.clone()], BTreeSet::new());
-        let (mut types, mut names, mut defines_arguments) = (Vec::new(), Vec::new(), false);
-        while let Some(text) = texts.pop() {
-            let mut impl_end = 0;
-            for token in text.clone().filter(|&token| code[token].kind == Kind::Word) {
-                let (name, mut is_own_macro) = (code[token].name(), false);
-                for &found in study.named(name) {
-                    let definition = &outline.definitions[found];
-                    is_own_macro |= definition.sort == Sort::Macro;
-                    match definition.sort {
-                        Sort::Macro if seen.insert(found) => texts.push(definition.range.clone()),
-                        Sort::Type | Sort::Constructor | Sort::Trait | Sort::Alias => {
-                            types.push(found)
-                        }
-                        _ => {}
-                    }
-                }
-                if name == "impl"
-                    && matches!(code.before(token), "{" | "}" | ";" | "(" | "]" | "*" | "unsafe")
-                {
-                    let body = (token..text.end).find(|&open| code.at(open) == "{");
-                    impl_end = impl_end.max(body.map_or(0, |open| code.skip(open)));
-                } else if token >= impl_end {
-                    let is_foreign_call = code.macro_arguments(token).is_some() && !is_own_macro;
-                    let takes_items = matches!(name, "item" | "tt") && code.before(token) == ":";
-                    defines_arguments |= is_foreign_call || takes_items;
-                    if DEFINING_WORDS.contains(&name)
-                        || name == "macro_rules" && token != text.start
-                    {
-                        let next =
-                            token + 1 + usize::from(matches!(code.at(token + 1), "mut" | "!"));
-                        defines_arguments |= code.at(next) == "$" || name == "use";
-                        names.push(next);
-                    }
-                }
-            }
-        }
-        names.extend(call.filter(|&token| defines_arguments && code.is_path_segment(token)));
+        let (study, outline) = (self.study, &self.study.outline);
+        let Expansion { names, headers } = Expansion::of(study, node);
+        let site = Mention::at(outline.nodes[node].range.start);
+        // `None` for a word that names no type or trait of ours.
+        let is_in_use = |token: usize| {
+            let mut meant =
+                study.named(study.code[token].name()).iter().copied().filter(|&found| {
+                    let found = &outline.definitions[found];
+                    matches!(found.sort, Sort::Type | Sort::Constructor | Sort::Trait)
+                        && self.can_see(site, found.node)
+                });
+            let first = meant.next()?;
+            Some(self.is_alive(first) || meant.any(|found| self.is_alive(found)))
+        };
+        let arguments: Vec<bool> =
+            outline.nodes[node].range.clone().filter_map(is_in_use).collect();
+        let can_apply = |header: &Range<usize>| {
+            let has_argument = header.clone().any(|token| study.code.at(token) == "$");
+            let is_for_dead_types =
+                has_argument && arguments.contains(&false) && !arguments.contains(&true);
+            let is_own =
+                header.clone().any(|token| is_in_use(token).is_some()) || !arguments.is_empty();
+            header.clone().all(|token| is_in_use(token) != Some(false))
+                && !is_for_dead_types
+                && (is_own || self.is_live[outline.nodes[node].parent])
+        };
         let is_named = |&name: &usize| {
-            self.mentions(code[name].name()).any(|mention| self.can_see(mention, node))
+            self.mentions(study.code[name].name()).any(|mention| self.can_see(mention, node))
         };
-        let is_doubtful = self.is_careful || types.is_empty() && names.is_empty();
-        let is_in_use = |&found: &usize| {
-            self.is_alive(found)
-                && self.can_see(
-                    Mention::at(outline.nodes[node].range.start),
-                    outline.definitions[found].node,
-                )
-        };
+        let is_doubtful = self.is_careful || headers.is_empty() && names.is_empty();
         is_doubtful && self.is_live[outline.nodes[node].parent]
-            || types.iter().any(is_in_use)
+            || headers.iter().any(can_apply)
             || names.iter().any(is_named)
     }
 }

@@ -2,6 +2,7 @@
 //! to what it did.
 
 use super::aliases::with_aliases;
+use super::constants::with_numbers_in_place;
 use super::merge::merged;
 use super::prune::{RETRIES, doubt};
 use super::rename::{dereferenced_types, renamed};
@@ -41,6 +42,10 @@ pub fn shortened(code: &Code, compiler: Option<&Compiler>) -> Result<Code> {
     {
         return Ok(study.code);
     }
+    let numbered = Study::new(with_numbers_in_place(&flat, &found), Some(compiler))?;
+    let still_found = numbered.references(compiler)?;
+    let (flat, found) =
+        if still_found.errors.is_empty() { (numbered, still_found) } else { (flat, found) };
     let aliased = with_aliases(&flat, &found);
     let compiles = !compiler.check(&aliased, &[])?.iter().any(|finding| finding.is_error);
     Ok(if compiles { aliased } else { flat.code })
@@ -85,10 +90,9 @@ fn without_lint_levels(code: &Code, has_compiler: bool) -> Code {
         if let Some(inside) = code
             .attribute(index)
             .filter(|inside| matches!(code.at(inside.start), "allow" | "expect"))
+            && code[inside.clone()].iter().all(|token| token.text != "$")
         {
-            if code[inside.clone()].iter().all(|token| token.text != "$") {
-                edits.remove(index..inside.end + 1);
-            }
+            edits.remove(index..inside.end + 1);
         }
     }
     edits.applied_to(code)

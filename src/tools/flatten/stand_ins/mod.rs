@@ -41,13 +41,15 @@ fn random_numbers_are_the_same() {
 fn random_bytes_are_the_same() {
     use ::rand::{Rng, SeedableRng};
     let mut real = ::rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
+    let mut older: ::rand_09::rngs::SmallRng = ::rand_09::SeedableRng::seed_from_u64(1);
     let mut ours: rand::rngs::SmallRng = rand::SeedableRng::seed_from_u64(1);
     for len in 0..20 {
-        let mut bytes = [(); 3].map(|()| vec![0; len]);
+        let mut bytes = [(); 4].map(|()| vec![0; len]);
         real.fill_bytes(&mut bytes[0]);
+        ::rand_09::RngCore::fill_bytes(&mut older, &mut bytes[3]);
         rand_09::RngCore::fill_bytes(&mut ours.clone(), &mut bytes[1]);
         rand::TryRng::try_fill_bytes(&mut ours, &mut bytes[2]).unwrap();
-        assert!(bytes[0] == bytes[1] && bytes[0] == bytes[2]);
+        assert!(bytes[0] == bytes[2] && bytes[1] == bytes[3]);
     }
 }
 

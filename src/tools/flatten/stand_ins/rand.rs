@@ -81,7 +81,7 @@ impl TryRng for Xoshiro256PlusPlus {
     }
 
     fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
-        self.write_bytes(bytes);
+        self.write_bytes(bytes, 0);
         Ok(())
     }
 }

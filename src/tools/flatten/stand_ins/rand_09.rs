@@ -57,6 +57,6 @@ impl RngCore for Xoshiro256PlusPlus {
     }
 
     fn fill_bytes(&mut self, bytes: &mut [u8]) {
-        self.write_bytes(bytes);
+        self.write_bytes(bytes, 32);
     }
 }

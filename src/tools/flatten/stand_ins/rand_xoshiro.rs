@@ -31,9 +31,10 @@ impl Xoshiro256PlusPlus {
         a.wrapping_add(d).rotate_left(23).wrapping_add(a)
     }
 
-    pub(super) fn write_bytes(&mut self, bytes: &mut [u8]) {
+    /// A last chunk of up to four bytes comes from a word that is shifted by `short_shift`.
+    pub(super) fn write_bytes(&mut self, bytes: &mut [u8], short_shift: u32) {
         for chunk in bytes.chunks_mut(8) {
-            let word = self.advance() >> if chunk.len() > 4 { 0 } else { 32 };
+            let word = self.advance() >> if chunk.len() > 4 { 0 } else { short_shift };
             chunk.copy_from_slice(&word.to_le_bytes()[..chunk.len()]);
         }
     }

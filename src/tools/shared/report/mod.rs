@@ -1,47 +1,89 @@
 //! `--report`: one HTML page that needs no network.
 
+mod climate;
 mod page;
 mod svg;
 
 use super::entry::figure;
 use crate::problem::Chart;
-use crate::{MoveStats, Sample};
+use crate::{MoveStats, Sample, Search, Temperatures};
 use anyhow::Result;
 pub(in crate::tools) use page::Page;
 
-/// The page of one solve: the answer, then the search that found it.
-pub(in crate::tools) fn solve_page(
-    case: &str,
-    summary: &str,
-    trace: &[(f64, Sample)],
-    moves: &[MoveStats],
-    answer: &[Chart],
-) -> Result<String> {
-    let mut page = Page::new(case);
-    page.paragraph(summary);
-    if !answer.is_empty() {
-        page.heading("The answer");
-        page.charts(answer)?;
+/// How many searches' temperatures are listed. A dialogue may have thousands.
+const LISTED_SEARCHES: usize = 4;
+
+/// The temperatures of a run's searches, as a config would pin them.
+pub fn describe_temperatures(all: &[Temperatures]) -> Option<String> {
+    let rounded = |value: f64| format!("{value:.3e}").parse().unwrap_or(value);
+    let describe = |used: &Temperatures| {
+        let (start, end): (f64, f64) = (rounded(used.start), rounded(used.end));
+        let origin = if used.are_automatic { "automatic" } else { "fixed" };
+        format!("start_temperature = {start:?}, end_temperature = {end:?} ({origin})")
+    };
+    let mut parts: Vec<String> = all.iter().map(describe).collect();
+    parts.dedup();
+    if parts.len() > LISTED_SEARCHES {
+        let more = parts.split_off(LISTED_SEARCHES).len();
+        parts.push(format!("{more} more"));
     }
-    if !trace.is_empty() {
-        let over_time = |value: fn(&Sample) -> f64| trace.iter().map(move |(t, s)| (*t, value(s)));
-        page.heading("The search");
-        page.charts(&[
-            Chart::new("Cost", "seconds", "cost")
-                .line("current", over_time(|sample| sample.cost))
-                .line("best", over_time(|sample| sample.best)),
-            Chart::new("Temperature", "seconds", "temperature")
-                .line("temperature", over_time(|sample| sample.temperature)),
-        ])?;
+    (!parts.is_empty()).then(|| format!("temperatures: {}", parts.join("; then ")))
+}
+
+/// One solve: the answer, then the search that found it.
+pub struct SolveReport<'a> {
+    pub case: &'a str,
+    pub summary: &'a str,
+    pub trace: &'a [(f64, Sample)],
+    pub search: &'a Search,
+    pub answer: &'a [Chart],
+}
+
+impl SolveReport<'_> {
+    pub fn page(&self) -> Result<String> {
+        let Self { case, summary, trace, search, answer } = *self;
+        let (mut page, moves) = (Page::new(case), search.stats());
+        page.paragraph(summary);
+        describe_temperatures(search.temperatures()).iter().for_each(|text| page.paragraph(text));
+        search.drift().iter().for_each(|drift| page.paragraph(&format!("Warning: {drift}.")));
+        let samples: Vec<Sample> = trace.iter().map(|point| point.1).collect();
+        let are_fixed = search.temperatures().iter().all(|used| !used.are_automatic);
+        if let Some(warning) = climate::warning(&samples).filter(|_| are_fixed) {
+            page.paragraph(&format!("Warning: {warning}"));
+        }
+        if !answer.is_empty() {
+            page.heading("The answer");
+            page.charts(answer)?;
+        }
+        if !trace.is_empty() {
+            let over_time =
+                |value: fn(&Sample) -> f64| trace.iter().map(move |(t, s)| (*t, value(s)));
+            page.heading("The search");
+            page.charts(&[
+                Chart::new("Cost", "seconds", "cost")
+                    .line("current", over_time(|sample| sample.cost))
+                    .line("best", over_time(|sample| sample.best)),
+                Chart::new("Temperature", "seconds", "temperature").line(
+                    "temperature",
+                    over_time(|sample| sample.temperature).filter(|point| point.1.is_finite()),
+                ),
+            ])?;
+        }
+        if !moves.is_empty() {
+            let row = |stats: &MoveStats| {
+                let rate = 100.0 * stats.accepted as f64 / stats.tries.max(1) as f64;
+                let (tries, accepted) = (stats.tries.to_string(), stats.accepted.to_string());
+                vec![
+                    stats.name.to_owned(),
+                    tries,
+                    accepted,
+                    format!("{rate:.2}%"),
+                    figure(stats.gain),
+                ]
+            };
+            page.heading("The moves");
+            page.table(&["move", "tries", "accepted", "rate", "gain"], moves.iter().map(row));
+        }
+        Ok(page.finish())
     }
-    if !moves.is_empty() {
-        let row = |stats: &MoveStats| {
-            let rate = 100.0 * stats.accepted as f64 / stats.tries.max(1) as f64;
-            let (tries, accepted) = (stats.tries.to_string(), stats.accepted.to_string());
-            vec![stats.name.to_owned(), tries, accepted, format!("{rate:.2}%"), figure(stats.gain)]
-        };
-        page.heading("The moves");
-        page.table(&["move", "tries", "accepted", "rate", "gain"], moves.iter().map(row));
-    }
-    Ok(page.finish())
 }

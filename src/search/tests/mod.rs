@@ -1,3 +1,6 @@
+mod features;
+mod truth;
+
 use super::*;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};

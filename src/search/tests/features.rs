@@ -1,0 +1,247 @@
+//! Acceptance, automatic temperatures, penalties, stalls, snapshots and random numbers.
+
+use super::{Plain, tries};
+use crate::*;
+use std::cell::RefCell;
+use std::rc::Rc;
+
+/// Every move loses the same, and changes nothing else.
+#[derive(Clone)]
+struct Slope(i64);
+
+impl Model for Slope {
+    type Cost = i64;
+    type Move = ();
+
+    fn cost(&self) -> i64 {
+        self.0
+    }
+
+    fn propose(&mut self, _: &mut Step) -> Option<((), i64)> {
+        Some(((), 3))
+    }
+
+    fn apply(&mut self, (): ()) {
+        self.0 += 3;
+    }
+}
+
+#[test]
+fn each_rule_takes_a_loss_as_often_as_it_says() {
+    let rate = |acceptance, temperature| {
+        let mut search = Search::new(Budget::iterations(200_000), 1);
+        search.anneal(
+            Slope(0),
+            &Schedule { acceptance, ..Schedule::between(temperature, temperature) },
+        );
+        search.stats()[0].accepted as f64 / 200_000.0
+    };
+    for temperature in [1.0, 3.0, 30.0] {
+        assert!(
+            (rate(Acceptance::Annealing, temperature) - (-3.0 / temperature).exp()).abs() < 0.003
+        );
+    }
+    assert_eq!([2.9, 3.0].map(|temperature| rate(Acceptance::Threshold, temperature)), [0.0, 1.0]);
+    assert_eq!(
+        [Acceptance::HillClimbing, Acceptance::Late(9)].map(|rule| rate(rule, 99.0)),
+        [0.0; 2]
+    );
+}
+
+#[test]
+fn late_acceptance_needs_to_beat_a_falling_ceiling() {
+    let mut history = crate::search::acceptance::History::new(Acceptance::Late(2), 5.0).unwrap();
+    let tolerances = [4.0, 3.0, 4.0, 4.0, 2.0, 2.0].map(|current| history.advance(current).floor());
+    assert_eq!(tolerances, [0.0, 1.0, 0.0, 0.0, 1.0, 0.0]);
+}
+
+/// Signs on a ring with chords, whose bonds span six decades. Most moves lose next to nothing.
+#[derive(Clone)]
+struct Bonds {
+    strengths: Vec<f64>,
+    signs: Vec<f64>,
+}
+
+impl Bonds {
+    const COUNT: usize = 600;
+
+    fn new() -> Self {
+        let mut rng = Rng::new(2);
+        let mut strength =
+            |site: usize| rng.normal(0.0, 1.0) * if site < Self::COUNT / 2 { 1e6 } else { 1.0 };
+        Self {
+            strengths: (0..3 * Self::COUNT).map(&mut strength).collect(),
+            signs: vec![1.0; Self::COUNT],
+        }
+    }
+
+    fn energy(&self, site: usize) -> f64 {
+        let bond = |(kind, reach): (usize, usize)| {
+            let (ahead, behind) =
+                ((site + reach) % Self::COUNT, (site + Self::COUNT - reach) % Self::COUNT);
+            self.strengths[3 * site + kind] * self.signs[ahead]
+                + self.strengths[3 * behind + kind] * self.signs[behind]
+        };
+        self.signs[site] * [1, 7, 18].into_iter().enumerate().map(bond).sum::<f64>()
+    }
+}
+
+impl Model for Bonds {
+    type Cost = f64;
+    type Move = usize;
+
+    fn cost(&self) -> f64 {
+        (0..Self::COUNT).map(|site| self.energy(site)).sum::<f64>() / 2.0
+    }
+
+    fn propose(&mut self, step: &mut Step) -> Option<(usize, f64)> {
+        let site = step.rng.below(Self::COUNT);
+        Some((site, -2.0 * self.energy(site)))
+    }
+
+    fn apply(&mut self, site: usize) {
+        self.signs[site] = -self.signs[site];
+    }
+}
+
+#[test]
+fn automatic_temperatures_find_the_scale_that_matters_and_tell_it() {
+    let mut search = Search::new(Budget::iterations(300_000), 1);
+    let outcome = search.anneal(Bonds::new(), &Schedule::default());
+    let used = outcome.temperatures.unwrap();
+    assert!(used.are_automatic && (5e5..2e7).contains(&used.start) && used.end < 3e5, "{used:?}");
+    assert_eq!((search.temperatures(), tries(&search)), (&[used][..], 300_000));
+
+    let again = |model, schedule: &Schedule| {
+        Search::new(Budget::iterations(300_000), 2).anneal(model, schedule)
+    };
+    let climbed = again(Bonds::new(), &Schedule::between(0.0, 0.0));
+    let pinned = again(Bonds::new(), &Schedule::between(used.start, used.end));
+    assert!(
+        outcome.cost < 1.03 * climbed.cost && pinned.cost < 1.03 * climbed.cost,
+        "{} {} {}",
+        outcome.cost,
+        pinned.cost,
+        climbed.cost
+    );
+    assert!(!pinned.temperatures.unwrap().are_automatic);
+    assert!(again(outcome.best, &Schedule::default()).cost <= outcome.cost);
+
+    let half_given = Schedule { start_temperature: Some(7e6), ..Schedule::default() };
+    assert_eq!(again(Bonds::new(), &half_given).temperatures.unwrap().start, 7e6);
+}
+
+#[test]
+fn automatic_temperatures_cope_with_any_budget() {
+    for moves in (0..60).chain([100, 300, 1000]) {
+        let mut search = Search::new(Budget::iterations(moves), moves);
+        let outcome = search.anneal(Plain::new(12), &Schedule::default());
+        assert!(outcome.temperatures.is_none_or(|used| used.start >= used.end && used.end >= 0.0));
+        assert_eq!((outcome.cost, tries(&search)), (outcome.best.cost(), moves));
+    }
+}
+
+/// More is better, but more than 10 is forbidden, at a price that rises to no avail until late.
+#[derive(Clone)]
+struct Greed {
+    amount: i64,
+    price: i64,
+}
+
+impl Greed {
+    fn cost_at(&self, amount: i64) -> i64 {
+        self.price * (amount - 10).max(0) - 5 * amount
+    }
+}
+
+impl Model for Greed {
+    type Cost = i64;
+    type Move = i64;
+    const MOVES: &'static [&'static str] = &["up", "down"];
+
+    fn cost(&self) -> i64 {
+        self.cost_at(self.amount)
+    }
+
+    fn true_cost(&self, cost: i64) -> Option<i64> {
+        Some(if self.amount > 10 { i64::MAX } else { cost })
+    }
+
+    fn reweigh(&mut self, progress: f64) -> bool {
+        self.price = (10.0 * progress) as i64;
+        true
+    }
+
+    fn propose(&mut self, step: &mut Step) -> Option<(i64, i64)> {
+        let amount = (self.amount + if step.name == "up" { 1 } else { -1 }).min(30);
+        Some((amount, self.cost_at(amount) - self.cost()))
+    }
+
+    fn apply(&mut self, amount: i64) {
+        self.amount = amount;
+    }
+}
+
+#[test]
+fn the_best_state_is_judged_by_its_true_cost() {
+    let costs = Rc::new(RefCell::new(Vec::new()));
+    let seen = costs.clone();
+    let mut search = Search::new(Budget::iterations(20_000), 1)
+        .with_verified_deltas(true)
+        .with_observer(move |sample| seen.borrow_mut().push(sample.cost));
+    let outcome = search.anneal(Greed { amount: 0, price: 0 }, &Schedule::between(0.1, 0.1));
+    assert_eq!((outcome.best.amount, outcome.cost), (10, -50));
+    assert!(costs.borrow().contains(&-150.0) && costs.borrow().last() == Some(&-50.0));
+    assert!(search.mismatch().is_none() && search.drift().is_none());
+}
+
+#[test]
+fn a_stall_stops_or_reheats() {
+    let run = |on_stall| {
+        let temperatures = Rc::new(RefCell::new(Vec::new()));
+        let seen = temperatures.clone();
+        let mut search = Search::new(Budget::iterations(400_000), 1)
+            .with_observer(move |sample| seen.borrow_mut().push(sample.temperature));
+        let schedule = Schedule { stall_moves: 30_000, on_stall, ..Schedule::between(0.3, 0.01) };
+        assert_eq!(search.anneal(Plain::new(15), &schedule).cost, 0.0);
+        let rises = temperatures.borrow().windows(2).filter(|pair| pair[1] > pair[0]).count();
+        (tries(&search), rises)
+    };
+    assert!(matches!(run(OnStall::Stop), (30_000..100_000, 0)));
+    assert!(matches!(run(OnStall::Reheat), (400_000, 3..14)));
+}
+
+#[test]
+fn snapshots_come_at_even_steps_of_the_whole_budget() {
+    let taken = Rc::new(RefCell::new(Vec::new()));
+    let album = taken.clone();
+    let mut search = Search::new(Budget::iterations(4000), 1)
+        .with_snapshots(8, move |step, answer| album.borrow_mut().push((step, answer)));
+    let (text, schedule) =
+        (|best: &Plain| format!("{:09}", best.cost()).into_bytes(), Schedule::between(9.0, 1.0));
+    let first =
+        search.with_share(0.5, |search| search.anneal_watched(Plain::new(200), &schedule, text));
+    search.anneal_watched(first.best, &schedule, text);
+    let taken = taken.borrow();
+    assert!(taken.iter().map(|snapshot| snapshot.0).eq(0..8));
+    assert!(taken.windows(2).all(|pair| pair[1].1 < pair[0].1));
+}
+
+#[test]
+fn ranges_and_normal_draws_have_their_shapes() {
+    let rng = &mut Rng::new(1);
+    let mut seen: Vec<i8> = (0..9000).map(|_| rng.range(i8::MIN..=i8::MAX)).collect();
+    seen.sort_unstable();
+    seen.dedup();
+    assert_eq!(seen.len(), 256);
+    assert!((0..999).all(|_| (-3..-1).contains(&rng.range(-3i64..-1))));
+    assert!((0..999).all(|_| rng.range(1.0..1.0 + f32::EPSILON) == 1.0));
+    assert!((0..99).any(|_| rng.range(0..=u64::MAX) > 1 << 63));
+    let moments = |draws: Vec<f64>| {
+        [1, 2].map(|power| draws.iter().map(|x| x.powi(power)).sum::<f64>() / 1e5)
+    };
+    let [mean, square] = moments((0..100_000).map(|_| rng.normal(2.0, 3.0)).collect());
+    assert!((mean - 2.0).abs() < 0.03 && (square - 13.0).abs() < 0.2);
+    let [mean, square] = moments((0..100_000).map(|_| rng.range(-3.0..3.0)).collect());
+    assert!(mean.abs() < 0.02 && (square - 3.0).abs() < 0.03);
+}
