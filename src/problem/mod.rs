@@ -24,5 +24,7 @@ pub use error::{Error, ErrorKind, Result};
 pub use reader::Reader;
 pub use settings::Settings;
 pub use summary::Summary;
+#[cfg(feature = "tools")]
+pub(crate) use tooling::NO_CHECKER;
 pub use tooling::Tooling;
 pub use writer::Writer;

@@ -3,12 +3,14 @@
 use super::{Chart, Error, Reader, Result, Settings, Summary, Writer};
 use crate::search::Rng;
 
+pub(crate) const NO_CHECKER: &str = "this problem has no checker";
+
 /// A problem's checker, generator, pictures and files. None of it goes into a flattened file.
 pub trait Tooling {
     /// The name for `--problem`.
     const NAME: &'static str;
     /// What [`Summary::result`] counts, such as "servers".
-    const RESULT: &'static str;
+    const RESULT: &'static str = "result";
     /// The default config, as TOML.
     const CONFIG: &'static str = "";
     /// The search space for `tune`, as TOML.
@@ -25,8 +27,10 @@ pub trait Tooling {
     /// Reads a case and an answer, and scores the answer without the solver's incremental code.
     ///
     /// The first broken rule is an error from [`Reader::broken_rule`]. The caller checks that
-    /// nothing is left in either file.
-    fn check(input: &mut Reader, answer: &mut Reader) -> Result<Summary>;
+    /// nothing is left in either file. Without this, `bench` and `tune` need a contest's scorer.
+    fn check(_input: &mut Reader, _answer: &mut Reader) -> Result<Summary> {
+        Err(Error::malformed(NO_CHECKER))
+    }
 
     /// Writes a random case. Without this, the commands need cases from files.
     fn generate(_options: &Settings, _rng: &mut Rng, _output: &mut Writer) -> Result<()> {

@@ -39,6 +39,13 @@ pub trait Cost: Copy + PartialOrd + Add<Output = Self> + Send {
     /// The nearest `f64`.
     fn to_f64(self) -> f64;
 
+    /// Whether this change loses more than `tolerance`. Integers answer without a conversion, which
+    /// settles the hardest branch of the search sooner.
+    #[doc(hidden)]
+    fn loses_over(self, goal: Goal, tolerance: f64) -> bool {
+        goal.loss(self.to_f64()) > tolerance
+    }
+
     /// The number with all its digits, for an error message.
     fn to_text(self) -> String {
         self.to_f64().to_string()
@@ -55,6 +62,13 @@ macro_rules! impl_cost {
                 self as f64
             }
 
+            #[inline]
+            fn loses_over(self, goal: Goal, tolerance: f64) -> bool {
+                let most = tolerance as Self;
+                if goal == Goal::Minimise { self > most } else { self < -most }
+            }
+
+            #[cfg(not(unused = "with_verified_deltas"))]
             fn to_text(self) -> String {
                 self.to_string()
             }

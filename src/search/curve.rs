@@ -72,6 +72,10 @@ pub(super) fn spread(levels: &[Level], ratio: f64, worth_of_time: f64) -> Vec<f6
             / (worth_of_time + f64::MIN_POSITIVE);
         *weight = liveliness * at_stake.clamp(0.0, 1.0) + f64::EPSILON;
     }
+    // A long run goes on moving some way below where its pilot froze.
+    for level in 1..weights.len() {
+        weights[level] = weights[level].max(weights[level - 1] * ratio * ratio.sqrt());
+    }
     let total: f64 = weights.iter().sum();
     let mut curve = Vec::new();
     for (level, weight) in levels.iter().zip(weights) {

@@ -31,6 +31,8 @@ pub(super) struct Ledger<M: Model> {
     pub drift: Option<Drift>,
     /// The model is in the best state so far, and `saved` has no copy of it yet.
     pub is_unsaved: bool,
+    /// Set by each copy, for the walk to clear.
+    pub has_copied: bool,
     pub saved: M,
     saved_cost: M::Cost,
     /// Whether `saved` can be asked for its cost, unless that cost is known for certain.
@@ -50,6 +52,7 @@ impl<M: Model> Ledger<M> {
             best_cost,
             drift: None,
             is_unsaved: false,
+            has_copied: false,
             saved: copy,
             saved_cost: best_cost,
             saved_whole: None,
@@ -58,7 +61,6 @@ impl<M: Model> Ledger<M> {
     }
 
     /// Whether a move with this loss can leave a worse state.
-    #[inline]
     pub fn may_worsen(&self, loss: f64) -> bool {
         // A true cost of its own can rise while the cost falls.
         loss > 0.0 || loss.is_nan() || self.model.true_cost(self.cost).is_some()
@@ -104,7 +106,8 @@ impl<M: Model> Ledger<M> {
     pub fn save_best(&mut self) {
         if std::mem::take(&mut self.is_unsaved) {
             let is_whole = model::save(&self.model, &mut self.saved);
-            (self.saved_cost, self.saved_whole) = (self.best_cost, Some(is_whole));
+            (self.saved_cost, self.saved_whole, self.has_copied) =
+                (self.best_cost, Some(is_whole), true);
         }
     }
 
@@ -146,7 +149,7 @@ impl<M: Model> Ledger<M> {
             let slack = rounding * self.peak.max(found.to_f64().abs());
             let is_rounding = (summed.to_f64() - found.to_f64()).abs() < slack;
             if summed != found && !is_rounding && self.drift.is_none() {
-                let (summed, found) = (summed.to_text(), found.to_text());
+                let (summed, found) = (summed.to_f64(), found.to_f64());
                 self.drift = Some(Drift(format!(
                     "the deltas add up to {summed}, but the cost is {found}; --verify-deltas finds the move"
                 )));

@@ -226,7 +226,10 @@ impl<M: Model> Walk<M> {
     ) -> (MoveStats, bool) {
         let mut step = Step::new(self.rng.clone(), kind, M::MOVES[kind], progress);
         let (mut done, mut rest, mut must_pause) = (MoveStats::default(), factors.iter(), false);
-        let is_heavy = self.copy_nanos > HEAVY_COPY_NANOS;
+        let (is_heavy, is_probing) =
+            (self.copy_nanos > HEAVY_COPY_NANOS, self.probed_losses.is_some());
+        #[cfg(not(unused = "late"))]
+        let is_late = self.history.is_some();
         #[cfg(not(unused = "applies_first"))]
         if M::APPLIES_FIRST {
             self.ledger.save_best();
@@ -234,32 +237,27 @@ impl<M: Model> Walk<M> {
         for &factor in &mut rest {
             let tolerance = temperature * f64::from(factor);
             #[cfg(not(unused = "late"))]
-            let tolerance = match &mut self.history {
-                Some(history) => history.advance(M::GOAL.loss(self.ledger.cost.to_f64())),
-                None => tolerance,
-            };
+            let tolerance = if is_late { self.late_tolerance() } else { tolerance };
             (step.tolerance, step.is_forced) = (tolerance, false);
             let Some((change, delta)) = self.ledger.model.propose(&mut step) else { continue };
             let loss = M::GOAL.loss(delta.to_f64());
-            if !step.is_forced && (loss > tolerance || self.withholds(loss)) {
+            // Whether a move that passes loses is hard to predict, so nothing branches on that.
+            let is_unusual = self.ledger.is_unsaved | is_probing | loss.is_nan();
+            if delta.loses_over(M::GOAL, tolerance) && !step.is_forced
+                || is_unusual && !self.prepare(loss, step.is_forced)
+            {
                 #[cfg(not(unused = "undo"))]
                 self.ledger.model.undo(change);
                 continue;
-            }
-            // Whether a move loses is hard to predict, so nothing here branches on that alone.
-            if self.ledger.is_unsaved && self.ledger.may_worsen(loss) {
-                self.ledger.save_best();
-                must_pause = is_heavy;
             }
             done.count(loss);
             self.ledger.apply(change, delta);
             #[cfg(not(unused = "applies_first"))]
             if M::APPLIES_FIRST && self.ledger.is_unsaved {
                 self.ledger.save_best();
-                must_pause = is_heavy;
             }
-            must_pause |= self.ledger.is_optimal;
-            if must_pause {
+            if self.ledger.is_optimal || is_heavy && std::mem::take(&mut self.ledger.has_copied) {
+                must_pause = true;
                 break;
             }
         }
@@ -267,16 +265,26 @@ impl<M: Model> Walk<M> {
         (MoveStats { tries: (factors.len() - rest.len()) as u64, ..done }, must_pause)
     }
 
-    /// Whether a move that is within the tolerance is rejected all the same.
-    #[inline]
-    fn withholds(&mut self, loss: f64) -> bool {
-        if loss.is_nan() {
-            // From one infinite cost to another is the only way out of such states.
-            return self.ledger.cost.to_f64().is_finite();
+    #[cfg(not(unused = "late"))]
+    #[cold]
+    fn late_tolerance(&mut self) -> f64 {
+        let current = M::GOAL.loss(self.ledger.cost.to_f64());
+        self.history.as_mut().map_or(0.0, |history| history.advance(current))
+    }
+
+    /// Does what is seldom needed before a move that passes. Returns whether to take it.
+    #[inline(never)]
+    fn prepare(&mut self, loss: f64, is_forced: bool) -> bool {
+        // From one infinite cost to another is the only way out of such states.
+        let mut is_taken = !loss.is_nan() || !self.ledger.cost.to_f64().is_finite();
+        if let (Some(losses), false) = (&mut self.probed_losses, is_forced) {
+            losses.push(loss);
+            is_taken &= loss.max(0.0) == 0.0;
         }
-        let Some(losses) = &mut self.probed_losses else { return false };
-        losses.push(loss);
-        loss > 0.0
+        if is_taken && self.ledger.may_worsen(loss) {
+            self.ledger.save_best();
+        }
+        is_taken
     }
 
     /// The same moves as `try_moves`, with the cost recomputed after each. It ends at a mismatch.

@@ -1,8 +1,11 @@
 //! Arguments in, exit code out.
 
+use super::bench::Subject;
+use super::project_file;
 use super::{bench, check, flatten, generate, new, solve, tune};
 use crate::problem::{self, ErrorKind};
 use crate::tools::shared::clock::ProcessClock;
+use crate::tools::shared::interrupt;
 use crate::tools::shared::{Entry, OwnCrate, files};
 use anyhow::{Result, anyhow};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
@@ -34,7 +37,7 @@ enum Command {
     Generate(generate::Args),
     /// Write the solver as one Rust file for a judge
     Flatten(flatten::Args),
-    /// Run many cases, check the answers and compare with a saved run
+    /// Run any solver on many cases, score the answers and compare with earlier runs
     Bench(bench::Args),
     /// Search for better parameters
     Tune(tune::Args),
@@ -45,7 +48,9 @@ enum Command {
 /// Runs the command line. `own` is the crate that defines the problems.
 pub fn main(entries: &[Entry], own: &OwnCrate) -> ExitCode {
     let clock = ProcessClock::start();
-    let Err(error) = run(entries, own, &clock) else { return ExitCode::SUCCESS };
+    let done = run(entries, own, &clock);
+    interrupt::resume();
+    let Err(error) = done else { return ExitCode::SUCCESS };
     let kind = error.chain().find_map(|cause| {
         let io = cause.downcast_ref::<io::Error>().map(|error| ErrorKind::Io(error.kind()));
         io.or(cause.downcast_ref::<problem::Error>().map(problem::Error::kind))
@@ -62,7 +67,10 @@ fn run(entries: &[Entry], own: &OwnCrate, clock: &ProcessClock) -> Result<()> {
     let mut parser = Cli::command().mut_arg("problem", |problem| {
         problem.help(format!("The problem: {names}")).hide(entries.len() == 1)
     });
-    let matches = parser.get_matches_mut();
+    let matches = parser
+        .clone()
+        .get_matches_from(project_file::with_its_flags(&parser, std::env::args_os().collect())?);
+    parser.build();
     let cli = Cli::from_arg_matches(&matches)?;
     if let Some(command) = matches.subcommand_name() {
         // These would be taken for flags of a solve that never happens.
@@ -80,9 +88,10 @@ fn run(entries: &[Entry], own: &OwnCrate, clock: &ProcessClock) -> Result<()> {
         (None, _) => Err(anyhow!("--problem is missing: expected one of {names}")),
         (Some(name), _) => entries
             .iter()
-            .find(|entry| entry.name == name)
+            .find(|entry| entry.name.eq_ignore_ascii_case(name))
             .ok_or_else(|| anyhow!("--problem: expected one of {names}, found {name:?}")),
     };
+    let is_named = cli.problem.is_some();
     match cli.command.unwrap_or(Command::Solve(cli.solve)) {
         Command::Solve(args) => solve::run(entry?, &args, clock),
         Command::Check(args) => check::run(entry?, &args),
@@ -92,8 +101,12 @@ fn run(entries: &[Entry], own: &OwnCrate, clock: &ProcessClock) -> Result<()> {
             let position = entries.iter().take_while(|other| other.name != entry.name).count();
             flatten::run(entry, position, own, &args)
         }
-        Command::Bench(args) => bench::run(entry?, &args),
-        Command::Tune(args) => tune::run(entry?, &args),
+        Command::Bench(args) if args.runs_nothing() && (is_named || entry.is_ok()) => {
+            bench::scoreboard(Some(entry?.name), &args)
+        }
+        Command::Bench(args) if args.runs_nothing() => bench::scoreboard(None, &args),
+        Command::Bench(args) => bench::run(&Subject::new(entry, is_named, &args.subject)?, &args),
+        Command::Tune(args) => tune::run(&Subject::new(entry, is_named, &args.subject)?, &args),
         Command::New(args) => new::run(&args),
     }
 }

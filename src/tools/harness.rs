@@ -30,7 +30,7 @@ impl Harness {
     pub fn new(entry: Entry) -> Self {
         let settings = ConfigArgs::default().load(&entry).expect("a valid config");
         if !entry.space.is_empty() {
-            Space::load(&entry, None, &settings).expect("a valid search space");
+            Space::load(Some(&entry), Some(&entry), None, &settings).expect("a valid search space");
         }
         Self { defaults: config::values(&settings), entry }
     }
@@ -97,7 +97,7 @@ impl Harness {
     /// Reads `bytes` as each stored format. As a config, it also solves `case`.
     pub fn stored(&self, case: &[u8], bytes: &[u8]) {
         let (mut settings, text) = (self.settings(), text::read_all(bytes).expect("a slice"));
-        let _ = Space::parse(&self.entry, "the space", &text, &settings);
+        let _ = Space::parse(Some(&self.entry), "the space", &text, &settings);
         let _ = (BenchRun::from_json("the run", &text), ReplayLog::from_json("the log", &text));
         let _ = Contents::parse("the journal", &text, "");
         if config::add_toml(&mut settings, "the config", &text)

@@ -9,6 +9,7 @@ mod flatten;
 mod generate;
 pub mod harness;
 mod new;
+mod project_file;
 mod shared;
 mod solve;
 mod tune;

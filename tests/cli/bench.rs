@@ -61,4 +61,28 @@ fn lock_step_catches_a_program_that_reads_ahead() {
     };
     assert_eq!(verdict(&format!("{LEHR} --problem buffer")), "ok");
     assert_eq!(verdict(&format!("cat > all; {LEHR} --problem buffer < all")), "late");
+    assert_eq!(verdict(&format!("sleep 600 & {LEHR} --problem buffer")), "ok");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_lehr_solver_runs_under_a_tester_and_a_scorer() {
+    let desk = Desk::new();
+    let bench = |flags: &str| {
+        let own =
+            "bench --problem messages --seeds 0..1 --size 90 --iterations 99 --set guide.noise=2";
+        desk.lehr(&format!("{own} --json {flags}")).json()["cases"][0]["result"].as_f64().unwrap()
+    };
+    desk.write(
+        "tester",
+        format!("cat > case; \"$@\" < case > answer; {LEHR} check --problem messages case answer"),
+    );
+    let pattern = "--score-regex 'points (\\d+)'";
+    assert_eq!(bench(""), bench(&format!("--command 'sh tester {{solver}}' {pattern}")));
+    assert_eq!(
+        bench(""),
+        bench(&format!(
+            "--scorer '{LEHR} check --problem messages {{input}} {{output}}' {pattern}"
+        ))
+    );
 }

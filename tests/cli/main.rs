@@ -5,6 +5,7 @@ mod brute_force;
 mod flatten;
 mod input;
 mod ordinary_rust;
+mod outside;
 mod own_problem;
 mod solve;
 mod stored;

@@ -53,8 +53,19 @@ fn from_new_to_a_submitted_file() {
     cargo(&desk, "run -- flatten --config tuned.toml --iterations 99 --verify")
         .fails(0, "same bytes");
 
+    // Switched to minimising, its score is a cost. A fall in that is a gain.
+    let originals = [moves, "knapsack/src/solver.rs"].map(|file| (file, desk.read(file)));
+    originals
+        .iter()
+        .for_each(|(file, text)| desk.write(file, text.replace("Maximise", "Minimise")));
+    cargo(&desk, "run -- bench --seeds 0..6 --iterations 0").ok();
+    let bench = cargo(&desk, "run -- bench --seeds 0..6 --iterations 300 --against last").ok();
+    assert!(bench.out.contains("wins 6") && bench.out.contains("a real gain"), "{}", bench.out);
+    originals.iter().for_each(|(file, text)| desk.write(file, text));
+
     // A wrong delta is named, with a command that repeats it even though the run was timed.
     replace(&desk, moves, "sign * item.value", ")", "sign * item.value + 1");
+    cargo(&desk, "run -- --demo --iterations 9000").fails(0, "--verify-deltas finds the move");
     let caught = cargo(&desk, "run -- --demo --time-ms 60000 --verify-deltas")
         .fails(1, "was applied at iteration");
     let (finding, command) = caught.err.split_once("to repeat it: ").unwrap();

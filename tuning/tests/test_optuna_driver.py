@@ -57,6 +57,32 @@ def test_sqlite_is_the_default_and_the_result_is_a_config(tmp_path):
     assert f'"mean_score":{study.best_value}' in run.stdout
 
 
+def test_an_outside_solver_is_minimised_resumed_and_never_mixed(tmp_path):
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in/1.txt").write_text("1")
+    (tmp_path / "s.toml").write_text("[parameters]\nknob = { type = 'log', low = 1, high = 99 }")
+
+    def search(trials, *flags, command="echo Score = {knob}"):
+        own = [f"--lehr={LEHR}", "--space=s.toml", "--seed=1", f"--trials={trials}", "--"]
+        bench = ["--cases=in", f"--command={command}", "--set=knob=90", "--minimise", *flags]
+        words = [sys.executable, ROOT / "tuning/optuna_driver.py", *own, *bench]
+        return subprocess.run(words, cwd=tmp_path, check=False, capture_output=True, text=True)
+
+    assert "fails on 1.txt: exit status: 3: oh" in search(3, command="echo oh >&2; exit 3").stderr
+    assert search(3).returncode == 0
+    best = search(6).stdout
+    study = optuna.load_study(study_name="s", storage=f"sqlite:///{tmp_path}/lehr-tuning.db")
+    knobs = [trial.params["knob"] for trial in study.get_trials(states=[TrialState.COMPLETE])]
+    assert knobs[0] == 90
+    assert len(set(knobs)) == 6
+    assert f"knob = {min(knobs)}" in best
+
+    assert "another budget" in search(6, "--time-ms=9000").stderr
+    (tmp_path / "in/1.txt").write_text("2")
+    assert "another set of cases" in search(7).stderr
+    assert len(study.trials) == 7
+
+
 def test_a_bad_space_is_named(tmp_path):
     (tmp_path / "space.toml").write_text("[parameters]\nguide.noise = { type = 'normal' }")
     command = driver("--trials=1", "--space=space.toml")

@@ -12,11 +12,13 @@ use std::path::{Path, PathBuf};
 
 const MOST_SEEDS: u64 = 1_000_000;
 
+const NO_GENERATOR: &str = "--seeds needs the generator of a --problem; give --cases";
+
 #[derive(clap::Args)]
-#[command(group = clap::ArgGroup::new("source").args(["cases", "seeds"]).required(true))]
+
 pub(in crate::tools) struct CaseArgs {
     /// A folder of cases: its *.txt and *.in files, or all of its files if it has none of those
-    #[arg(long, value_name = "DIR", conflicts_with_all = ["size", "shape", "generator"])]
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["seeds", "size", "shape", "generator"])]
     cases: Option<PathBuf>,
     /// Generated cases: A..B leaves B out, and A..=B takes it in
     #[arg(long, value_name = "A..B", value_parser = seed_range)]
@@ -49,7 +51,11 @@ enum Origin {
 }
 
 impl CaseArgs {
-    pub fn list(&self, entry: &Entry) -> Result<Vec<BenchCase>> {
+    pub fn list(&self, entry: Option<&Entry>) -> Result<Vec<BenchCase>> {
+        ensure!(
+            self.cases.is_some() || self.seeds.is_some(),
+            "the cases are required: give --cases DIR or --seeds A..B, here or in lehr.toml"
+        );
         let mut origins = Vec::new();
         if let Some(folder) = &self.cases {
             let files =
@@ -58,8 +64,9 @@ impl CaseArgs {
             origins.extend(files.into_iter().map(Origin::File));
         }
         if let Some(seeds) = self.seeds.clone() {
-            let options =
-                std::sync::Arc::new(config::values(&self.shape.options(entry, &self.generator)?));
+            let options = std::sync::Arc::new(config::values(
+                &self.shape.options(entry.context(NO_GENERATOR)?, &self.generator)?,
+            ));
             origins.extend(seeds.map(|seed| Origin::Seed(seed, options.clone())));
         }
         let case = |origin: Origin| {
@@ -78,22 +85,25 @@ impl CaseArgs {
 }
 
 impl BenchCase {
-    /// Writes the case as plain text, which any program can read.
-    pub fn write(&self, entry: &Entry, sink: &mut dyn Write) -> Result<()> {
+    /// Writes the case. That of a lehr problem becomes plain text, which any program can read.
+    pub fn write(&self, entry: Option<&Entry>, sink: &mut dyn Write) -> Result<()> {
         self.origin.write(entry, sink)
     }
 }
 
 impl Origin {
-    fn write(&self, entry: &Entry, sink: &mut dyn Write) -> Result<()> {
+    fn write(&self, entry: Option<&Entry>, sink: &mut dyn Write) -> Result<()> {
         match self {
+            Self::File(path) if entry.is_none() => {
+                Ok(io::copy(&mut Source::open(path)?.stream, sink).map(drop)?)
+            }
             Self::File(path) => {
                 Ok(io::copy(&mut PlainText::new(Source::open(path)?.stream), sink).map(drop)?)
             }
             Self::Seed(seed, values) => {
                 let mut options = Settings::default();
                 config::add_values(&mut options, values, "the generator's options");
-                generate::write_case(entry, &options, *seed, sink)
+                generate::write_case(entry.context(NO_GENERATOR)?, &options, *seed, sink)
             }
         }
     }

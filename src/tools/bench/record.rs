@@ -1,10 +1,13 @@
 //! A bench run, as `--json` prints it and `--save` stores it.
 
-use super::Comparison;
+use super::compare::Comparison;
+use super::ranking::Ranking;
 use crate::tools::shared::clock::Limit;
 use crate::tools::shared::config::Values;
 use crate::tools::shared::stored::Stored;
+use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
+use std::collections::HashMap;
 
 #[derive(Serialize, Deserialize)]
 pub(in crate::tools) struct BenchRun {
@@ -17,6 +20,19 @@ pub(in crate::tools) struct BenchRun {
     pub mean_score: f64,
     pub cases: Vec<CaseResult>,
     pub against: Option<Comparison>,
+    /// The fields from here on are missing in the oldest files.
+    pub scorer: Option<String>,
+    #[serde(default)]
+    pub ranking: Ranking,
+    /// Whether a lower result is better.
+    #[serde(default)]
+    pub minimise: bool,
+    pub mean_relative: Option<f64>,
+    pub jobs: Option<u16>,
+    /// When it started, in UTC.
+    pub time: Option<String>,
+    pub commit: Option<String>,
+    pub comment: Option<String>,
 }
 
 impl Stored for BenchRun {
@@ -47,19 +63,99 @@ pub(in crate::tools) struct CaseResult {
     pub score: f64,
     pub time_ms: f64,
     pub peak_memory_mib: f64,
+    /// Its share of the best that was known for the case.
+    pub relative: Option<f64>,
+    /// Whether it was ended from outside, so that nothing is known of its answer.
+    #[serde(default)]
+    pub killed: bool,
+    /// What `[DATA]` lines said.
+    #[serde(default)]
+    pub data: Values,
+}
+
+impl CaseResult {
+    /// The result and the score, unless it failed.
+    pub fn figures(&self) -> Option<(f64, f64)> {
+        self.result.filter(|_| self.verdict == Verdict::Ok).map(|result| (result, self.score))
+    }
+
+    /// What it is ranked by, unless it failed.
+    pub fn value(&self, ranking: Ranking) -> Option<f64> {
+        self.figures()
+            .map(|(result, score)| if ranking == Ranking::LowResult { result } else { score })
+    }
+
+    /// With the same key, two runs met the same case.
+    pub fn key(&self) -> (&str, u32) {
+        (&self.name, self.input_crc32)
+    }
+
+    pub fn describe_verdict(&self) -> String {
+        let verdict = format!("{:?}", self.verdict).to_lowercase();
+        match &self.detail {
+            Some(detail) => format!("{verdict}: {}", detail.replace(char::is_control, "?")),
+            None => verdict,
+        }
+    }
+}
+
+/// Fails if a problem's score rises with a result that is to be minimised.
+pub(in crate::tools) fn reject_backward_score(
+    case: &str,
+    new: (f64, f64),
+    old: (f64, f64),
+) -> Result<()> {
+    ensure!(
+        (new.0 - old.0) * (new.1 - old.1) <= 0.0,
+        "the problem minimises, but on {case} its score rose and fell with its result; \
+         make a lower result score higher, or give --minimise to rank by the result"
+    );
+    Ok(())
 }
 
 impl BenchRun {
-    /// By how much a case's score is above this run's on the same case.
-    pub fn lead_of(&self, case: &CaseResult) -> Option<f64> {
-        let same = self
-            .cases
-            .iter()
-            .find(|old| old.input_crc32 == case.input_crc32 && old.name == case.name);
-        same.map(|old| case.score - old.score)
+    /// Each case's twin in `baseline`.
+    pub fn twins<'a>(&self, baseline: &'a Self) -> Vec<Option<&'a CaseResult>> {
+        let old: HashMap<_, _> = baseline.cases.iter().map(|case| (case.key(), case)).collect();
+        self.cases.iter().map(|case| old.get(&case.key()).copied()).collect()
     }
 
-    pub fn differences(&self, baseline: &Self) -> Vec<f64> {
-        self.cases.iter().filter_map(|case| baseline.lead_of(case)).collect()
+    /// By how much each case is better than its twin.
+    pub fn leads(&self, baseline: &Self) -> Vec<Option<f64>> {
+        let lead = |(new, old): (&CaseResult, Option<&CaseResult>)| {
+            Some(self.ranking.lead(new.value(self.ranking), old?.value(self.ranking)))
+        };
+        self.cases.iter().zip(self.twins(baseline)).map(lead).collect()
+    }
+
+    pub fn compared_with(&self, baseline: &Self) -> Comparison {
+        let leads = self.cases.iter().zip(self.leads(baseline));
+        let leads: Vec<_> =
+            leads.filter_map(|(case, lead)| Some((case.input_crc32, lead?))).collect();
+        let budget = |run: &Self| run.limit.map_or("none".to_owned(), |limit| limit.to_string());
+        let mut caveats = Vec::new();
+        let mut differ = |what: &str, new: String, old: String| {
+            caveats.extend(
+                (new != old)
+                    .then(|| format!("the runs have different {what}: {new} now, {old} then")),
+            );
+        };
+        differ("budgets", budget(self), budget(baseline));
+        differ("threads", self.threads.to_string(), baseline.threads.to_string());
+        differ(
+            "scorers",
+            self.scorer.clone().unwrap_or("none".into()),
+            baseline.scorer.clone().unwrap_or("none".into()),
+        );
+        if let (Some(new), Some(old), false) =
+            (self.jobs, baseline.jobs, matches!(self.limit, Some(Limit::Iterations(_))))
+        {
+            differ("numbers of jobs", new.to_string(), old.to_string());
+        }
+        for (run, which, other) in [(self, "this", "the saved"), (baseline, "the saved", "this")] {
+            let missing = run.cases.len().saturating_sub(leads.len());
+            caveats.extend((missing > 0).then(|| format!("{missing} of {which} run's {} cases are missing from {other} one, and are left out", run.cases.len())));
+        }
+        Comparison { caveats, ..Comparison::new(leads) }
     }
 }

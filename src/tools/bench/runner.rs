@@ -1,94 +1,104 @@
 //! Runs a program on cases, and gives each a verdict.
 
-use super::process::{self, Finished};
+use super::cases::{BenchCase, CaseArgs};
+use super::process::{self, Ending, Finished, Limits};
 use super::record::{CaseResult, Verdict};
-use super::{BenchCase, CaseArgs};
+use super::scoring::{self, CaseFiles};
+use super::subject::Subject;
+use super::workspace::Workspace;
+use super::{lock_step, printout, shell};
 use crate::problem::Summary;
 use crate::tools::shared::clock::Limit;
-use crate::tools::shared::config::Values;
-use crate::tools::shared::{Entry, files, text};
+use crate::tools::shared::config::{self, Values};
+use crate::tools::shared::{files, interrupt};
 use anyhow::{Context, Result};
 use indicatif::ProgressBar;
 use rayon::prelude::*;
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, BufWriter, Write};
+use std::fs::{self, File};
+use std::io::BufWriter;
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
+use std::sync::mpsc;
 use std::time::Duration;
 
 /// How long after its time limit a process may exit.
 const GRACE: Duration = Duration::from_millis(50);
+/// How long the last replies may take to arrive once the program is gone.
+const LAST_REPLIES: Duration = Duration::from_secs(1);
+/// Of standard error, and of a flood, only this much of the end is kept.
+const KEPT_BYTES: u64 = 1 << 20;
 
-pub(in crate::tools) enum Program<'a> {
-    /// This binary.
-    Own {
-        settings: &'a Values,
-        seed: u64,
-        threads: u16,
-    },
-    Shell(&'a str),
+/// What differs between the runs of one subject.
+pub(in crate::tools) struct Variant<'a> {
+    pub settings: &'a Values,
+    pub seed: u64,
+    pub threads: u16,
 }
 
 pub(in crate::tools) struct Runner<'a> {
-    entry: &'a Entry,
+    subject: &'a Subject<'a>,
     limit: Option<Limit>,
     timeout: Duration,
-    lock_step: bool,
+    pub lock_step: bool,
+    /// Where each case's output goes, if it is kept.
+    pub archive: Option<&'a Path>,
     pool: rayon::ThreadPool,
+    /// One for each thread of the pool, or none if all work in the current folder.
+    workspaces: Vec<Workspace>,
 }
 
+type Fault = (Verdict, String);
+
 impl<'a> Runner<'a> {
-    pub fn new(
-        entry: &'a Entry,
-        limit: Option<Limit>,
-        args: &CaseArgs,
-        lock_step: bool,
-    ) -> Result<Self> {
+    pub fn new(subject: &'a Subject<'a>, limit: Option<Limit>, args: &CaseArgs) -> Result<Self> {
         let usual = limit
             .and_then(Limit::time)
             .map_or(Duration::from_secs(60), |time| 2 * time + Duration::from_secs(1));
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(args.jobs.into()).build()?;
+        let has_tools = subject.checker().is_none()
+            || subject.own_solver().is_some() && subject.args.command.is_some();
+        let apart = if args.jobs > 1 && has_tools { args.jobs } else { 0 };
+        let workspaces = (0..apart).map(|_| Workspace::new()).collect::<Result<_, _>>();
         Ok(Self {
-            entry,
+            subject,
             limit,
             timeout: args.timeout_ms.map_or(usual, Duration::from_millis),
-            lock_step,
-            pool,
+            lock_step: false,
+            archive: None,
+            pool: rayon::ThreadPoolBuilder::new().num_threads(args.jobs.into()).build()?,
+            workspaces: workspaces.context("cannot make a working folder for each job")?,
         })
     }
 
     pub fn run_all(
         &self,
-        program: &Program,
+        variant: &Variant,
         cases: &[BenchCase],
         bar: &ProgressBar,
     ) -> Result<Vec<CaseResult>> {
-        let run = |case| self.run(program, case).inspect(|_| bar.inc(1));
+        let run = |case| self.run(variant, case).inspect(|_| bar.inc(1));
         self.pool.install(|| cases.par_iter().with_max_len(1).map(run).collect())
     }
 
-    fn run(&self, program: &Program, case: &BenchCase) -> Result<CaseResult> {
-        let folder = tempfile::tempdir()?;
-        let [input, answer, errors] =
-            ["case", "answer", "errors"].map(|name| folder.path().join(name));
-        case.write(self.entry, &mut File::create(&input)?)?;
-        let mut command = self.command(program)?;
-        command.stderr(File::create(&errors)?);
-        let finished = if self.lock_step {
-            let (requests, replies) =
-                (files::read_text(&input)?, BufWriter::new(File::create(&answer)?));
-            command.stdin(Stdio::piped()).stdout(Stdio::piped());
-            // A dialogue that breaks off shows in the verdict.
-            process::run(command, self.timeout, |child| {
-                _ = talk(child, &requests, self.entry.header_lines, replies)
-            })
-        } else {
-            command.stdin(File::open(&input)?).stdout(File::create(&answer)?);
-            process::run(command, self.timeout, |_| ())
-        };
-        let finished = finished.context("cannot start the program")?;
+    fn run(&self, variant: &Variant, case: &BenchCase) -> Result<CaseResult> {
+        interrupt::check()?;
+        let folder = tempfile::Builder::new().prefix("lehr-").tempdir()?;
+        let writes_file =
+            self.subject.args.command.as_ref().is_some_and(|command| command.contains("{output}"));
+        let [inputs, stdout, stderr, answer, scorer] =
+            ["in", "stdout", "stderr", "answer", "scorer"].map(|name| folder.path().join(name));
+        fs::create_dir(&inputs)?;
+        let answer = if writes_file { answer } else { stdout.clone() };
+        let files = CaseFiles { input: inputs.join(&case.name), stdout, stderr, answer, scorer };
+        case.write(self.subject.entry, &mut File::create(&files.input)?)?;
+        File::create(&files.answer)?;
 
-        let (summary, fault) = self.judge(&finished, &case.name, [&input, &answer, &errors])?;
+        let finished = self.solve(variant, case, &files).context("cannot start the program")?;
+        let mut data = Values::new();
+        let (summary, fault) = self.judge(&finished, variant, case, &files, &mut data)?;
+        if let Some(archive) = self.archive {
+            keep(&files, &archive.join(&case.name), finished.ending == Ending::Flooded)
+                .context("cannot keep the output")?;
+        }
         Ok(CaseResult {
             name: case.name.clone(),
             input_crc32: case.crc32,
@@ -102,85 +112,162 @@ impl<'a> Runner<'a> {
             detail: fault.map(|fault| fault.1),
             time_ms: finished.time.as_micros() as f64 / 1000.0,
             peak_memory_mib: finished.peak_bytes as f64 / f64::from(1 << 20),
+            relative: None,
+            killed: finished.was_killed(),
+            data,
         })
+    }
+
+    fn solve(&self, variant: &Variant, case: &BenchCase, files: &CaseFiles) -> Result<Finished> {
+        let mut command = match &self.subject.args.command {
+            Some(template) => self.shell_command(template, variant, case, files)?,
+            None => {
+                let words = self.own_words(variant)?;
+                let mut command = Command::new(&words[0]);
+                command.args(&words[1..]);
+                command
+            }
+        };
+        let bytes = u64::from(self.subject.args.max_output_mib) << 20;
+        let limits = Limits {
+            time: self.timeout,
+            files: &[&files.stdout, &files.stderr, &files.answer],
+            bytes,
+        };
+        let stdout = File::create(&files.stdout)?;
+        command.stderr(File::create(&files.stderr)?);
+        let Some(entry) = self.subject.entry.filter(|_| self.lock_step) else {
+            command.stdin(File::open(&files.input)?).stdout(stdout);
+            return process::run(command, &limits, |_| ());
+        };
+        let (requests, header_lines, (talking, talked)) =
+            (files::read_text(&files.input)?, entry.header_lines, mpsc::channel());
+        command.stdin(Stdio::piped()).stdout(Stdio::piped());
+        let finished = process::run(command, &limits, |child| {
+            if let (Some(to), Some(from)) = (child.stdin.take(), child.stdout.take()) {
+                // A dialogue that breaks off shows in the verdict.
+                std::thread::spawn(move || {
+                    talking.send(lock_step::talk(
+                        to,
+                        from,
+                        &requests,
+                        header_lines,
+                        BufWriter::new(stdout),
+                    ))
+                });
+            }
+        });
+        let _ = talked.recv_timeout(LAST_REPLIES);
+        finished
     }
 
     fn judge(
         &self,
         finished: &Finished,
-        name: &str,
-        [input, answer, errors]: [&Path; 3],
+        variant: &Variant,
+        case: &BenchCase,
+        files: &CaseFiles,
+        data: &mut Values,
     ) -> Result<(Option<Summary>, Option<Fault>)> {
-        if finished.was_killed {
-            return Ok((
-                None,
-                Some((Verdict::Late, format!("killed after {} ms", self.timeout.as_millis()))),
-            ));
+        if finished.ending != Ending::Flooded {
+            printout::scan(&files.stderr, None, data)?;
         }
-        if !finished.status.success() {
-            let errors = files::read_text(errors)?;
-            let last_words =
-                errors.lines().rfind(|line| !line.trim().is_empty() && !line.starts_with("note:"));
-            let detail = last_words.map_or(String::new(), |words| format!(": {words:.200}"));
-            return Ok((None, Some((Verdict::Crash, format!("{}{detail}", finished.status)))));
+        let fault = match finished.ending {
+            Ending::TimedOut => {
+                Some((Verdict::Late, format!("killed after {} ms", self.timeout.as_millis())))
+            }
+            Ending::Flooded => Some((
+                Verdict::Invalid,
+                format!(
+                    "it printed more than --max-output-mib {}",
+                    self.subject.args.max_output_mib
+                ),
+            )),
+            Ending::Exited(status) if status.success() => None,
+            Ending::Exited(status) => {
+                Some((Verdict::Crash, format!("{status}{}", printout::last_words(&files.stderr)?)))
+            }
+        };
+        if fault.is_some() {
+            return Ok((None, fault));
         }
-        let checked = self.entry.check(
-            text::reader(name, File::open(input)?),
-            text::reader("the answer", File::open(answer)?),
-        );
+        let scorer = self
+            .subject
+            .args
+            .scorer
+            .as_ref()
+            .map(|template| self.shell_command(template, variant, case, files));
         let over =
             self.limit.and_then(Limit::time).and_then(|time| finished.time.checked_sub(time));
         let late = over
             .filter(|&over| over > GRACE)
             .map(|over| (Verdict::Late, format!("{} ms over the limit", over.as_millis())));
-        Ok(match checked {
+        Ok(match scoring::score(self.subject, &case.name, files, scorer.transpose()?, data)? {
             Ok(summary) => (Some(summary), late),
-            Err(error) => (None, Some((Verdict::Invalid, error.to_string()))),
+            Err(why) => (None, Some((Verdict::Invalid, why))),
         })
     }
 
-    fn command(&self, program: &Program) -> Result<Command> {
-        Ok(match *program {
-            Program::Shell(line) => {
-                let (shell, flag) = if cfg!(windows) { ("cmd", "/C") } else { ("sh", "-c") };
-                let mut command = Command::new(shell);
-                command.args([flag, line]);
-                command
-            }
-            Program::Own { settings, seed, threads } => {
-                let mut command = Command::new(std::env::current_exe()?);
-                command.args(["--problem", self.entry.name, "--quiet", "--input=-"]);
-                command.args([format!("--seed={seed}"), format!("--threads={threads}")]);
-                command.args(self.limit.map(Limit::flag));
-                command.args(settings.iter().map(|(key, value)| format!("--set={key}={value}")));
-                command
-            }
-        })
+    /// This program and its flags.
+    fn own_words(&self, variant: &Variant) -> Result<Vec<String>> {
+        let program = std::env::current_exe()?.display().to_string();
+        let mut words = vec![
+            program,
+            format!("--problem={}", self.subject.name()),
+            "--quiet".into(),
+            "--input=-".into(),
+        ];
+        words
+            .extend([format!("--seed={}", variant.seed), format!("--threads={}", variant.threads)]);
+        words.extend(self.limit.map(Limit::flag));
+        words.extend(variant.settings.iter().map(|(key, value)| config::assignment(key, value)));
+        Ok(words)
+    }
+
+    fn shell_command(
+        &self,
+        template: &str,
+        variant: &Variant,
+        case: &BenchCase,
+        files: &CaseFiles,
+    ) -> Result<Command> {
+        let own_words = self.own_words(variant)?;
+        let value_of = |name: &str| match name {
+            "input" => Some(vec![files.input.display().to_string()]),
+            "output" => Some(vec![files.answer.display().to_string()]),
+            "case" => Some(vec![case.name.clone()]),
+            "seed" => Some(vec![variant.seed.to_string()]),
+            "solver" => Some(own_words.clone()),
+            _ => variant.settings.get(name).map(|value| vec![value.clone()]),
+        };
+        let mut command = shell::command(&shell::filled_in(template, value_of));
+        for (key, value) in variant.settings {
+            let name = key.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+            command.env(format!("LEHR_PARAM_{}", name.to_uppercase()), value).env(name, value);
+        }
+        if let Some(workspace) =
+            self.pool.current_thread_index().and_then(|index| self.workspaces.get(index))
+        {
+            command.current_dir(&workspace.folder).env("PWD", &workspace.folder);
+        }
+        Ok(command)
     }
 }
 
-type Fault = (Verdict, String);
-
-/// Sends the header, then each request only after the reply to the one before.
-fn talk(
-    child: &mut Child,
-    case: &str,
-    header_lines: usize,
-    mut replies: impl Write,
-) -> io::Result<()> {
-    let (Some(mut to), Some(from)) = (child.stdin.take(), child.stdout.take()) else {
-        return Ok(());
-    };
-    let (mut from, mut reply) = (BufReader::new(from), Vec::new());
-    for (number, line) in case.lines().filter(|line| !line.trim().is_empty()).enumerate() {
-        to.write_all(format!("{line}\n").as_bytes())?;
-        if number >= header_lines {
-            reply.clear();
-            from.read_until(b'\n', &mut reply)?;
-            replies.write_all(&reply)?;
+/// Copies a run's output to `STEM.out`, `STEM.err` and `STEM.scorer`.
+fn keep(files: &CaseFiles, stem: &Path, is_flood: bool) -> std::io::Result<()> {
+    for (from, ending) in
+        [(&files.answer, "out"), (&files.stderr, "err"), (&files.scorer, "scorer")]
+    {
+        let mut to = stem.as_os_str().to_owned();
+        to.push(format!(".{ending}"));
+        if !from.exists() {
+            continue;
+        } else if ending == "out" && !is_flood {
+            fs::copy(from, to)?;
+        } else {
+            fs::write(to, printout::tail(from, KEPT_BYTES)?)?;
         }
     }
-    // Its input stays open: like a judge, we expect it to exit by itself.
-    io::copy(&mut from, &mut replies)?;
-    replies.flush()
+    Ok(())
 }

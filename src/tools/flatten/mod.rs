@@ -24,6 +24,7 @@ use super::shared::config::ConfigArgs;
 use super::shared::files::{self, Destination};
 use super::shared::{Entry, OwnCrate};
 
+use crate::problem::NO_CHECKER;
 use anyhow::{Result, bail, ensure};
 use baked::Baked;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -127,7 +128,11 @@ pub(super) fn run(entry: &Entry, position: usize, own: &OwnCrate, args: &Args) -
         ));
         if let Some((summary, is_same)) = verdict {
             let compared = if is_same { "; it prints the same bytes as the crate" } else { "" };
-            files::tell(format!("verified: {}{compared}", entry.describe(&summary)));
+            files::tell(format!(
+                "verified: {}{compared}",
+                summary.map_or(format!("it runs, but {NO_CHECKER}"), |summary| entry
+                    .describe(&summary))
+            ));
         }
     }
     Ok(())

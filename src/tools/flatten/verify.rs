@@ -1,10 +1,10 @@
 //! `--verify`: do what a judge would, then hold the flat file to the crate's own bytes.
 
-use crate::problem::{Error, Settings, Summary};
+use crate::problem::{Error, NO_CHECKER, Settings, Summary};
 use crate::tools::generate;
 use crate::tools::shared::clock::Limit;
 use crate::tools::shared::files::{self, Source};
-use crate::tools::shared::{Entry, text};
+use crate::tools::shared::{Entry, config, text};
 use anyhow::{Context, Result, bail};
 use std::io::{Seek, Write};
 use std::path::Path;
@@ -39,14 +39,17 @@ pub struct Trial<'a> {
 }
 
 impl Trial<'_> {
-    /// The summary of the flat file's answer, and whether the bytes could be compared.
-    pub fn run(&self) -> Result<(Summary, bool)> {
+    /// The summary of the flat file's answer if there is a checker, and whether the bytes could be compared.
+    pub fn run(&self) -> Result<(Option<Summary>, bool)> {
         let judged = self.feed(
             "the flat file",
             Command::new(self.program).env("LEHR_STATS", "1").env_remove("LEHR_ITERATIONS"),
         )?;
         let answer = text::reader("the flat file's answer", &judged.stdout[..]);
-        let summary = self.entry.check(text::reader(self.case_name, self.case), answer)?;
+        let summary = match self.entry.check(text::reader(self.case_name, self.case), answer) {
+            Err(error) if error.to_string() == NO_CHECKER => None,
+            checked => Some(checked?),
+        };
 
         let moves = match self.limit {
             Some(Limit::Iterations(count)) => count,
@@ -81,11 +84,7 @@ impl Trial<'_> {
         let mut own = Command::new(std::env::current_exe()?);
         own.args(["--quiet", "--input=-"]).arg(format!("--problem={}", self.entry.name));
         own.arg(format!("--seed={}", self.seed)).arg(Limit::Iterations(moves).flag());
-        own.args(
-            self.settings
-                .pairs()
-                .map(|(key, value)| format!("--set={key}={}", toml_edit::Value::from(value))),
-        );
+        own.args(self.settings.pairs().map(|(key, value)| config::assignment(key, value)));
         Ok(self.feed("the crate", &mut own)?.stdout)
     }
 

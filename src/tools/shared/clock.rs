@@ -30,7 +30,12 @@ impl LimitArgs {
 
     /// The limit that applies. An exact problem has none unless the user gives one.
     pub fn or_default(self, entry: &Entry) -> Option<Limit> {
-        self.given().or(entry.time_ms.map(Limit::TimeMs))
+        self.for_subject(Some(entry))
+    }
+
+    /// The same where there may be no problem to give a default.
+    pub fn for_subject(self, entry: Option<&Entry>) -> Option<Limit> {
+        self.given().or(entry.and_then(|entry| entry.time_ms).map(Limit::TimeMs))
     }
 }
 
@@ -61,6 +66,15 @@ impl Limit {
         match self {
             Self::TimeMs(ms) => format!("--time-ms={ms}"),
             Self::Iterations(count) => format!("--iterations={count}"),
+        }
+    }
+}
+
+impl std::fmt::Display for Limit {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::TimeMs(ms) => write!(f, "{ms} ms"),
+            Self::Iterations(count) => write!(f, "{count} iterations"),
         }
     }
 }

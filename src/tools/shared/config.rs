@@ -49,8 +49,11 @@ impl ConfigArgs {
     }
 
     /// The user's config, or else the default one, with `values` in it and its comments kept.
-    pub fn rewritten(&self, entry: &Entry, values: &Values) -> Result<String> {
-        let text = self.config.as_deref().map_or(Ok(entry.config.to_owned()), files::read_text)?;
+    pub fn rewritten(&self, entry: Option<&Entry>, values: &Values) -> Result<String> {
+        let text = self.config.as_deref().map_or(
+            Ok(entry.map_or("version = 1\n", |entry| entry.config).to_owned()),
+            files::read_text,
+        )?;
         let mut document: DocumentMut = text.parse()?;
         let mut present = Settings::default();
         add_toml(&mut present, "the config", &text)?;
@@ -83,6 +86,15 @@ pub fn values(settings: &Settings) -> Values {
 
 pub fn add_values(settings: &mut Settings, values: &Values, origin: &str) {
     values.iter().for_each(|(key, value)| settings.set(key, value, origin));
+}
+
+/// The flag that sets `key` to exactly this text.
+pub fn assignment(key: &str, value: &str) -> String {
+    let is_plain = value.chars().all(|c| c.is_ascii_alphanumeric() || "._-".contains(c));
+    format!(
+        "--set={key}={}",
+        if is_plain { value.to_owned() } else { Value::from(value).to_string() }
+    )
 }
 
 pub fn add_assignments(settings: &mut Settings, assignments: &[String]) -> Result<()> {

@@ -91,6 +91,17 @@ pub fn read_text(path: &Path) -> Result<String> {
     text.with_context(|| format!("cannot read {}", path.display()))
 }
 
+/// Whether two paths lead to one file, which need not exist yet.
+pub fn is_same(a: &Path, b: &Path) -> bool {
+    let real = |path: &Path| {
+        let path = std::path::absolute(path).ok()?;
+        fs::canonicalize(&path)
+            .ok()
+            .or_else(|| Some(fs::canonicalize(path.parent()?).ok()?.join(path.file_name()?)))
+    };
+    real(a).is_some_and(|a| Some(a) == real(b))
+}
+
 /// Where a result goes. A file is untouched until [`commit`](Self::commit).
 pub enum Destination {
     /// Standard output, a device or a pipe, none of which can be replaced.

@@ -4,6 +4,7 @@ pub mod clock;
 pub mod config;
 pub mod entry;
 pub mod files;
+pub mod interrupt;
 pub mod progress;
 pub mod report;
 pub mod sources;

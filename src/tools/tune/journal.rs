@@ -1,6 +1,8 @@
 //! The journal: a line of JSON for the study, then one for each finished trial.
 
 use super::space::Space;
+use crate::tools::bench::CaseResult;
+use crate::tools::bench::ranking::Ranking;
 use crate::tools::shared::clock::Limit;
 use crate::tools::shared::config::Values;
 use crate::tools::shared::files::{self, Destination};
@@ -21,6 +23,11 @@ pub(in crate::tools) struct Study {
     pub space: Space,
     /// Names and checksums.
     pub cases: Vec<(String, u32)>,
+    /// These are left out while they are unset, so that such a study keeps its journal's name.
+    #[serde(default, skip_serializing_if = "Values::is_empty")]
+    pub tools: Values,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub relative: bool,
 }
 
 impl Stored for Study {
@@ -45,6 +52,8 @@ impl Study {
             ("config", given.settings.iter().all(is_as_stored)),
             ("search space", !given.space || stored.space == self.space),
             ("set of cases", stored.cases == self.cases),
+            ("command or scorer", stored.tools == self.tools),
+            ("aim", stored.relative == self.relative),
         ];
         parts.into_iter().try_for_each(|(part, is_same)| is_same.then_some(()).ok_or(part))?;
         self.settings.extend(stored.settings);
@@ -53,17 +62,44 @@ impl Study {
     }
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub(in crate::tools) struct Trial {
     /// What it changes in the study's settings.
     pub values: Values,
     pub scores: Vec<f64>,
-    /// The mean score. For a dropped trial, an estimate from the cases that it met.
+    /// The mean merit when it was made. For a dropped trial, an estimate from the cases that it met.
     pub value: f64,
     pub dropped: bool,
+    /// The result beside each score, or `None` for a failure. The oldest journals lack them.
+    #[serde(default)]
+    pub results: Vec<Option<f64>>,
+    /// The run that was killed, which ended the trial and has no score.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub killed: Option<String>,
 }
 
 impl Trial {
+    pub fn add(&mut self, case: &CaseResult) {
+        self.scores.push(case.score);
+        self.results.push(case.figures().map(|figures| figures.0));
+    }
+
+    /// Each case's result and score, where both are known.
+    pub fn figures(&self) -> impl Iterator<Item = Option<(f64, f64)>> {
+        self.results.iter().zip(&self.scores).map(|(result, &score)| Some(((*result)?, score)))
+    }
+
+    /// What each case is ranked by, or `None` for a failure.
+    pub fn outcomes(&self, ranking: Ranking) -> Vec<Option<f64>> {
+        let outcome = |(case, &score): (usize, &f64)| match (self.results.get(case), ranking) {
+            (Some(&result), Ranking::LowResult) => result,
+            (Some(&result), Ranking::HighScore) => result.map(|_| score),
+            // Such a journal is ranked by results only if they were its scores.
+            (None, _) => (score != 0.0).then_some(score),
+        };
+        self.scores.iter().enumerate().map(outcome).collect()
+    }
+
     /// Where this trial's value of a parameter lies on its axis.
     pub fn point(&self, study: &Study, key: &str) -> Option<f64> {
         study.space.0.get(key)?.point_of(self.values.get(key).or(study.settings.get(key))?)
@@ -77,21 +113,34 @@ pub(in crate::tools) struct Journal {
 }
 
 impl Journal {
-    /// Opens or starts a journal. Its default name follows from the study, so a rerun finds it.
-    pub fn open(path: Option<PathBuf>, study: &mut Study, given: &Given) -> Result<Self> {
+    /// The usual name follows from the study, so a rerun finds it.
+    pub fn usual_path(study: &Study) -> Result<PathBuf> {
+        Ok(format!(
+            "tune-{}-{:08x}.jsonl",
+            study.problem,
+            crc32fast::hash(study.to_json()?.as_bytes())
+        )
+        .into())
+    }
+
+    /// Opens or starts a journal.
+    pub fn open(path: PathBuf, study: &mut Study, given: &Given) -> Result<Self> {
         let header = study.to_json()?;
-        let default =
-            || format!("tune-{}-{:08x}.jsonl", study.problem, crc32fast::hash(header.as_bytes()));
-        let path = path.unwrap_or_else(|| default().into());
         let (name, mut file) = (path.display().to_string(), lock(&path)?);
         let Contents { study: stored, trials, whole } =
             Contents::parse(&name, &files::read_text(&path)?, &header)?;
-        if let Err(part) = study.resume(stored, given) {
+        // A study that never had a trial, as when its command was wrong, has nothing to lose.
+        let is_empty =
+            trials.is_empty() && (stored.tools != study.tools || stored.settings != study.settings);
+        let whole = if is_empty { header } else { whole };
+        if !is_empty && let Err(part) = study.resume(stored, given) {
             bail!(
                 "{name} is the journal of a study with another {part}; give the same one, or a new --journal"
             );
         }
         if std::fs::read(&path)? != whole.as_bytes() {
+            // Windows replaces no file that is open.
+            drop(file);
             Destination::open(Some(&path))?.put(whole)?;
             file = lock(&path)?;
         }

@@ -4,30 +4,34 @@ pub(super) mod journal;
 mod page;
 mod sampler;
 pub(super) mod space;
+mod standing;
+mod tuner;
 
-use super::bench::{BenchCase, CaseArgs, Comparison, Program, Runner, mean};
+use super::bench::{BenchCase, CaseArgs, Comparison, Runner, Subject, SubjectArgs};
 use crate::problem::Settings;
-use crate::tools::shared::clock::LimitArgs;
+use crate::tools::shared::clock::{Limit, LimitArgs};
 use crate::tools::shared::config::{self, ConfigArgs, Values};
 use crate::tools::shared::entry::figure;
 use crate::tools::shared::files::{self, Destination};
-use crate::tools::shared::{Entry, progress};
+use crate::tools::shared::{interrupt, progress};
 use anyhow::{Context, Result, ensure};
-use indicatif::ProgressBar;
+
 use journal::{Given, Journal, Study, Trial};
 use sampler::Sampler;
 use space::Space;
+use standing::Standing;
 use std::path::PathBuf;
+use tuner::Tuner;
 
 /// One case in so many is held back.
 const HELD_BACK: usize = 3;
-/// The held-back cases run with fresh seeds until there are this many pairs.
-const LEAST_PAIRS: usize = 8;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
     #[command(flatten)]
     cases: CaseArgs,
+    #[command(flatten)]
+    pub subject: SubjectArgs,
     /// How many candidates to try in all, the current config included
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
     trials: u32,
@@ -41,8 +45,11 @@ pub(super) struct Args {
     /// The search space [default: the problem's own, from tuning/]
     #[arg(long, value_name = "FILE")]
     space: Option<PathBuf>,
+    /// Aim at each case's share of its best score, so that large cases do not drown small ones
+    #[arg(long)]
+    relative: bool,
     /// How candidates are chosen
-    #[arg(long, value_enum, default_value_t = Sampler::Tpe)]
+    #[arg(long, value_enum, ignore_case = true, default_value_t = Sampler::Tpe)]
     sampler: Sampler,
     /// Keep the trials here, and resume from them [default: tune-PROBLEM-CHECKSUM.jsonl]
     #[arg(long, value_name = "FILE")]
@@ -58,65 +65,83 @@ pub(super) struct Args {
     quiet: bool,
 }
 
-pub(super) fn run(entry: &Entry, args: &Args) -> Result<()> {
-    let settings = args.config.load(entry)?;
-    let space = Space::load(entry, args.space.as_deref(), &settings)?;
+pub(super) fn run(subject: &Subject, args: &Args) -> Result<()> {
+    let counts_moves = matches!(args.limit.given(), Some(Limit::Iterations(_)));
+    ensure!(
+        !counts_moves || subject.own_solver().is_some(),
+        "--iterations cannot be used with a --command that has no {{solver}}"
+    );
+    let mut settings = Settings::default();
+    config::add_values(&mut settings, &subject.settings(&args.config)?, "the config");
+    let space = Space::load(subject.entry, subject.own_solver(), args.space.as_deref(), &settings)?;
     let (destination, report) =
         (Destination::open(args.output.as_deref())?, Destination::optional(args.report.as_ref())?);
-    let cases = args.cases.list(entry)?;
+    let cases = args.cases.list(subject.entry)?;
     ensure!(cases.len() >= 2, "tuning needs at least two cases, so that one can be held back");
     let (held_back, searched) = split(&cases);
     let mut study = Study {
-        problem: entry.name.to_owned(),
-        limit: args.limit.or_default(entry),
+        problem: subject.name().to_owned(),
+        limit: args.limit.for_subject(subject.entry),
         seed: args.seed,
         settings: config::values(&settings),
         space,
         cases: cases.iter().map(|case| (case.name.clone(), case.crc32)).collect(),
+        tools: args.subject.described(),
+        relative: args.relative,
     };
-    let given = Given {
-        settings: config::values(&args.config.over(Settings::default())?),
-        space: args.space.is_some(),
-    };
-    let mut journal = Journal::open(args.journal.clone(), &mut study, &given)?;
-    study.space.validate(entry, &settings, &journal.path.display().to_string())?;
+    let mut journal = open_journal(args, &mut study)?;
+    study.space.validate(subject.own_solver(), &settings, &journal.path.display().to_string())?;
     let tell = |line: String| (!args.quiet).then(|| files::tell(line));
     tell(format!("journal: {} ({} trials so far)", journal.path.display(), journal.trials.len()));
 
-    let tuner = Tuner {
-        study: &study,
-        runner: Runner::new(entry, study.limit, &args.cases, false)?,
-        jobs: args.cases.jobs.into(),
-    };
+    interrupt::defer()?;
+    let (runner, minimises) =
+        (Runner::new(subject, study.limit, &args.cases)?, subject.minimises());
+    let tuner = Tuner { study: &study, runner, minimises, jobs: args.cases.jobs.into() };
     let bar = progress::bar(args.trials.into(), args.quiet);
+    let mut standing = Standing::of(&study, minimises, &journal.trials);
     while journal.trials.len() < args.trials as usize {
         bar.set_position(journal.trials.len() as u64);
-        bar.set_message(
-            best(&journal.trials)
-                .map_or(String::new(), |best| format!("best {}", figure(best.value))),
-        );
-        let values = args.sampler.suggest(&study, &journal.trials)?;
+        let best =
+            standing.leader.map(|leader| figure(standing.unit().1 * standing.values[leader]));
+        bar.set_message(best.map_or(String::new(), |best| format!("best {best}")));
+        let values = args.sampler.suggest(&study, &journal.trials, &standing.values)?;
         journal.add(tuner.trial(values, &searched, &journal.trials)?)?;
+        standing = Standing::of(&study, minimises, &journal.trials);
     }
     bar.set_message("testing the winner on the held-back cases");
-    let winner = best(&journal.trials).context("the journal has no finished trial")?;
+    let winner = &journal.trials[standing.leader.context("the journal has no finished trial")?];
     let comparison = (!winner.values.is_empty())
-        .then(|| tuner.compare(&winner.values, &held_back))
+        .then(|| tuner.compare(&winner.values, &held_back, &standing))
         .transpose()?;
     bar.finish_and_clear();
 
     let is_better = comparison.as_ref().is_some_and(|comparison| comparison.mean_difference > 0.0);
-    let findings =
-        findings(&journal.trials, winner, comparison.as_ref(), [searched.len(), held_back.len()]);
-    destination.put(args.config.rewritten(
-        entry,
-        &tuner.with(if is_better { &winner.values } else { &study.settings }),
-    )?)?;
+    let findings = findings(
+        &journal.trials,
+        &standing,
+        comparison.as_ref(),
+        [searched.len(), held_back.len()],
+    );
+    let values = tuner.with(if is_better { &winner.values } else { &study.settings });
+    destination.put(args.config.rewritten(subject.own_solver(), &values)?)?;
     report
-        .map(|report| report.put(page::page(&study, &journal.trials, winner, &findings)?))
+        .map(|report| {
+            report.put(page::page(&study, &journal.trials, winner, &standing, &findings)?)
+        })
         .transpose()?;
     tell(findings.join("\n"));
     Ok(())
+}
+
+fn open_journal(args: &Args, study: &mut Study) -> Result<Journal> {
+    let path = args.journal.clone().map_or_else(|| Journal::usual_path(study), Ok)?;
+    for (flag, other) in [("--output", &args.output), ("--report", &args.report)] {
+        let is_journal = other.as_ref().is_some_and(|other| files::is_same(other, &path));
+        ensure!(!is_journal, "{flag} would overwrite the journal {}", path.display());
+    }
+    let settings: Values = config::values(&args.config.over(Settings::default())?);
+    Journal::open(path, study, &Given { settings, space: args.space.is_some() })
 }
 
 /// The cases that are held back, and the others.
@@ -129,103 +154,39 @@ fn split(cases: &[BenchCase]) -> (Vec<BenchCase>, Vec<BenchCase>) {
     )
 }
 
-/// The best trial that met all cases; of equals, the first.
-fn best(trials: &[Trial]) -> Option<&Trial> {
-    trials.iter().rev().filter(|trial| !trial.dropped).max_by(|a, b| a.value.total_cmp(&b.value))
-}
-
 fn findings(
     trials: &[Trial],
-    winner: &Trial,
+    standing: &Standing,
     comparison: Option<&Comparison>,
     [searched, held_back]: [usize; 2],
 ) -> Vec<String> {
-    let dropped = trials.iter().filter(|trial| trial.dropped).count();
-    let (count, current, best) = (trials.len(), figure(trials[0].value), figure(winner.value));
+    let (count, dropped) = (trials.len(), trials.iter().filter(|trial| trial.dropped).count());
+    let (unit, sign) = standing.unit();
+    let [current, best] =
+        [0, standing.leader.unwrap_or(0)].map(|trial| figure(sign * standing.values[trial]));
     let mut lines = vec![format!(
-        "{count} trials on {searched} cases, {dropped} dropped early; mean score {current} now, {best} at best"
+        "{count} trials on {searched} cases, {dropped} dropped early; {unit} {current} now, {best} at best"
     )];
+    let killed: Vec<&String> = trials.iter().filter_map(|trial| trial.killed.as_ref()).collect();
+    lines.extend(killed.first().map(|first| {
+        format!(
+            "{} of those have no score, since a run was killed; the first is {first}",
+            killed.len()
+        )
+    }));
     lines.extend(
         comparison.map(|comparison| format!("on the held-back cases ({held_back}): {comparison}")),
     );
-    lines.push(
-        match comparison {
-            None => "no candidate beat the current config, so its values are kept",
-            Some(comparison) if comparison.is_clear_gain() => "the config has the winner's values",
-            Some(comparison) if comparison.mean_difference > 0.0 => {
-                "the config has the winner's values, but the gain is within the noise"
-            }
-            Some(_) => {
-                "the winner was no better on the held-back cases, so the current values are kept"
-            }
+    let decision = match comparison {
+        None => "no candidate beat the current config, so its values are kept",
+        Some(comparison) if comparison.is_clear_gain() => "the config has the winner's values",
+        Some(comparison) if comparison.mean_difference > 0.0 => {
+            "the config has the winner's values, but the gain may be noise"
         }
-        .to_owned(),
-    );
+        Some(_) => {
+            "the winner was no better on the held-back cases, so the current values are kept"
+        }
+    };
+    lines.push(decision.to_owned());
     lines
-}
-
-struct Tuner<'a> {
-    study: &'a Study,
-    runner: Runner<'a>,
-    jobs: usize,
-}
-
-impl Tuner<'_> {
-    /// The current settings with `values` over them.
-    fn with(&self, values: &Values) -> Values {
-        self.study.settings.clone().into_iter().chain(values.clone()).collect()
-    }
-
-    fn scores(&self, values: &Values, cases: &[BenchCase], seed: u64) -> Result<Vec<f64>> {
-        let program = Program::Own { settings: &self.with(values), seed, threads: 1 };
-        Ok(self
-            .runner
-            .run_all(&program, cases, &ProgressBar::hidden())?
-            .iter()
-            .map(|case| case.score)
-            .collect())
-    }
-
-    /// Runs the cases in order, and stops once the candidate is a clear loser.
-    fn trial(&self, values: Values, cases: &[BenchCase], earlier: &[Trial]) -> Result<Trial> {
-        let mut scores = Vec::new();
-        for batch in cases.chunks(self.jobs) {
-            scores.extend(self.scores(&values, batch, self.study.seed)?);
-            let Some(leader) = best(earlier).filter(|_| scores.len() < cases.len()) else {
-                continue;
-            };
-            let differences: Vec<f64> =
-                scores.iter().zip(&leader.scores).map(|(new, old)| new - old).collect();
-            let comparison = Comparison::new(&differences);
-            let so_far = |scores: &[f64]| scores.iter().take(differences.len()).sum::<f64>();
-            let finished = || earlier.iter().filter(|trial| !trial.dropped);
-            let is_in_lower_half =
-                2 * finished().filter(|trial| so_far(&trial.scores) > so_far(&scores)).count()
-                    > finished().count();
-            let lost_all = comparison.losses == differences.len() && differences.len() >= 2;
-            if comparison.is_clear_loss() || lost_all && is_in_lower_half {
-                return Ok(Trial {
-                    values,
-                    scores,
-                    value: leader.value + comparison.mean_difference,
-                    dropped: true,
-                });
-            }
-        }
-        Ok(Trial { values, value: mean(scores.iter().copied()), scores, dropped: false })
-    }
-
-    /// `values` against the current config. The two take turns, so that both meet the same noise.
-    fn compare(&self, values: &Values, cases: &[BenchCase]) -> Result<Comparison> {
-        let mut differences = Vec::new();
-        for round in 1..=LEAST_PAIRS.div_ceil(cases.len()) {
-            let seed = self.study.seed.wrapping_add(round as u64);
-            for batch in cases.chunks(self.jobs) {
-                let (new, old) =
-                    (self.scores(values, batch, seed)?, self.scores(&Values::new(), batch, seed)?);
-                differences.extend(new.iter().zip(old).map(|(new, old)| new - old));
-            }
-        }
-        Ok(Comparison::new(&differences))
-    }
 }

@@ -2,6 +2,7 @@
 
 use super::journal::{Study, Trial};
 use super::space::Range;
+use super::standing::Standing;
 use crate::problem::Chart;
 use crate::tools::shared::report::Page;
 use anyhow::Result;
@@ -13,6 +14,7 @@ pub(super) fn page(
     study: &Study,
     trials: &[Trial],
     winner: &Trial,
+    standing: &Standing,
     findings: &[String],
 ) -> Result<String> {
     let mut page = Page::new(&format!("Tuning of {}", study.problem));
@@ -23,22 +25,26 @@ pub(super) fn page(
     };
     page.table(&["parameter", "current", "winner"], study.space.0.keys().map(row));
 
+    let (unit, sign) = standing.unit();
     let stride = (trials.len() * study.space.0.len()).div_ceil(MOST_DOTS);
     let scatter = |title: &str, x_label: &str, x: &dyn Fn(usize) -> Option<f64>| {
         let dots = |dropped: bool| {
             let numbers = (0..trials.len())
                 .step_by(stride)
                 .filter(move |&number| trials[number].dropped == dropped);
-            numbers.filter_map(|number| Some((x(number)?, trials[number].value)))
+            numbers.filter_map(|number| Some((x(number)?, sign * standing.values[number])))
         };
-        Chart::new(title, x_label, "mean score")
+        Chart::new(title, x_label, unit)
             .dots("finished", dots(false))
             .dots("dropped (estimate)", dots(true))
     };
-    let best_so_far = trials.iter().zip(1..).scan(f64::MIN, |best, (trial, number)| {
-        *best = if trial.dropped { *best } else { best.max(trial.value) };
-        Some((f64::from(number), *best))
-    });
+    let best_so_far = trials.iter().zip(&standing.values).zip(1..).scan(
+        f64::MIN,
+        |best, ((trial, value), number)| {
+            *best = if trial.dropped { *best } else { best.max(*value) };
+            Some((f64::from(number), sign * *best))
+        },
+    );
     let mut charts = vec![
         scatter("Score by trial", "trial", &|number| Some(number as f64 + 1.0))
             .line("best so far", best_so_far),

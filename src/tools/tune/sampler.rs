@@ -24,7 +24,7 @@ pub(super) enum Sampler {
 impl Sampler {
     /// It depends on the study and its trials alone, so a resumed search goes on as it would have.
     /// The first candidate changes nothing: it is the current config.
-    pub fn suggest(self, study: &Study, trials: &[Trial]) -> Result<Values> {
+    pub fn suggest(self, study: &Study, trials: &[Trial], merits: &[f64]) -> Result<Values> {
         let mut rng =
             Xoshiro256PlusPlus::seed_from_u64(study.seed.rotate_left(32) ^ trials.len() as u64);
         let mut values = Values::new();
@@ -42,8 +42,8 @@ impl Sampler {
                 let mut optimizer = TpeOptimizerBuilder::new()
                     .gamma(GOOD_SHARE)
                     .build(estimator, tpe::range(axis.start, axis.end)?)?;
-                for trial in trials {
-                    optimizer.tell(trial.point(study, key).unwrap_or(f64::NAN), -trial.value)?;
+                for (trial, merit) in trials.iter().zip(merits) {
+                    optimizer.tell(trial.point(study, key).unwrap_or(f64::NAN), -merit)?;
                 }
                 optimizer.ask(&mut rng)?
             };

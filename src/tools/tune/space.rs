@@ -22,28 +22,37 @@ pub(in crate::tools) enum Range {
 }
 
 impl Space {
-    pub fn load(entry: &Entry, path: Option<&Path>, settings: &Settings) -> Result<Self> {
-        ensure!(
-            path.is_some() || !entry.space.is_empty(),
-            "{} has no parameters to tune",
-            entry.name
-        );
-        let name =
-            path.map_or(format!("tuning/{}.toml", entry.name), |path| path.display().to_string());
-        Self::parse(
-            entry,
-            &name,
-            &path.map_or(Ok(entry.space.to_owned()), files::read_text)?,
-            settings,
-        )
+    /// With a `solver` of lehr's, each range is held to what that takes.
+    pub fn load(
+        entry: Option<&Entry>,
+        solver: Option<&Entry>,
+        path: Option<&Path>,
+        settings: &Settings,
+    ) -> Result<Self> {
+        let (name, text) = match (path, entry) {
+            (Some(path), _) => (path.display().to_string(), files::read_text(path)?),
+            (None, Some(entry)) if entry.space.is_empty() => {
+                bail!("{} has no parameters to tune", entry.name)
+            }
+            (None, Some(entry)) => (format!("tuning/{}.toml", entry.name), entry.space.to_owned()),
+            (None, None) => {
+                bail!("--space is missing: it says which of the command's parameters to tune")
+            }
+        };
+        Self::parse(solver, &name, &text, settings)
     }
 
     /// Checks a space that came from a journal.
-    pub fn validate(&self, entry: &Entry, settings: &Settings, origin: &str) -> Result<()> {
+    pub fn validate(&self, entry: Option<&Entry>, settings: &Settings, origin: &str) -> Result<()> {
         self.0.iter().try_for_each(|(key, range)| range.validate(key, entry, settings, origin))
     }
 
-    pub fn parse(entry: &Entry, name: &str, text: &str, settings: &Settings) -> Result<Self> {
+    pub fn parse(
+        entry: Option<&Entry>,
+        name: &str,
+        text: &str,
+        settings: &Settings,
+    ) -> Result<Self> {
         let toml = Toml::parse(name, text)?;
         if let Some((key, item)) =
             toml.document.iter().find(|(key, _)| !["version", "parameters"].contains(key))
@@ -79,7 +88,9 @@ impl Space {
 
 impl Range {
     fn read(table: &dyn TableLike) -> Result<Self> {
-        let kind = table.get("type").and_then(|kind| kind.as_str()).unwrap_or_default();
+        let kind =
+            table.get("type").and_then(|kind| kind.as_str()).unwrap_or_default().to_lowercase();
+        let kind = kind.as_str();
         let fields: &[&str] =
             if kind == "categorical" { &["type", "choices"] } else { &["type", "low", "high"] };
         let whole = |name| {
@@ -113,13 +124,26 @@ impl Range {
     }
 
     /// Makes sure that the range is not empty, and that the solver takes both of its ends.
-    fn validate(&self, key: &str, entry: &Entry, settings: &Settings, origin: &str) -> Result<()> {
+    fn validate(
+        &self,
+        key: &str,
+        entry: Option<&Entry>,
+        settings: &Settings,
+        origin: &str,
+    ) -> Result<()> {
         let axis = self.axis();
         let is_usable = axis.start < axis.end && (axis.end - axis.start).is_finite();
         ensure!(
             is_usable,
             "{origin}: `{key}`: expected `low` below `high` (and above 0 for log), or some `choices`"
         );
+        let Some(entry) = entry else {
+            ensure!(
+                settings.has(key),
+                "{origin}: `{key}` has no current value to compare with; give --set {key}=VALUE"
+            );
+            return Ok(());
+        };
         self.extremes().iter().try_for_each(|value| {
             let mut settings = settings.clone();
             settings.set(key, value, origin);

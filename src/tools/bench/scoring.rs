@@ -1,0 +1,121 @@
+//! From what a program left behind to its result.
+
+use super::printout::{self, PrintedScore};
+use super::process::{self, Ending, Limits};
+use super::ranking::score_of_cost;
+use super::subject::Subject;
+use crate::problem::{NO_CHECKER, Summary};
+use crate::tools::shared::config::Values;
+use crate::tools::shared::text;
+use anyhow::{Context, Result, bail};
+use std::fs::File;
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+/// A scorer may have to be compiled first.
+const SCORER_TIMEOUT: Duration = Duration::from_secs(300);
+/// The shell's exit codes for a command that it cannot run or find.
+const NOT_RUN: [i32; 2] = [126, 127];
+
+/// The files of one run on one case.
+pub(super) struct CaseFiles {
+    pub input: PathBuf,
+    pub stdout: PathBuf,
+    pub stderr: PathBuf,
+    /// Where the answer is: `stdout`, unless the command writes it to `{output}`.
+    pub answer: PathBuf,
+    /// Both of the scorer's streams.
+    pub scorer: PathBuf,
+}
+
+/// A summary, or why the answer is invalid.
+pub(super) type Scored = Result<Summary, String>;
+
+/// `scorer` is the command for this case, if there is one.
+pub(super) fn score(
+    subject: &Subject,
+    name: &str,
+    files: &CaseFiles,
+    scorer: Option<Command>,
+    data: &mut Values,
+) -> Result<Scored> {
+    let pattern = Some(&subject.pattern);
+    if let Some(scorer) = scorer {
+        return by_scorer(subject, scorer, files, data);
+    }
+    if let Some(entry) = subject.checker() {
+        let readers = (
+            text::reader(name, File::open(&files.input)?),
+            text::reader("the answer", File::open(&files.answer)?),
+        );
+        match entry.check(readers.0, readers.1) {
+            Err(error) if error.to_string() == NO_CHECKER && subject.args.command.is_some() => {}
+            Err(error) if error.to_string() == NO_CHECKER => {
+                bail!("{NO_CHECKER}: give --scorer, or a tester as --command")
+            }
+            Ok(summary) if subject.args.minimise => {
+                return Ok(Ok(Summary { score: score_of_cost(summary.result), ..summary }));
+            }
+            checked => return Ok(checked.map_err(|error| error.to_string())),
+        }
+    }
+    let printed = match (
+        printout::scan(&files.stdout, pattern, data)?,
+        printout::scan(&files.stderr, pattern, data)?,
+    ) {
+        // Two streams have no order but that of their last writes.
+        (Some(out), Some(err)) => Some(if out.is_bare && out.time >= err.time { out } else { err }),
+        (out, err) => out.or(err),
+    };
+    Ok(from_printed(subject, printed, "the command", &printout::last_words(&files.stderr)?))
+}
+
+fn by_scorer(
+    subject: &Subject,
+    mut scorer: Command,
+    files: &CaseFiles,
+    data: &mut Values,
+) -> Result<Scored> {
+    let said = File::create(&files.scorer)?;
+    scorer.stdin(Stdio::null()).stdout(said.try_clone()?).stderr(said);
+    let limits = Limits {
+        time: SCORER_TIMEOUT,
+        files: &[&files.scorer],
+        bytes: u64::from(subject.args.max_output_mib) << 20,
+    };
+    let finished = process::run(scorer, &limits, |_| ()).context("cannot run the scorer")?;
+    let words = printout::last_words(&files.scorer)?;
+    match finished.ending {
+        Ending::Exited(status) if status.code().is_some_and(|code| NOT_RUN.contains(&code)) => {
+            bail!("cannot run the scorer{words}")
+        }
+        Ending::Exited(status) if !status.success() => {
+            return Ok(Err(format!("the scorer failed ({status}){words}")));
+        }
+        Ending::Exited(_) => {}
+        Ending::TimedOut => bail!("the scorer did not finish in {} s", SCORER_TIMEOUT.as_secs()),
+        Ending::Flooded => return Ok(Err("the scorer printed too much".to_owned())),
+    }
+    let printed = printout::scan(&files.scorer, Some(&subject.pattern), data)?;
+    Ok(from_printed(subject, printed, "the scorer", &words))
+}
+
+fn from_printed(
+    subject: &Subject,
+    printed: Option<PrintedScore>,
+    who: &str,
+    last_words: &str,
+) -> Scored {
+    let wanted = subject.args.score_regex.as_deref().unwrap_or("Score = N");
+    let printed = printed.ok_or(format!("{who} printed no `{wanted}`{last_words}"))?;
+    let result = printed
+        .value()
+        .ok_or(format!("{who} printed a score of {:?}, which is no number", printed.text))?;
+    if result == 0.0 && !subject.args.zero_is_valid {
+        return Err(format!(
+            "a score of 0, which means a wrong answer unless --zero-is-valid{last_words}"
+        ));
+    }
+    Ok(Summary::new(result, if subject.minimises() { score_of_cost(result) } else { result }))
+}

@@ -1,0 +1,177 @@
+//! Bench and tune on a solver, a scorer and a tester that are shell scripts.
+#![cfg(unix)]
+
+use crate::support::{Desk, LEHR};
+use std::process::{Command, Stdio};
+
+const TOOLS: &str = "--cases in --command 'sh solver {knob}' --scorer 'sh vis {input} {output}'";
+
+/// Case N holds 100 N. The answer is the case plus the knob's distance from 40, and is its score.
+fn desk() -> Desk {
+    let desk = Desk::new();
+    for case in 1..=9 {
+        desk.write(&format!("in/{case} it's.txt"), format!("{}\n", 100 * case));
+    }
+    desk.write("solver", "read n; d=$(($1 - 40)); echo \"[DATA] N = $((n / 400))\" >&2; echo $((n + ${d#-} * n / 100))");
+    desk.write("vis", "cp \"$2\" vis.html; sleep 0.01; echo 'Score = 1'; echo \"Score = $(cat vis.html)\"; test -s \"$1\"");
+    desk.write("vis.html", "mine");
+    desk
+}
+
+fn column(run: &serde_json::Value, field: &str) -> Vec<serde_json::Value> {
+    run["cases"].as_array().unwrap().iter().map(|case| case[field].clone()).collect()
+}
+
+#[test]
+fn a_scorer_gives_the_result_and_jobs_keep_apart() {
+    let desk = desk();
+    let run = desk.lehr(&format!("bench {TOOLS} --set knob=50 --jobs 4 --json")).json();
+    assert_eq!(
+        column(&run, "result"),
+        (1..=9).map(|case| f64::from(110 * case)).collect::<Vec<_>>()
+    );
+    assert_eq!(
+        (desk.read("vis.html"), &run["cases"][8]["data"]["N"]),
+        ("mine".into(), &"2".into())
+    );
+    assert_eq!(desk.read("lehr-runs/0001/2 it's.txt.out"), "220\n");
+    assert_eq!(desk.read("lehr-runs/0001/2 it's.txt.err"), "[DATA] N = 0\n");
+    desk.lehr("bench --cases in --command true --scorer no-such-scorer")
+        .fails(2, "cannot run the scorer");
+    desk.lehr("bench --cases in").fails(2, "--command");
+}
+
+#[test]
+fn a_tester_prints_the_result_and_gets_values_as_text() {
+    let desk = desk();
+    desk.write(
+        "tester",
+        "echo '# Score = 3'; echo \"points: ${#1} ${#word}\"; echo \"Score = $knob\" >&2",
+    );
+    let bench = |flags: &str| {
+        let run = desk.lehr(&format!("bench --cases in --command 'sh tester {{word}}' --set 'word=a; $(b)' --json {flags}")).json();
+        (
+            run["cases"][0]["result"].as_f64(),
+            run["cases"][0]["verdict"].as_str().unwrap().to_owned(),
+        )
+    };
+    assert_eq!(bench("--set knob=1,234.5"), (Some(1234.5), "ok".into()));
+    assert_eq!(bench("--score-regex 'points: 7 (\\d+)'"), (Some(7.0), "ok".into()));
+    assert_eq!(bench("--set knob=0 --minimise"), (None, "invalid".into()));
+    assert_eq!(bench("--set knob=0 --zero-is-valid"), (Some(0.0), "ok".into()));
+    assert_eq!(bench("--score-regex absent"), (None, "invalid".into()));
+}
+
+#[test]
+fn a_project_file_runs_are_kept_ranked_and_grouped() {
+    let desk = desk();
+    let file = "cases = 'in'\ncommand = 'sh solver {knob}'\nscorer = 'sh vis {input} {output}'\nminimise = true\n\
+        trials = 5\n[set]\nknob = 90\n[bench]\ngroup-by = ['N']\n";
+    desk.write("lehr.toml", file);
+    desk.lehr("bench --comment 'the first'").ok();
+    let better = desk.lehr("bench --set knob=40 --against last --report page").ok().out;
+    for part in ["wins 9", "a real gain", "N=2", "the first", "66.67%"] {
+        assert!(better.contains(part) && desk.read("page").contains(part), "{part}: {better}");
+    }
+    let board = desk.lehr("bench --scoreboard --json").json();
+    assert_eq!(
+        (board[0]["comment"].as_str(), board[1]["mean_relative"].as_f64()),
+        (Some("the first"), Some(1.0))
+    );
+
+    std::fs::remove_file(desk.path().join("in/9 it's.txt")).unwrap();
+    let worse = desk.lehr("bench --against 2 --time-ms 9000 --no-keep").ok().out;
+    for part in ["a real loss", "different budgets", "1 of the saved run's 9 cases are missing"] {
+        assert!(worse.contains(part), "{part}: {worse}");
+    }
+    assert!(!desk.path().join("lehr-runs/0003").exists());
+    desk.lehr("bench --maximise --against 1").fails(2, "give --minimise");
+    for (line, words) in [
+        ("casez = 1", "line 1: expected a flag"),
+        ("\njobs = 0", "line 2: invalid value"),
+        ("quiet = 3", "line 1: `quiet`"),
+    ] {
+        desk.write("lehr.toml", line);
+        desk.lehr("bench").fails(2, words);
+    }
+}
+
+#[test]
+fn tuning_an_outside_solver() {
+    let desk = desk();
+    desk.write("space.toml", "[parameters]\nknob = { type = 'integer', low = 0, high = 100 }");
+    let tune = |flags: &str| {
+        desk.lehr(&format!("tune {TOOLS} --space space.toml --trials 16 --jobs 2 {flags}"))
+    };
+    let knob =
+        |config: String| config.split("knob = ").nth(1).unwrap().trim().parse::<i32>().unwrap();
+    assert!((25..=55).contains(&knob(
+        tune("--set knob=90 --minimise --relative").fails(0, "mean relative score").out
+    )));
+    assert!(knob(tune("--set knob=40").ok().out) > 80);
+    tune("").fails(2, "give --set knob=VALUE");
+    tune("--set knob=1 --journal j --output ./j").fails(2, "would overwrite the journal");
+
+    desk.write("solver", "echo 'no such table' >&2; exit 3");
+    tune("--set knob=7 --journal j").fails(2, "the current config fails").fails(2, "no such table");
+    assert_eq!(desk.read("j").lines().count(), 1);
+
+    desk.write("solver", "test $1 -lt 50 || kill -9 $$; echo $(($1 + 1))");
+    tune("--set knob=7 --journal j").fails(0, "a run was killed");
+    for trial in desk
+        .read("j")
+        .lines()
+        .skip(1)
+        .map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap())
+    {
+        assert!(trial["scores"].as_array().unwrap().iter().all(|score| score != 0.0), "{trial}");
+    }
+}
+
+#[test]
+fn a_flood_gets_a_verdict() {
+    let desk = Desk::new();
+    desk.write("in/1.txt", "1");
+    for flood in ["yes", "yes >&2", "yes > {output}"] {
+        let run = desk
+            .lehr(&format!("bench --cases in --command '{flood}' --max-output-mib 2 --json"))
+            .json();
+        assert!(run["cases"][0]["detail"].as_str().unwrap().contains("printed more than"));
+    }
+    assert!(desk.read("lehr-runs/0002/1.txt.err").len() <= 1 << 20);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_signal_ends_all_children_and_leaves_no_files() {
+    for (signal, command) in
+        [("INT", "bench"), ("TERM", "tune --trials 2 --space space.toml --set knob=1")]
+    {
+        let desk = desk();
+        desk.write("space.toml", "[parameters]\nknob = { type = 'integer', low = 0, high = 9 }");
+        desk.write("solver", "timeout 900 sh -c 'echo $$ > child; exec sleep 900'");
+        desk.write("child", "");
+        desk.write("temp/.keep", "");
+        let mut command =
+            desk.command(LEHR, &format!("{command} --cases in --command 'sh solver'"));
+        let mut lehr =
+            command.env("TMPDIR", desk.path().join("temp")).stderr(Stdio::null()).spawn().unwrap();
+        while !desk.read("child").ends_with('\n') {
+            assert!(lehr.try_wait().unwrap().is_none());
+        }
+        Command::new("sh").args(["-c", &format!("kill -{signal} {}", lehr.id())]).status().unwrap();
+        assert!(!lehr.wait().unwrap().success());
+        // Nobody may have reaped it yet, and it may take a moment to go.
+        let is_running = || {
+            std::fs::read(format!("/proc/{}/cmdline", desk.read("child").trim()))
+                .is_ok_and(|words| !words.is_empty())
+        };
+        assert!((0..500).any(|_| !is_running() || {
+            std::thread::sleep(std::time::Duration::from_millis(20));
+            false
+        }));
+        let count =
+            |folder: &str| std::fs::read_dir(desk.path().join(folder)).map_or(1, Iterator::count);
+        assert_eq!((count("temp"), count("lehr-runs")), (1, 1));
+    }
+}
