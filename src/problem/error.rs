@@ -54,5 +54,5 @@ impl fmt::Display for Error {
     }
 }
 
-#[cfg(not(all(unused = "error", unused = "anyhow")))]
+#[cfg(not(all(unused = "error", unused = "anyhow", unused = "online")))]
 impl std::error::Error for Error {}

@@ -17,11 +17,12 @@ static EXPONENTIAL: LazyLock<Vec<f32>> = LazyLock::new(|| {
 
 /// The factors by which the temperature becomes a tolerance, for `count` moves.
 pub(super) fn factors(rule: Acceptance, count: usize, rng: &mut Rng) -> &'static [f32] {
-    static CONSTANT: [f32; TABLE_LEN] = [1.0; TABLE_LEN];
-    match rule {
-        Acceptance::Annealing => &EXPONENTIAL[rng.below(TABLE_LEN)..][..count],
-        _ => &CONSTANT[..count],
+    #[cfg(not(unused = "any_other_rule"))]
+    if rule != Acceptance::Annealing {
+        static CONSTANT: [f32; TABLE_LEN] = [1.0; TABLE_LEN];
+        return &CONSTANT[..count];
     }
+    &EXPONENTIAL[rng.below(TABLE_LEN)..][..count]
 }
 
 /// The earlier costs that late acceptance compares with, each signed as a loss.

@@ -8,7 +8,9 @@ const UNLIMITED: u64 = u64::MAX;
 /// How long a search may go on: until a deadline, or for a number of moves.
 #[derive(Clone)]
 pub struct Budget {
-    clock: Arc<dyn Fn() -> Duration + Send + Sync>,
+    start: Instant,
+    #[cfg(not(unused = "with_clock"))]
+    clock: Option<Arc<dyn Fn() -> Duration + Send + Sync>>,
     used: Usage,
     limit: Usage,
 }
@@ -32,8 +34,13 @@ impl Budget {
     }
 
     fn new(limit: Usage) -> Self {
-        let start = Instant::now();
-        Self { clock: Arc::new(move || start.elapsed()), used: Usage::default(), limit }
+        Self {
+            start: Instant::now(),
+            #[cfg(not(unused = "with_clock"))]
+            clock: None,
+            used: Usage::default(),
+            limit,
+        }
     }
 
     /// Replaces the clock, which returns the time since the start.
@@ -41,7 +48,7 @@ impl Budget {
     /// A reading of [`Duration::MAX`] ends any budget. That is how a run is interrupted.
     #[must_use]
     pub fn with_clock(mut self, clock: impl Fn() -> Duration + Send + Sync + 'static) -> Self {
-        self.clock = Arc::new(clock);
+        self.clock = Some(Arc::new(clock));
         self
     }
 
@@ -54,7 +61,7 @@ impl Budget {
     ///
     /// Constructors poll this, so that an iteration budget never cuts them short.
     pub fn out_of_time(&mut self) -> bool {
-        self.used.nanos = self.used.nanos.max(nanos((self.clock)()));
+        self.used.nanos = self.used.nanos.max(nanos(self.read_clock()));
         self.used.nanos >= self.limit.nanos
     }
 
@@ -78,18 +85,20 @@ impl Budget {
     /// Reads the clock and returns the time to the deadline, if there is one.
     pub fn time_left(&mut self) -> Option<Duration> {
         self.out_of_time();
-        let left = self.limit.nanos.saturating_sub(self.used.nanos);
-        self.is_timed().then_some(Duration::from_nanos(left))
+        self.is_timed().then_some(Duration::from_nanos(self.nanos_left()))
+    }
+
+    fn read_clock(&self) -> Duration {
+        #[cfg(not(unused = "with_clock"))]
+        if let Some(clock) = &self.clock {
+            return clock();
+        }
+        self.start.elapsed()
     }
 
     /// Whether the time or the moves were used up at the last reading.
     pub(super) fn is_spent(&self) -> bool {
         self.used.nanos >= self.limit.nanos || self.moves_left() == 0
-    }
-
-    /// Whether so much time was left at the last reading.
-    pub(super) fn can_afford(&self, nanos: u64) -> bool {
-        self.used.nanos.saturating_add(nanos) < self.limit.nanos
     }
 
     /// Brings the deadline forward. Returns the old limit.
@@ -122,6 +131,10 @@ impl Budget {
 
     pub(super) fn is_timed(&self) -> bool {
         self.limit.nanos != UNLIMITED
+    }
+
+    pub(super) fn nanos_left(&self) -> u64 {
+        self.limit.nanos.saturating_sub(self.used.nanos)
     }
 
     pub(super) fn used(&self) -> Usage {

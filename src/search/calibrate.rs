@@ -28,19 +28,18 @@ const PROBES: [(f64, u64); 2] = [(0.03, 50), (0.002, 10_000)];
 const LEVELS: usize = 40;
 /// A pilot ends this many times below the smallest losses.
 const BELOW_LOSSES: f64 = 15.0;
+/// A run starts at most this many times below its pilots, or twice that from a good start.
+const MOST_LAG: f64 = 4.0;
 /// The whole budget is expected to add this share of the gain from the pilot to the trial.
 const GAIN_TO_COME: f64 = 0.5;
+/// The start is kept aside only if there is time for this many copies.
+const COPIES_TO_SPARE: u64 = 100;
 /// A start that even the gentle trial spoilt is kept this many times colder.
 const CAUTION: f64 = 3.0;
 
 /// Gives the walk the temperatures that its schedule lacks.
 pub(super) fn calibrate<M: Model>(walk: &mut Walk<M>, budget: &mut Budget, watch: Watch<M>) {
-    #[cfg(not(all(
-        unused = "late",
-        unused = "hill_climbing",
-        unused = "hillclimbing",
-        unused = "any_temperature"
-    )))]
+    #[cfg(not(all(unused = "any_other_rule", unused = "any_temperature")))]
     if !walk.schedule.needs_calibration() {
         return;
     }
@@ -64,14 +63,16 @@ impl<M: Model> Pilots<'_, M> {
         let descended = self.follow(DESCENT_SHARE, vec![0.0]).0;
         let (hot, cold) = self.scales()?;
         // Copies of a huge state would eat the budget, so then the start is not kept.
-        let can_copy = self.budget.can_afford(100 * self.walk.copy_nanos);
+        let can_copy = self.budget.nanos_left() > COPIES_TO_SPARE * self.walk.copy_nanos;
         let start = can_copy.then(|| self.walk.ledger.model.clone());
         let rough = self.follow(SHORT_PILOT_SHARE, geometric(hot, cold)).0;
         let cold = self.scales().map_or(cold, |scales| scales.1.min(cold));
         let (fine, levels) = self.follow(LONG_PILOT_SHARE, geometric(hot, cold));
 
         let (ratio, worth_of_time) = (levels[1].temperature / hot, (rough - fine).abs());
-        let melting = curve::melting(&levels, worth_of_time.max((descended - fine).abs()));
+        let most_lag = if descended < fine { 2.0 * MOST_LAG } else { MOST_LAG };
+        let melting =
+            curve::melting(&levels, worth_of_time.max((descended - fine).abs()), most_lag);
         let melting = curve::spread(melting, ratio, worth_of_time);
         let Some(start) = start.filter(|_| descended < fine) else { return Some(melting) };
 

@@ -63,9 +63,8 @@ macro_rules! impl_cost {
             }
 
             #[inline]
-            fn loses_over(self, goal: Goal, tolerance: f64) -> bool {
-                let most = tolerance as Self;
-                if goal == Goal::Minimise { self > most } else { self < -most }
+            fn loses_over(self, goal: Goal, most: f64) -> bool {
+                if goal == Goal::Minimise { self > most as Self } else { self < -(most as Self) }
             }
 
             #[cfg(not(unused = "with_verified_deltas"))]

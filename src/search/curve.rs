@@ -4,8 +4,7 @@
 const FALL_TO_COME: f64 = 0.55;
 /// A stage that holds this many times what annealing gains is far above anything that is decided.
 const FAR_ABOVE: f64 = 100.0;
-/// Otherwise it starts at most this many times below the pilot.
-const MOST_LAG: f64 = 8.0;
+
 /// Below this share of the greatest activity, the state is freezing.
 const FREEZING: f64 = 0.05;
 /// Above this share, it is so fluid that it needs little time.
@@ -36,7 +35,8 @@ pub(super) struct Level {
 }
 
 /// The levels from where a state must melt to lose its faults. `gain` is what annealing is worth.
-pub(super) fn melting(levels: &[Level], gain: f64) -> &[Level] {
+/// They start at most `most_lag` times below the pilot.
+pub(super) fn melting(levels: &[Level], gain: f64, most_lag: f64) -> &[Level] {
     let fall = levels.iter().map(|level| level.fall).fold(0.0, f64::max);
     let coldest_with =
         |wanted: f64| levels.iter().rposition(|level| level.fall >= wanted).unwrap_or(0);
@@ -44,7 +44,7 @@ pub(super) fn melting(levels: &[Level], gain: f64) -> &[Level] {
         return &levels[coldest_with(FAR_ABOVE * gain)..];
     }
     // A pilot with too few moves lags behind its temperature, and so would put the start too low.
-    let is_warm = |level: &&Level| level.temperature * MOST_LAG > levels[0].temperature;
+    let is_warm = |level: &&Level| level.temperature * most_lag > levels[0].temperature;
     &levels[coldest_with(FALL_TO_COME * fall).min(levels.iter().take_while(is_warm).count() - 1)..]
 }
 

@@ -90,6 +90,7 @@ pub struct Step {
     /// Which of [`Model::MOVES`] to propose.
     pub kind: usize,
     /// That kind's name.
+    #[cfg(not(unused = "name"))]
     pub name: &'static str,
     /// The most that the move may lose and still be accepted. Never negative.
     pub tolerance: f64,
@@ -99,10 +100,6 @@ pub struct Step {
 }
 
 impl Step {
-    pub(super) fn new(rng: Rng, kind: usize, name: &'static str, progress: f64) -> Self {
-        Self { rng, kind, name, tolerance: 0.0, progress, is_forced: false }
-    }
-
     /// Makes the move that is being proposed pass whatever it loses, as a rise of a penalty must.
     pub fn force(&mut self) {
         self.is_forced = true;

@@ -181,25 +181,16 @@ impl Search {
     /// # Panics
     /// If the schedule has a temperature that [`Schedule::validate`] refuses.
     pub fn anneal<M: Model>(&mut self, model: M, schedule: &Schedule) -> Outcome<M> {
-        self.search(model, schedule, None)
+        self.anneal_watched(model, schedule, |_| Vec::new())
     }
 
     /// [`anneal`](Self::anneal), with a way to turn the best state into the text of an answer.
-    /// `answer` is called only when a snapshot is due.
+    /// `answer` is called only when a snapshot is due, and an empty text is none.
     pub fn anneal_watched<M: Model>(
         &mut self,
         model: M,
         schedule: &Schedule,
         answer: impl Fn(&M) -> Vec<u8>,
-    ) -> Outcome<M> {
-        self.search(model, schedule, Some(&answer))
-    }
-
-    fn search<M: Model>(
-        &mut self,
-        model: M,
-        schedule: &Schedule,
-        answer: Option<Answer<M>>,
     ) -> Outcome<M> {
         #[cfg(not(unused = "any_temperature"))]
         schedule.assert_valid();
@@ -215,7 +206,7 @@ impl Search {
                 observer(&sample(walk, progress, temperature));
             }
             #[cfg(not(unused = "with_snapshots"))]
-            if let (Some(snapshots), Some(answer)) = (&mut self.snapshots, answer) {
+            if let Some(snapshots) = &mut self.snapshots {
                 snapshots.offer(budget, || answer(walk.ledger.best()));
             }
         };
@@ -276,8 +267,6 @@ impl Search {
         }
     }
 }
-
-type Answer<'a, M> = &'a dyn Fn(&M) -> Vec<u8>;
 
 fn sample<M: Model>(walk: &Walk<M>, progress: f64, temperature: f64) -> Sample {
     let [cost, best] =

@@ -145,7 +145,11 @@ impl<M: Model> Walk<M> {
             }
             #[cfg(not(unused = "reweigh"))]
             self.reweigh(progress);
-            let (temperature, round_start) = (self.temperature(progress), budget.used().nanos);
+            let along_curve = progress;
+            #[cfg(not(unused = "stall_moves"))]
+            let along_curve = (along_curve - self.curve_start) / (1.0 - self.curve_start);
+            let (temperature, round_start) =
+                (self.schedule.temperature(along_curve), budget.used().nanos);
             for kind in 0..M::MOVES.len() {
                 let count = self.mix.batch(kind, self.round).min(budget.moves_left());
                 if count > 0 && !budget.is_spent() && !self.is_over() {
@@ -161,12 +165,6 @@ impl<M: Model> Walk<M> {
             self.answer_stall(progress);
             watch(self, budget, progress, temperature);
         }
-    }
-
-    fn temperature(&self, progress: f64) -> f64 {
-        #[cfg(not(unused = "stall_moves"))]
-        let progress = (progress - self.curve_start) / (1.0 - self.curve_start);
-        self.schedule.temperature(progress)
     }
 
     #[cfg(not(unused = "reweigh"))]
@@ -224,7 +222,15 @@ impl<M: Model> Walk<M> {
         temperature: f64,
         progress: f64,
     ) -> (MoveStats, bool) {
-        let mut step = Step::new(self.rng.clone(), kind, M::MOVES[kind], progress);
+        let mut step = Step {
+            rng: self.rng.clone(),
+            kind,
+            #[cfg(not(unused = "name"))]
+            name: M::MOVES[kind],
+            tolerance: 0.0,
+            progress,
+            is_forced: false,
+        };
         let (mut done, mut rest, mut must_pause) = (MoveStats::default(), factors.iter(), false);
         let (is_heavy, is_probing) =
             (self.copy_nanos > HEAVY_COPY_NANOS, self.probed_losses.is_some());

@@ -29,7 +29,7 @@ type Sink = Box<dyn FnMut(usize, Vec<u8>)>;
 pub(super) struct Snapshots {
     whole: Budget,
     count: usize,
-    /// The last step that got one.
+    /// The last step in which one was asked for.
     taken: Option<usize>,
     sink: Sink,
 }
@@ -44,7 +44,10 @@ impl Snapshots {
         let step = (self.whole.share_used_by(budget) * self.count as f64) as usize;
         if Some(step) > self.taken && step < self.count {
             self.taken = Some(step);
-            (self.sink)(step, answer());
+            let answer = answer();
+            if !answer.is_empty() {
+                (self.sink)(step, answer);
+            }
         }
     }
 }

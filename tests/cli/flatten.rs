@@ -82,7 +82,7 @@ fn without_rustc_the_file_is_said_to_be_unchecked() {
     flatten("--verify").fails(2, "cannot run rustc");
     desk.generate("honey");
     let expected = desk.feed(LEHR, "--problem honey", "case").ok().out;
-    let plain = flatten("").ok();
+    let plain = flatten("--max-bytes 999999").ok();
     let minified = flatten(&format!("--max-bytes {}", plain.out.len() - 1)).ok();
     let smallest =
         flatten(&format!("--max-bytes {}", minified.out.len() - 1)).fails(0, "unchecked");

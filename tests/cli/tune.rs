@@ -1,7 +1,7 @@
 use crate::support::{Desk, LEHR};
 use std::process::Stdio;
 
-const TUNE: &str = "tune --problem messages --seeds 0..15 --size 300 --generator cores=3 --iterations 1500 --config bad.toml --space space.toml";
+const TUNE: &str = "tune --problem messages --seeds 0..27 --size 300 --generator cores=3 --iterations 1500 --config bad.toml --space space.toml";
 
 fn desk() -> Desk {
     let desk = Desk::new();

@@ -66,6 +66,7 @@ impl Baked<'_> {
                 "any_statistic",
                 has("stats movestats with_observer adapt_weights with_verified_deltas"),
             ),
+            ("any_other_rule", has("threshold late hill_climbing hillclimbing")),
             ("any_temperature", has("start_temperature end_temperature between cooling validate")),
         ];
         used.extend(topics.iter().filter(|topic| topic.1).map(|topic| topic.0.to_owned()));

@@ -140,7 +140,7 @@ impl Range {
         let Some(entry) = entry else {
             ensure!(
                 settings.has(key),
-                "{origin}: `{key}` has no current value to compare with; give --set {key}=VALUE"
+                "{origin}: `{key}` has no current value to compare with; give --set {key}=VALUE, or write {{solver}} for a lehr solver"
             );
             return Ok(());
         };

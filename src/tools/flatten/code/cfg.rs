@@ -30,7 +30,18 @@ pub fn settled(code: &Code, options: Options) -> Result<Code> {
             let Some(condition) = condition_of(&code, &inside) else { continue };
             match holds(&code, condition.clone(), options) {
                 Some(true) if code.at(inside.start) == "cfg" => edits.remove(index..inside.end + 1),
-                // In a macro, where the extent of the code is not known, the compiler removes it.
+                Some(false)
+                    if code.at(inside.start) == "cfg" && code.at(inside.end + 1) == "fn" =>
+                {
+                    let mut after = std::iter::successors(Some(inside.end + 1), |&at| {
+                        (at < code.len()).then(|| code.skip(at))
+                    });
+                    match after.find(|&at| matches!(code.at(at), "{" | ";" | "$" | "}")) {
+                        Some(body) if code.at(body) == "{" => edits.remove(index..code.skip(body)),
+                        _ => settle_parts(&code, condition, options, &mut edits),
+                    }
+                }
+                // Where the extent of other code in a macro is not known, the compiler removes it.
                 _ => settle_parts(&code, condition, options, &mut edits),
             }
         }

@@ -93,7 +93,7 @@ impl Code {
             }
             printed.starts.push(printed.text.len());
             let is_number = token.text.starts_with(|c: char| c.is_ascii_digit());
-            if !in_macro && self.is_idle_comma(index) {
+            if !in_macro && (self.is_idle_comma(index) || self.is_idle_semicolon(index)) {
                 continue;
             } else if is_number && !is_exact {
                 printed.text.extend(token.text.chars().filter(|&c| c != '_'));
@@ -119,6 +119,15 @@ impl Code {
             }
             _ => false,
         }
+    }
+
+    /// Whether this ends a block's last statement, and that jumps away anyway.
+    fn is_idle_semicolon(&self, index: usize) -> bool {
+        if !self.has_at(index, "; }") {
+            return false;
+        }
+        let boundary = (0..index).rfind(|&at| matches!(self.at(at), ";" | "{" | "}"));
+        boundary.is_some_and(|at| matches!(self.at(at + 1), "return" | "break" | "continue"))
     }
 
     /// The end of the macro call or definition to which the `!` at `bang` belongs, or else 0.

@@ -17,8 +17,14 @@ const MOST_WORDS: usize = 52;
 
 /// `None` if the code's own macros might notice.
 pub fn packed(code: &Code) -> Result<Option<Code>> {
+    let mut hints = Edits::default();
+    // In one module, the compiler sees every function without being told.
+    (0..code.len())
+        .filter(|&at| code.has_at(at, "# [ inline ]"))
+        .for_each(|at| hints.remove(at..at + 4));
     // The macro's body is not minified any further, so that comes first.
-    let study = Study::new(Code::lex(&code.minified().text, &code[0].file)?, None)?;
+    let study =
+        Study::new(Code::lex(&hints.applied_to(code).minified().text, &code[0].file)?, None)?;
     let (code, outline) = (&study.code, &study.outline);
     let macros = outline.definitions.iter().filter(|definition| definition.sort == Sort::Macro);
     let names: Vec<&str> = macros.map(|definition| code.at(definition.token)).collect();

@@ -16,8 +16,11 @@ pub fn reach(study: &Study, references: Option<&References>, is_careful: bool) -
         study,
         references,
         is_careful,
-        has_conditional_macros: (0..study.code.len())
-            .any(|token| study.words.in_macro[token] && study.code.at(token) == "cfg"),
+        has_conditional_macros: (0..study.code.len()).any(|token| {
+            study.words.in_macro[token]
+                && study.code.at(token) == "cfg"
+                && !study.code.has_at(token, "cfg ( any ( ) )")
+        }),
         is_live: vec![false; nodes.len()],
         is_wanted: vec![false; study.outline.definitions.len()],
         mentions: HashMap::new(),
@@ -173,6 +176,7 @@ impl<'a> Reach<'a> {
         let may_be_meant = |token: usize| match definition.sort {
             Sort::Module => study.code.at(token + 1) == "::" || self.is_passed_on(token),
             Sort::Macro => self.may_name_macro(token),
+            Sort::Member if !self.may_name_member(token) => false,
             _ => self.is_unresolved(token) || study.is_veiled(definition.token),
         };
         let mut mentions = self.mentions(name).filter(|mention| may_be_meant(mention.token));
@@ -180,7 +184,10 @@ impl<'a> Reach<'a> {
             Sort::Member if definition.owner.is_none() => {
                 mentions.next().is_some() && self.can_apply(parent)
             }
-            Sort::Member | Sort::Macro => mentions.next().is_some(),
+            Sort::Member => {
+                mentions.any(|mention| self.is_live[parent] || self.can_see(mention, parent))
+            }
+            Sort::Macro => mentions.next().is_some(),
             _ if !outline.is_module(parent) => {
                 mentions.any(|mention| outline.nodes[parent].range.contains(&mention.site))
             }
@@ -191,6 +198,18 @@ impl<'a> Reach<'a> {
     fn is_passed_on(&self, token: usize) -> bool {
         let tokens = self.passed_on.get(self.study.code[token].name());
         tokens.is_some_and(|tokens| tokens.binary_search(&token).is_ok())
+    }
+
+    /// A field, a variable or a free function may share a member's name.
+    fn may_name_member(&self, token: usize) -> bool {
+        let (study, code) = (self.study, &self.study.code);
+        let is_called = matches!(code.at(token + 1), "(" | "::");
+        study.words.in_macro[token]
+            || !study.words.is_reference[token]
+            || code.before(token) == "::"
+            || code.before(token) == "." && is_called
+            || matches!(code.before(token), "<" | ",")
+                && matches!(code.at(token + 1), "=" | ":" | "<")
     }
 
     fn may_name_macro(&self, token: usize) -> bool {
