@@ -62,6 +62,7 @@ pub fn exact<P: Exact>(job: Job) -> Result<Summary> {
     Ok(summary)
 }
 
+#[cfg(not(unused = "online"))]
 pub fn online<P: Online>(job: Job) -> Result<Summary> {
     let params = P::params(job.settings)?;
     let output = RefCell::new(Writer::new(job.output));
@@ -92,6 +93,7 @@ struct FlushFirst<'a, 'b> {
     output: &'a RefCell<Writer<'b>>,
 }
 
+#[cfg(not(unused = "online"))]
 impl Read for FlushFirst<'_, '_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.output.borrow_mut().flush().map_err(|error| match error.kind() {

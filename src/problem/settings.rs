@@ -26,6 +26,27 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// The core's keys, with a weight `moves.NAME` for each of `moves`. All are optional.
+    pub fn schedule(&self, moves: &[&str]) -> Result<Schedule> {
+        self.schedule_after("", moves)
+    }
+
+    /// The same keys in the table `name`, for one of several phases of a search.
+    pub fn phase(&self, name: &str, moves: &[&str]) -> Result<Schedule> {
+        self.schedule_after(&format!("{name}."), moves)
+    }
+
+    fn schedule_after(&self, prefix: &str, moves: &[&str]) -> Result<Schedule> {
+        let mut schedule = Schedule::default();
+        schedule.weights = vec![1.0; moves.len()];
+        #[cfg(not(unused = "any_setting"))]
+        self.read_core_keys(prefix, moves, &mut schedule)?;
+        Ok(schedule)
+    }
+}
+
+#[cfg(not(unused = "any_setting"))]
+impl Settings {
     /// Sets `key`, over any earlier value. An error about it will start with `origin`.
     pub fn set(&mut self, key: &str, value: &str, origin: &str) {
         self.entries.retain(|entry| entry.key != key);
@@ -61,24 +82,6 @@ impl Settings {
     /// Whether the key is set. Asking makes it a known key.
     pub fn has(&self, key: &str) -> bool {
         self.find(key).is_some()
-    }
-
-    /// The core's keys, with a weight `moves.NAME` for each of `moves`. All are optional.
-    pub fn schedule(&self, moves: &[&str]) -> Result<Schedule> {
-        self.schedule_after("", moves)
-    }
-
-    /// The same keys in the table `name`, for one of several phases of a search.
-    pub fn phase(&self, name: &str, moves: &[&str]) -> Result<Schedule> {
-        self.schedule_after(&format!("{name}."), moves)
-    }
-
-    fn schedule_after(&self, prefix: &str, moves: &[&str]) -> Result<Schedule> {
-        let mut schedule = Schedule::default();
-        schedule.weights = vec![1.0; moves.len()];
-        #[cfg(not(unused = "any_setting"))]
-        self.read_core_keys(prefix, moves, &mut schedule)?;
-        Ok(schedule)
     }
 
     fn read_core_keys(&self, prefix: &str, moves: &[&str], schedule: &mut Schedule) -> Result<()> {

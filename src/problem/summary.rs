@@ -34,6 +34,7 @@ impl Summary {
     }
 
     /// Adds a note.
+    #[cfg(not(unused = "with_note"))]
     #[must_use]
     pub fn with_note(self, note: String) -> Self {
         Self { note: Some(note), ..self }

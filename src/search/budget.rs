@@ -46,6 +46,7 @@ impl Budget {
     /// Replaces the clock, which returns the time since the start.
     ///
     /// A reading of [`Duration::MAX`] ends any budget. That is how a run is interrupted.
+    #[cfg(not(unused = "with_clock"))]
     #[must_use]
     pub fn with_clock(mut self, clock: impl Fn() -> Duration + Send + Sync + 'static) -> Self {
         self.clock = Some(Arc::new(clock));

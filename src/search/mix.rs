@@ -65,6 +65,7 @@ struct Kind {
     recent_work: f64,
 }
 
+#[cfg(not(unused = "adapt_weights"))]
 impl Kind {
     fn merit(&self) -> f64 {
         if self.recent_work > 0.0 { self.recent_gain / self.recent_work } else { 0.0 }
@@ -109,6 +110,7 @@ impl Mix {
         batch
     }
 
+    #[cfg(not(unused = "adapt_weights"))]
     pub fn record(&mut self, kind: usize, gain: f64, work: u64) {
         let kind = &mut self.kinds[kind];
         kind.recent_gain = kind.recent_gain * MEMORY + gain;

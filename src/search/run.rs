@@ -128,6 +128,7 @@ impl Search {
     }
 
     /// What each kind of move has done so far, over all models and threads.
+    #[cfg(not(unused = "any_statistic"))]
     pub fn stats(&self) -> &[MoveStats] {
         &self.stats
     }
@@ -268,6 +269,7 @@ impl Search {
     }
 }
 
+#[cfg(not(unused = "with_observer"))]
 fn sample<M: Model>(walk: &Walk<M>, progress: f64, temperature: f64) -> Sample {
     let [cost, best] =
         [walk.ledger.cost, walk.ledger.best_cost].map(|cost| cost.to_f64() / M::DISPLAY_UNIT);

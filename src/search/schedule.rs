@@ -97,6 +97,7 @@ pub struct Schedule {
     pub(super) curve: Vec<f64>,
 }
 
+#[cfg(not(unused = "any_temperature"))]
 impl Schedule {
     /// Geometric annealing from `start` to `end`.
     ///
@@ -126,14 +127,6 @@ impl Schedule {
         }
     }
 
-    pub(super) fn needs_calibration(&self) -> bool {
-        #[cfg(not(unused = "any_temperature"))]
-        if self.start_temperature.is_some() && self.end_temperature.is_some() {
-            return false;
-        }
-        matches!(self.acceptance, Acceptance::Annealing | Acceptance::Threshold)
-    }
-
     /// A schedule that has one temperature, or a shape of its own, takes only its curve's ends.
     pub(super) fn fill_in_ends(&mut self) {
         let given = (self.start_temperature, self.end_temperature);
@@ -143,6 +136,27 @@ impl Schedule {
             let start = *self.start_temperature.get_or_insert(start.max(given.1.unwrap_or(0.0)));
             self.end_temperature.get_or_insert(end.min(start));
         }
+    }
+
+    fn temperature_between_ends(&self, progress: f64) -> f64 {
+        let Some((start, end)) = self.ends() else {
+            return 0.0;
+        };
+        match self.cooling {
+            Cooling::Geometric if start > 0.0 && end > 0.0 => start * (end / start).powf(progress),
+            // No factor leads to zero, so a curve with a zero in it is a line.
+            _ => (start + (end - start) * progress).max(0.0),
+        }
+    }
+}
+
+impl Schedule {
+    pub(super) fn needs_calibration(&self) -> bool {
+        #[cfg(not(unused = "any_temperature"))]
+        if self.start_temperature.is_some() && self.end_temperature.is_some() {
+            return false;
+        }
+        matches!(self.acceptance, Acceptance::Annealing | Acceptance::Threshold)
     }
 
     /// The first and the last temperature, if it has any.
@@ -169,16 +183,5 @@ impl Schedule {
         }
         let step = (progress * self.curve.len() as f64) as usize;
         self.curve.get(step).or(self.curve.last()).map_or(0.0, |temperature| *temperature)
-    }
-
-    fn temperature_between_ends(&self, progress: f64) -> f64 {
-        let Some((start, end)) = self.ends() else {
-            return 0.0;
-        };
-        match self.cooling {
-            Cooling::Geometric if start > 0.0 && end > 0.0 => start * (end / start).powf(progress),
-            // No factor leads to zero, so a curve with a zero in it is a line.
-            _ => (start + (end - start) * progress).max(0.0),
-        }
     }
 }

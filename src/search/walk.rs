@@ -112,6 +112,7 @@ impl<M: Model> Walk<M> {
     }
 
     /// What all kinds of move have done together.
+    #[cfg(not(unused = "with_observer"))]
     pub fn totals(&self) -> MoveStats {
         let mut totals = MoveStats::default();
         self.stats.iter().for_each(|stats| totals.add(stats));

@@ -24,6 +24,14 @@ const CORE_DEFAULTS: [(&str, &str); 9] = [
     ("on_stall", "stop"),
 ];
 
+/// Each topic with the words that it stands for.
+const TOPICS: [(&str, &str); 4] = [
+    ("any_setting", "reject_unknown"),
+    ("any_statistic", "stats movestats with_observer adapt_weights with_verified_deltas"),
+    ("any_other_rule", "threshold late hill_climbing hillclimbing"),
+    ("any_temperature", "start_temperature end_temperature between cooling validate"),
+];
+
 pub struct Baked<'a> {
     pub limit: Option<Limit>,
     pub seed: u64,
@@ -51,25 +59,10 @@ impl Baked<'_> {
                 .flat_map(|(key, value)| words_in(key).chain(words_in(value)))
                 .map(str::to_lowercase),
         );
-        let has = |words: &str| words.split(' ').any(|word| used.contains(word));
-        let topics = [
-            // Crates such as `rand_distr` work through the traits of `rand`.
-            ("rand", used.iter().any(|word| word.starts_with("rand_"))),
-            (
-                "any_setting",
-                !pairs.is_empty()
-                    || ["set", "has", "number", "choice", "flag", "reject_unknown"]
-                        .iter()
-                        .any(|method| called.contains(method)),
-            ),
-            (
-                "any_statistic",
-                has("stats movestats with_observer adapt_weights with_verified_deltas"),
-            ),
-            ("any_other_rule", has("threshold late hill_climbing hillclimbing")),
-            ("any_temperature", has("start_temperature end_temperature between cooling validate")),
-        ];
-        used.extend(topics.iter().filter(|topic| topic.1).map(|topic| topic.0.to_owned()));
+        let reads_settings =
+            ["set", "has", "number", "choice", "flag"].iter().any(|method| called.contains(method));
+        used.extend((reads_settings || !pairs.is_empty()).then(|| "any_setting".to_owned()));
+        add_topics(&mut used);
 
         let (time_ms, iterations) = match self.limit {
             Some(Limit::TimeMs(ms)) => (ms, 0),
@@ -86,6 +79,66 @@ impl Baked<'_> {
         cfg::settled(&edits.applied_to(code), &|option, word| {
             Some(!used.contains(word.filter(|_| option == "unused")?))
         })
+    }
+}
+
+fn add_topics(used: &mut BTreeSet<String>) {
+    // Crates such as `rand_distr` work through the traits of `rand`.
+    if used.iter().any(|word| word.starts_with("rand_")) {
+        used.insert("rand".to_owned());
+    }
+    for (topic, words) in TOPICS {
+        if words.split(' ').any(|word| used.contains(word)) {
+            used.insert(topic.to_owned());
+        }
+    }
+}
+
+#[test]
+fn lehr_compiles_with_any_one_optional_part_alone() {
+    let sources = ["search", "problem"]
+        .map(|name| crate::tools::shared::sources::LEHR.get_dir(name).unwrap());
+    let texts =
+        sources.iter().flat_map(|folder| folder.files()).filter_map(|file| file.contents_utf8());
+    let marked = texts
+        .flat_map(|text| text.split("unused = \"").skip(1))
+        .filter_map(|rest| rest.split('"').next());
+    let words: BTreeSet<&str> = marked.collect();
+    assert!(words.contains("with_threads"));
+    let folder = tempfile::tempdir().unwrap();
+    // The traits of `rand` need that crate, and the tests of whole files cover them.
+    for word in words.iter().filter(|word| **word != "rand") {
+        let mut used = BTreeSet::from([word.to_string()]);
+        // A key in a config is a setting too.
+        for with_setting in [false, true] {
+            used.extend(with_setting.then(|| "any_setting".to_owned()));
+            add_topics(&mut used);
+            let mut rustc = std::process::Command::new("rustc");
+            rustc.args([
+                "--edition=2024",
+                "--crate-type=lib",
+                "--emit=metadata",
+                "--cap-lints=allow",
+                "src/lib.rs",
+            ]);
+            rustc.args(
+                words
+                    .iter()
+                    .filter(|word| !used.contains(**word))
+                    .map(|word| format!("--cfg=unused={word:?}")),
+            );
+            let ran = rustc
+                .arg("--out-dir")
+                .arg(folder.path())
+                .current_dir(env!("CARGO_MANIFEST_DIR"))
+                .output()
+                .unwrap();
+            assert!(
+                ran.status.success(),
+                "with {used:?}: {}",
+                String::from_utf8_lossy(&ran.stderr)
+            );
+        }
     }
 }
 
