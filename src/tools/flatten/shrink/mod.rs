@@ -2,7 +2,7 @@
 
 mod aliases;
 mod constants;
-mod expansion;
+
 mod merge;
 mod module_paths;
 mod pack;

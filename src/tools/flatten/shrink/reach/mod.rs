@@ -3,11 +3,14 @@
 //! Where the compiler has said what a word refers to, that counts. Any other word reaches all that
 //! bears its name, which may keep too much but never too little.
 
-use super::expansion::{DEFINING_WORDS, Expansion};
+mod expansion;
+mod imports;
+mod macro_calls;
+
 use crate::tools::flatten::code::Kind;
 use crate::tools::flatten::study::{Import, References, Role, Sort, Study};
+use expansion::DEFINING_WORDS;
 use std::collections::{BTreeSet, HashMap};
-use std::ops::Range;
 
 /// For each node, whether it is in use. With `is_careful`, doubtful impls and macro calls stay.
 pub fn reach(study: &Study, references: Option<&References>, is_careful: bool) -> Vec<bool> {
@@ -310,104 +313,5 @@ impl<'a> Reach<'a> {
         let mut declared =
             study.named(study.code[name].name()).iter().filter(is_declared).peekable();
         declared.peek().is_none() || declared.any(|&member| self.is_alive(member))
-    }
-
-    fn is_import_needed(&self, node: usize, import: &Import) -> bool {
-        let (study, outline) = (self.study, &self.study.outline);
-        let (name, whole) = (study.code[import.binding].name(), &outline.nodes[node].range);
-        let scope =
-            &outline.nodes[if import.is_public { 0 } else { outline.nodes[node].parent }].range;
-        let mut mentions =
-            self.mentions(name).filter(|mention| scope.contains(&mention.site)).peekable();
-        let is_mentioned = mentions.peek().is_some();
-        let is_hidden = mentions.any(|it| {
-            study.is_inactive[it.token]
-                || study.is_inactive[it.site]
-                || study.code[it.site].is_doubtful
-        });
-        let holder = outline.nodes[outline.nodes[node].parent].range.clone();
-        if is_hidden || study.is_inactive[whole.start] || study.code[whole.start].is_doubtful {
-            return true;
-        }
-        if self.references.is_some_and(|references| references.unused_imports.contains(&node)) {
-            // Code that is off on this machine may need a trait or a glob that it does not name.
-            let may_be_trait =
-                name == "*" || name == "_" || name.starts_with(char::is_uppercase) && !is_mentioned;
-            let last = import.path.last().map_or(&[][..], |&last| self.targets(last));
-            let is_other = last.iter().any(|&target| {
-                outline.definitions[target].sort != Sort::Trait || !self.is_alive(target)
-            });
-            return may_be_trait && !is_other && self.has_inactive_code(holder);
-        }
-        let Some(&last) = import.path.last().filter(|_| name != "*") else { return true };
-        if study.code[whole.clone()].iter().any(|token| token.refusal.is_some()) {
-            let is_named_there = holder
-                .into_iter()
-                .any(|token| !whole.contains(&token) && study.code[token].name() == name);
-            return is_mentioned || !is_named_there && !name.starts_with(char::is_lowercase);
-        }
-        let is_ours = self.starts_in_file(import.path[0]);
-        let may_be_meant = |&&found: &&usize| match outline.definitions[found].sort {
-            Sort::Field | Sort::Member => false,
-            Sort::Macro => is_ours || import.path.len() == 1,
-            Sort::Module => is_ours,
-            _ => is_ours && self.is_unresolved(last),
-        };
-        let mut meant: Vec<usize> =
-            study.named(study.code[last].name()).iter().filter(may_be_meant).copied().collect();
-        meant.extend(self.targets(last));
-        let is_trait_in_use =
-            |&found: &usize| outline.definitions[found].sort == Sort::Trait && self.is_alive(found);
-
-        let is_macro = |&found: &usize| outline.definitions[found].sort == Sort::Macro;
-        if !meant.is_empty() && meant.iter().all(is_macro) {
-            let may_call = |it: Mention| self.may_name_macro(it.token);
-            return self.mentions(name).any(may_call);
-        }
-        // What is not ours may be a trait, and then only the compiler knows if it is used.
-        meant.is_empty() || is_mentioned || meant.iter().any(is_trait_in_use)
-    }
-
-    fn has_inactive_code(&self, mut range: Range<usize>) -> bool {
-        range.any(|token| {
-            self.study.is_inactive[token] && self.is_live[self.study.outline.node_at[token]]
-        })
-    }
-
-    /// A call among items is needed if what it may define is named, or an impl in it can apply.
-    fn is_macro_call_needed(&self, node: usize) -> bool {
-        let (study, outline) = (self.study, &self.study.outline);
-        let Expansion { names, headers } = Expansion::of(study, node);
-        let site = Mention::at(outline.nodes[node].range.start);
-        // `None` for a word that names no type or trait of ours.
-        let is_in_use = |token: usize| {
-            let mut meant =
-                study.named(study.code[token].name()).iter().copied().filter(|&found| {
-                    let found = &outline.definitions[found];
-                    matches!(found.sort, Sort::Type | Sort::Constructor | Sort::Trait)
-                        && self.can_see(site, found.node)
-                });
-            let first = meant.next()?;
-            Some(self.is_alive(first) || meant.any(|found| self.is_alive(found)))
-        };
-        let arguments: Vec<bool> =
-            outline.nodes[node].range.clone().filter_map(is_in_use).collect();
-        let can_apply = |header: &Range<usize>| {
-            let has_argument = header.clone().any(|token| study.code.at(token) == "$");
-            let is_for_dead_types =
-                has_argument && arguments.contains(&false) && !arguments.contains(&true);
-            let is_own =
-                header.clone().any(|token| is_in_use(token).is_some()) || !arguments.is_empty();
-            header.clone().all(|token| is_in_use(token) != Some(false))
-                && !is_for_dead_types
-                && (is_own || self.is_live[outline.nodes[node].parent])
-        };
-        let is_named = |&name: &usize| {
-            self.mentions(study.code[name].name()).any(|mention| self.can_see(mention, node))
-        };
-        let is_doubtful = self.is_careful || headers.is_empty() && names.is_empty();
-        is_doubtful && self.is_live[outline.nodes[node].parent]
-            || headers.iter().any(can_apply)
-            || names.iter().any(is_named)
     }
 }
