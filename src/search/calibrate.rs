@@ -15,7 +15,6 @@ use super::walk::{Walk, Watch};
 
 /// The shares of the budget for the descent and for the two pilots.
 const DESCENT_SHARE: f64 = 0.01;
-
 const SHORT_PILOT_SHARE: f64 = 0.008;
 const LONG_PILOT_SHARE: f64 = 0.032;
 /// The shares for the trials that melt and that keep a good start.

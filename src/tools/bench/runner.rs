@@ -128,7 +128,7 @@ impl<'a> Runner<'a> {
                 command
             }
         };
-        let bytes = u64::from(self.subject.args.max_output_mib) << 20;
+        let bytes = self.subject.args.max_output_bytes();
         let limits = Limits {
             time: self.timeout,
             files: &[&files.stdout, &files.stderr, &files.answer],

@@ -82,7 +82,7 @@ fn by_scorer(
     let limits = Limits {
         time: SCORER_TIMEOUT,
         files: &[&files.scorer],
-        bytes: u64::from(subject.args.max_output_mib) << 20,
+        bytes: subject.args.max_output_bytes(),
     };
     let finished = process::run(scorer, &limits, |_| ()).context("cannot run the scorer")?;
     let words = printout::last_words(&files.scorer)?;

@@ -41,6 +41,14 @@ pub(in crate::tools) struct SubjectArgs {
 }
 
 impl SubjectArgs {
+    pub fn max_output_bytes(&self) -> u64 {
+        u64::from(self.max_output_mib) << 20
+    }
+
+    fn runs_this_program(&self) -> bool {
+        self.command.as_ref().is_none_or(|command| command.contains("{solver}"))
+    }
+
     /// The flags that are given and that bear on a result.
     pub fn described(&self) -> Values {
         let flag = |is_set: bool| is_set.then(|| "true".to_owned());
@@ -67,8 +75,7 @@ impl<'a> Subject<'a> {
     pub fn new(entry: Result<&'a Entry>, is_named: bool, args: &'a SubjectArgs) -> Result<Self> {
         let pattern = args.score_regex.as_deref().unwrap_or(USUAL_SCORE);
         let pattern = Regex::new(pattern).map_err(|error| anyhow!("--score-regex: {error}"))?;
-        let needs_entry =
-            is_named || args.command.as_ref().is_none_or(|command| command.contains("{solver}"));
+        let needs_entry = is_named || args.runs_this_program();
         let entry = match entry {
             Err(error) if needs_entry && !is_named => {
                 return Err(anyhow!("{error}; or give the solver as --command"));
@@ -90,9 +97,7 @@ impl<'a> Subject<'a> {
 
     /// The problem, if it is this program that solves it.
     pub fn own_solver(&self) -> Option<&'a Entry> {
-        self.entry.filter(|_| {
-            self.args.command.as_ref().is_none_or(|command| command.contains("{solver}"))
-        })
+        self.entry.filter(|_| self.args.runs_this_program())
     }
 
     /// The problem, if it is its checker that scores the answers.

@@ -48,13 +48,10 @@ impl Tuner<'_> {
         let mut trial = Trial { values, ..Trial::default() };
         for batch in cases.chunks(self.jobs) {
             for result in self.results(&trial.values, batch, self.study.seed)? {
-                if earlier.is_empty() && result.verdict != Verdict::Ok {
-                    bail!(
-                        "the current config fails on {}: {}",
-                        result.name,
-                        result.describe_verdict()
-                    );
-                } else if result.killed {
+                if earlier.is_empty() {
+                    reject_failing_current_config(&result)?;
+                }
+                if result.killed {
                     let killed = Some(format!("{}: {}", result.name, result.describe_verdict()));
                     let value = standing.values.iter().copied().fold(f64::INFINITY, f64::min);
                     return Ok(Trial { killed, value, dropped: true, ..trial });
@@ -98,13 +95,7 @@ impl Tuner<'_> {
                     self.results(&Values::new(), batch, seed)?,
                 );
                 for (new, old) in new.iter().zip(old) {
-                    if old.verdict != Verdict::Ok {
-                        bail!(
-                            "the current config fails on {}: {}",
-                            old.name,
-                            old.describe_verdict()
-                        );
-                    }
+                    reject_failing_current_config(&old)?;
                     leads.push((
                         new.input_crc32,
                         standing.lead(new.value(standing.ranking), old.value(standing.ranking)),
@@ -114,4 +105,11 @@ impl Tuner<'_> {
         }
         Ok(Comparison::new(leads))
     }
+}
+
+fn reject_failing_current_config(result: &CaseResult) -> Result<()> {
+    if result.verdict != Verdict::Ok {
+        bail!("the current config fails on {}: {}", result.name, result.describe_verdict());
+    }
+    Ok(())
 }
