@@ -23,6 +23,8 @@ pub struct Settings {
     entries: Vec<Entry>,
     #[cfg(not(unused = "reject_unknown"))]
     asked: RefCell<Vec<String>>,
+    #[cfg(not(unused = "reject_unknown"))]
+    retired: RefCell<Vec<String>>,
 }
 
 impl Settings {
@@ -82,6 +84,14 @@ impl Settings {
     /// Whether the key is set. Asking makes it a known key.
     pub fn has(&self, key: &str) -> bool {
         self.find(key).is_some()
+    }
+
+    /// Accepts keys that the solver no longer needs, so that older configs still load.
+    /// The command line warns of each one that is set.
+    #[cfg_attr(unused = "reject_unknown", allow(unused_variables))]
+    pub fn retire(&self, keys: &[&str]) {
+        #[cfg(not(unused = "reject_unknown"))]
+        self.retired.borrow_mut().extend(keys.iter().map(|&key| key.to_owned()));
     }
 
     fn read_core_keys(&self, prefix: &str, moves: &[&str], schedule: &mut Schedule) -> Result<()> {
@@ -153,13 +163,22 @@ impl Settings {
     /// Fails if a key is set that nothing has asked for.
     #[cfg(not(unused = "reject_unknown"))]
     pub fn reject_unknown(&self) -> Result<()> {
-        let asked = self.asked.borrow();
-        let Some(Entry { key, origin, .. }) = self.entries.iter().find(|e| !asked.contains(&e.key))
-        else {
+        let (asked, retired) = (self.asked.borrow(), self.retired.borrow());
+        let is_unknown =
+            |entry: &&Entry| !asked.contains(&entry.key) && !retired.contains(&entry.key);
+        let Some(Entry { key, origin, .. }) = self.entries.iter().find(is_unknown) else {
             return Ok(());
         };
         let known = if asked.is_empty() { "none".to_owned() } else { asked.join(", ") };
         Err(Error::malformed(format!("{origin}: unknown key `{key}`; the keys are: {known}")))
+    }
+
+    /// Each retired key that is set, with where it was set.
+    #[cfg(feature = "tools")]
+    pub(crate) fn retired_keys(&self) -> impl Iterator<Item = (&str, &str)> {
+        let retired =
+            self.entries.iter().filter(|entry| self.retired.borrow().contains(&entry.key));
+        retired.map(|entry| (entry.key.as_str(), entry.origin.as_str()))
     }
 
     /// Every key with its value.

@@ -58,6 +58,12 @@ impl Budget {
         self.hold_back(nanos(time));
     }
 
+    /// Whether more than `time` is left, as it always is under a budget of moves. It reads the
+    /// clock. Ask this before a step that cannot be cut short.
+    pub fn has_time_for(&mut self, time: Duration) -> bool {
+        !self.out_of_time() && self.time_left().is_none_or(|left| left > time)
+    }
+
     /// Reads the clock. True after the deadline or an interrupt, whatever moves are left.
     ///
     /// Constructors poll this, so that an iteration budget never cuts them short.

@@ -97,12 +97,21 @@ pub struct Step {
     /// How far the search has come, from 0 to 1.
     pub progress: f64,
     pub(super) is_forced: bool,
+    #[cfg(not(unused = "end_search"))]
+    pub(super) is_last: bool,
 }
 
 impl Step {
     /// Makes the move that is being proposed pass whatever it loses, as a rise of a penalty must.
     pub fn force(&mut self) {
         self.is_forced = true;
+    }
+
+    /// Ends this search after the current round of moves, for a model that knows it is stuck.
+    /// The rest of the budget is left for the next search.
+    #[cfg(not(unused = "end_search"))]
+    pub fn end_search(&mut self) {
+        self.is_last = true;
     }
 }
 

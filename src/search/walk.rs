@@ -58,6 +58,9 @@ pub(super) struct Walk<M: Model> {
     /// which the stall ended the walk, which counts as beyond the end.
     #[cfg(not(unused = "stall_moves"))]
     curve_start: f64,
+    /// Whether the model has asked for the end.
+    #[cfg(not(unused = "end_search"))]
+    is_ended: bool,
     #[cfg(not(unused = "with_verified_deltas"))]
     pub verifies: bool,
     #[cfg(not(unused = "with_verified_deltas"))]
@@ -90,6 +93,8 @@ impl<M: Model> Walk<M> {
             stall: Stall::new(),
             #[cfg(not(unused = "stall_moves"))]
             curve_start: 0.0,
+            #[cfg(not(unused = "end_search"))]
+            is_ended: false,
             #[cfg(not(unused = "with_verified_deltas"))]
             verifies: false,
             #[cfg(not(unused = "with_verified_deltas"))]
@@ -127,6 +132,10 @@ impl<M: Model> Walk<M> {
         }
         #[cfg(not(unused = "stall_moves"))]
         if self.curve_start >= 1.0 {
+            return true;
+        }
+        #[cfg(not(unused = "end_search"))]
+        if self.is_ended {
             return true;
         }
         self.ledger.is_optimal || M::MOVES.is_empty()
@@ -231,6 +240,8 @@ impl<M: Model> Walk<M> {
             tolerance: 0.0,
             progress,
             is_forced: false,
+            #[cfg(not(unused = "end_search"))]
+            is_last: self.is_ended,
         };
         let (mut done, mut rest, mut must_pause) = (MoveStats::default(), factors.iter(), false);
         let (is_heavy, is_probing) =
@@ -269,6 +280,10 @@ impl<M: Model> Walk<M> {
             }
         }
         self.rng = step.rng;
+        #[cfg(not(unused = "end_search"))]
+        {
+            self.is_ended = step.is_last;
+        }
         (MoveStats { tries: (factors.len() - rest.len()) as u64, ..done }, must_pause)
     }
 

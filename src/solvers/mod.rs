@@ -6,6 +6,7 @@ pub mod honey;
 pub mod messages;
 pub mod reservation;
 mod simd;
+mod simplex;
 #[cfg(test)]
 mod tests;
 pub mod vm;

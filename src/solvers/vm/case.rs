@@ -18,6 +18,11 @@ pub struct Size {
 impl Size {
     pub const ZERO: Self = Self { memory: 0, cores: 0 };
 
+    /// One unit of the resource with the higher load, to pick that amount out of a size.
+    pub fn unit_of_scarcer(memory_load: f32, core_load: f32) -> Self {
+        Self { memory: (memory_load >= core_load).into(), cores: (memory_load < core_load).into() }
+    }
+
     #[inline]
     pub fn holds(self, other: Self) -> bool {
         self.memory >= other.memory && self.cores >= other.cores
@@ -27,6 +32,19 @@ impl Size {
     pub fn dot(self, other: Self) -> i32 {
         i32::from(self.memory) * i32::from(other.memory)
             + i32::from(self.cores) * i32::from(other.cores)
+    }
+
+    /// How much of this room `size` takes: the sum of its two shares, times memory × cores.
+    #[inline]
+    pub fn share_of(self, size: Self) -> i32 {
+        size.dot(Self { memory: self.cores, cores: self.memory })
+    }
+
+    /// About `part` of each amount.
+    #[inline]
+    pub fn scaled(self, part: f32) -> Self {
+        let scale = |amount: i16| (f32::from(amount) * part + 0.5) as i16;
+        Self { memory: scale(self.memory), cores: scale(self.cores) }
     }
 
     /// The lesser amount of each resource.
@@ -81,11 +99,23 @@ pub struct Vm {
 }
 
 impl Vm {
+    #[inline]
+    pub fn runs_at(&self, time: u32) -> bool {
+        time.wrapping_sub(self.start) < self.end - self.start
+    }
+
     /// The same lifetime with no size, to stand for no VM in an exchange.
     #[inline]
     pub fn emptied(&self) -> Self {
         Self { size: Size::ZERO, ..*self }
     }
+}
+
+/// A VM with its index.
+#[derive(Clone, Copy)]
+pub struct Guest {
+    pub index: u32,
+    pub vm: Vm,
 }
 
 pub struct Case {

@@ -6,6 +6,14 @@ use super::kernels::{self, PADDING};
 use super::timeline::Timeline;
 use lehr::Budget;
 
+/// The home of a VM that is not placed yet.
+pub const NOWHERE: u32 = u32::MAX;
+
+/// The VMs that are placed between two readings of the clock.
+const CLOCK_INTERVAL: u32 = 4096;
+/// The cells in a cache line.
+const LINE: usize = 16;
+
 /// The same table twice: by node, to follow a lifetime, and by bucket, to scan the nodes.
 #[derive(Clone)]
 pub struct Fleet {
@@ -20,7 +28,7 @@ pub struct Fleet {
 impl Fleet {
     pub fn new(timeline: &Timeline, servers: usize) -> Self {
         let (buckets, nodes) = (timeline.loads.len(), 2 * servers);
-        let stride = if nodes < 64 { nodes } else { nodes.next_multiple_of(16) | 16 };
+        let stride = if nodes < 4 * LINE { nodes } else { nodes.next_multiple_of(LINE) | LINE };
         let table = |cells: usize| vec![timeline.capacity; cells + PADDING];
         Self {
             capacity: timeline.capacity,
@@ -76,7 +84,7 @@ impl Fleet {
     }
 }
 
-/// A fleet with every VM of a timeline in it.
+/// A fleet with the VMs of a timeline in it.
 pub struct Packing {
     pub fleet: Fleet,
     pub servers: usize,
@@ -90,16 +98,18 @@ impl Packing {
         Self {
             fleet: Fleet::new(timeline, most_servers),
             servers,
-            homes: vec![0; timeline.vms.len()],
+            homes: vec![NOWHERE; timeline.vms.len()],
         }
     }
 
     /// An answer on a timeline. Rounding may overload it, and `None` means that it does so badly.
     pub fn of(answer: &Answer, timeline: &Timeline, budget: &mut Budget) -> Option<Self> {
         let mut packing = Self::empty(timeline, answer.servers, answer.servers);
-        for ((vm, &origin), index) in timeline.vms.iter().zip(&timeline.origins).zip(0..) {
-            let node = answer.nodes[origin as usize] as usize;
-            if !packing.fleet.can_bear(vm, node) || (index % 4096 == 0 && budget.out_of_time()) {
+        for (vm, index) in timeline.vms.iter().zip(0..) {
+            let node = answer.nodes[index as usize] as usize;
+            if !packing.fleet.can_bear(vm, node)
+                || (index % CLOCK_INTERVAL == 0 && budget.out_of_time())
+            {
                 return None;
             }
             packing.place(index, vm, node);

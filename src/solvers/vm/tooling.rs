@@ -43,7 +43,9 @@ impl Tooling for VmScheduling {
                 *room = if is_create { *room - vm.size } else { *room + vm.size };
             }
         }
-        Ok(Bound::new(&case, &mut Budget::iterations(0)).summary(servers))
+        let mut bound = Bound::by_volume(&case);
+        bound.tighten(&case, servers, &mut Budget::iterations(0));
+        Ok(bound.summary(servers))
     }
 
     fn generate(options: &Settings, rng: &mut Rng, output: &mut Writer) -> Result<()> {

@@ -4,9 +4,10 @@ use super::entry::Entry;
 use super::files;
 use crate::problem::Settings;
 use anyhow::{Context, Result, anyhow, bail};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::path::PathBuf;
+use std::sync::Mutex;
 use toml_edit::{Document, DocumentMut, Item, TableLike, Value};
 
 /// The newest version of the config format, and of the search space format.
@@ -77,6 +78,13 @@ impl ConfigArgs {
 
 pub fn validate(entry: &Entry, settings: &Settings) -> Result<()> {
     (entry.read_params)(settings)?;
+    // Tuning validates every trial's settings, and one warning for a key is enough.
+    static WARNED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    for (key, origin) in settings.retired_keys() {
+        if WARNED.lock().is_ok_and(|mut warned| warned.insert(key.to_owned())) {
+            files::tell(format!("warning: {origin}: `{key}` has no effect and can be removed"));
+        }
+    }
     Ok(settings.reject_unknown()?)
 }
 

@@ -3,7 +3,7 @@
 //! The head of the queue goes in as long as the room that is left keeps a useful shape. Then each
 //! node is topped up by the one or two VMs, from a window at the head, that leave the least waste.
 
-use crate::solvers::vm::case::{Size, Vm};
+use crate::solvers::vm::case::{Guest, Size};
 use crate::solvers::vm::timeline::Timeline;
 use lehr::Budget;
 
@@ -15,6 +15,8 @@ const HEAD: usize = 100;
 const WINDOW: usize = 2000;
 /// How far the shares of memory and cores in a useful room may differ, relative to their sum.
 const MOST_LEAN: f32 = 0.3;
+/// How many VMs with the same amount of the scarce resource are tried as the second of a pair.
+const PEERS: usize = 32;
 /// A pair that wastes more units of the scarce resource than this is worth another look.
 const GOOD_WASTE: i32 = 3;
 
@@ -22,9 +24,8 @@ const GOOD_WASTE: i32 = 3;
 type Piece = (Size, u32);
 
 pub struct Filler<'a> {
-    vms: &'a [Vm],
     capacity: Size,
-    queue: std::slice::Iter<'a, u32>,
+    queue: std::slice::Iter<'a, Guest>,
     /// The head of the queue, as pieces with their widths.
     window: Vec<(Piece, u32)>,
     /// The window's one-node VMs by how much they take of the scarcer resource, oldest first.
@@ -47,25 +48,23 @@ impl<'a> Filler<'a> {
     pub fn new(
         timeline: &'a Timeline,
         bucket: usize,
-        queue: &'a [u32],
+        queue: &'a [Guest],
         reserve: f32,
         budget: &mut Budget,
     ) -> Self {
-        let (vms, capacity, [memory, cores, _]) =
-            (&timeline.vms[..], timeline.capacity, timeline.loads[bucket]);
+        let (capacity, [memory, cores, _]) = (timeline.capacity, timeline.loads[bucket]);
         let unused = |amount: i16, load: f32| {
             (f32::from(amount - 1) * (1.0 - load / memory.max(cores))) as i16
         };
-        let singles = || queue.iter().map(|&index| vms[index as usize]).filter(|vm| vm.width == 1);
+        let singles = || queue.iter().map(|guest| guest.vm).filter(|vm| vm.width == 1);
         let kept = |amount: fn(Size) -> i16| {
             let total: f64 = singles().map(|vm| f64::from(amount(vm.size))).sum();
             (f64::from(reserve) * total / singles().count() as f64) as i16
         };
-        let scarce = Size { memory: (memory >= cores).into(), cores: (memory < cores).into() };
+        let scarce = Size::unit_of_scarcer(memory, cores);
         let affordable =
             budget.time_left().map_or(WORK, |time| time.as_nanos() as usize / NANOS_PER_WORK);
         Self {
-            vms,
             capacity,
             queue: queue.iter(),
             window: Vec::new(),
@@ -77,7 +76,7 @@ impl<'a> Filler<'a> {
             },
             reserve: Size { memory: kept(|size| size.memory), cores: kept(|size| size.cores) },
             work_per_node: WORK.min(affordable) / (2 * timeline.least_servers),
-            taken: vec![false; vms.len()],
+            taken: vec![false; timeline.vms.len()],
             rooms: [capacity; 2],
             guests: Vec::new(),
         }
@@ -87,8 +86,8 @@ impl<'a> Filler<'a> {
     pub fn next_server(&mut self) -> Option<Vec<(u32, usize)>> {
         self.window.retain(|((_, index), _)| !self.taken[*index as usize]);
         let wanted = (2 * self.work_per_node).clamp(HEAD, WINDOW) - self.window.len();
-        for &index in self.queue.by_ref().take(wanted) {
-            let Vm { size, width, .. } = self.vms[index as usize];
+        for &Guest { index, vm } in self.queue.by_ref().take(wanted) {
+            let (size, width) = (vm.size, vm.width);
             self.window.push(((size, index), width));
             if width == 1 {
                 self.by_amount[size.dot(self.scarce) as usize].push((size, index));
@@ -96,15 +95,21 @@ impl<'a> Filler<'a> {
         }
         self.rooms = [self.capacity; 2];
         let head = 0..self.window.len().min(HEAD);
-        head.clone().chain(head).for_each(|position| self.admit(position, true));
+        // Twice, since a VM that would have left a poor shape may suit once others are in.
+        for position in head.clone().chain(head) {
+            self.admit(position, true);
+        }
         for side in 0..2 {
             while let (Some(first), second) = self.top_up(self.rooms[side]) {
-                std::iter::once(first)
-                    .chain(second)
-                    .for_each(|piece| self.take(piece, side..side + 1));
+                self.take(first, side..side + 1);
+                if let Some(second) = second {
+                    self.take(second, side..side + 1);
+                }
             }
         }
-        (0..self.window.len()).for_each(|position| self.admit(position, false));
+        for position in 0..self.window.len() {
+            self.admit(position, false);
+        }
         (!self.guests.is_empty()).then(|| std::mem::take(&mut self.guests))
     }
 
@@ -137,10 +142,7 @@ impl<'a> Filler<'a> {
 
     /// The one or two VMs that leave the least waste in `room`; of a poor pair, only the first.
     fn top_up(&self, room: Size) -> (Option<Piece>, Option<Piece>) {
-        let Size { memory, cores } = self.capacity;
-        let waste = |left: Size| {
-            (self.surplus - left).shortfall().dot(Size { memory: cores, cores: memory })
-        };
+        let waste = |left: Size| self.capacity.share_of((self.surplus - left).shortfall());
         let unit = waste(self.surplus + self.scarce);
         let (mut best, mut least, mut work) = ((None, None), i32::MAX, 0);
         for &(first, width) in &self.window {
@@ -156,8 +158,8 @@ impl<'a> Filler<'a> {
                 if short * unit >= least {
                     break;
                 }
-                work += 1 + candidates.len().min(32);
-                for &second in candidates.iter().take(32) {
+                work += 1 + candidates.len().min(PEERS);
+                for &second in candidates.iter().take(PEERS) {
                     if rest.holds(second.0) && waste(rest - second.0) < least && second != first {
                         (best, least) = ((Some(first), Some(second)), waste(rest - second.0));
                     }
@@ -172,7 +174,9 @@ impl<'a> Filler<'a> {
 
     fn take(&mut self, piece: Piece, sides: std::ops::Range<usize>) {
         self.guests.push((piece.1, sides.start));
-        self.rooms[sides].iter_mut().for_each(|room| *room = *room - piece.0);
+        for room in &mut self.rooms[sides] {
+            *room = *room - piece.0;
+        }
         self.taken[piece.1 as usize] = true;
         let peers = &mut self.by_amount[piece.0.dot(self.scarce) as usize];
         if let Some(position) = peers.iter().position(|&peer| peer == piece) {

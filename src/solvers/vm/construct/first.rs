@@ -1,15 +1,20 @@
 //! The first answer: best fit in exact time, at a small constant cost per request.
 
+use super::order::sorted;
 use crate::solvers::vm::answer::Answer;
 use crate::solvers::vm::case::{Case, Size, Vm};
-use crate::solvers::vm::timeline::order_by;
 use lehr::Budget;
+use std::time::Duration;
 
 /// Free amounts are graded into this many steps of each resource.
 const GRADES: usize = 32;
+/// The requests between two readings of the clock.
+const CLOCK_INTERVAL: usize = 4096;
+/// About how long a request takes in a hurry.
+const HURRIED_NANOS: u64 = 25;
 const NOWHERE: u32 = u32::MAX;
 
-/// Packs VMs as `events` create and delete them. Once time is up, it only tries the places that
+/// Packs VMs as `events` create and delete them. Once time is short, it only tries the places that
 /// were last left, which is several times faster.
 pub fn best_fit(
     case: &Case,
@@ -21,7 +26,10 @@ pub fn best_fit(
     let mut indexes = [RoomIndex::new(case.capacity), RoomIndex::new(case.capacity)];
     let (mut is_hurried, mut vacated) = (false, Vec::new());
     for (done, (index, is_create)) in events.enumerate() {
-        is_hurried = is_hurried || done % 4096 == 4095 && budget.out_of_time();
+        if !is_hurried && done % CLOCK_INTERVAL == CLOCK_INTERVAL - 1 {
+            let rest = (case.requests.len() - done) as u64;
+            is_hurried = !budget.has_time_for(Duration::from_nanos(HURRIED_NANOS * rest));
+        }
         let (vm, width) = (case.vms[index], case.vms[index].width as usize);
         if is_create {
             let found = if is_hurried {
@@ -43,7 +51,9 @@ pub fn best_fit(
         if is_hurried {
             vacated.extend([first ^ 1, first]);
         } else {
-            [first ^ 1, first].into_iter().for_each(|node| indexes[0].set(node, free[node]));
+            for node in [first ^ 1, first] {
+                indexes[0].set(node, free[node]);
+            }
             indexes[1].set(first / 2, free[first].least(free[first ^ 1]));
         }
     }
@@ -53,10 +63,12 @@ pub fn best_fit(
 /// If all VMs run at one moment, time does not matter, and they can go in largest first.
 pub fn best_fit_decreasing(case: &Case, budget: &mut Budget) -> Option<Answer> {
     let last_start = case.vms.last()?.start;
-    (last_start as usize + 1 == case.vms.len()).then_some(())?;
-    let Size { memory, cores } = case.capacity;
-    let weight = |vm: &Vm| !(vm.size.dot(Size { memory: cores, cores: memory }) as u32 * vm.width);
-    let order = order_by(case.vms.iter().map(weight), budget)?;
+    // Any delete before the last create would have pushed its request further back.
+    if last_start as usize >= case.vms.len() {
+        return None;
+    }
+    let weight = |vm: &Vm| case.capacity.share_of(vm.size) as u32 * vm.width;
+    let order = sorted(0..case.vms.len() as u32, |index| !weight(&case.vms[index]), budget)?;
     Some(best_fit(case, order.iter().map(|&index| (index as usize, true)), budget))
 }
 

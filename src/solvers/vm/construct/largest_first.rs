@@ -1,13 +1,15 @@
 //! The VMs with the most size × lifetime first, each judged at its busiest bucket.
 
+use super::order::sorted;
 use super::{Constructor, Packing, best_node};
 use crate::solvers::vm::case::{Size, Vm};
 use crate::solvers::vm::kernels::{self, Wanted};
-use crate::solvers::vm::timeline::order_by;
 use lehr::Search;
 
 /// The low bits of a sort key, which hold the start time in place of the weight's last digits.
 const TIME_BITS: u32 = 18;
+/// A weight of 1 as an integer, such that a score stays within 32 bits.
+const FULL_WEIGHT: f32 = 8192.0;
 
 impl Constructor<'_> {
     /// Keeps each node's memory and cores in the ratio of the whole load. Best for small VMs.
@@ -21,21 +23,24 @@ impl Constructor<'_> {
     }
 
     fn largest_first(&self, balance: f32, tightness: f32, search: &mut Search) -> Option<Packing> {
-        let key = |vm: &Vm| {
+        let vms = &self.timeline.vms;
+        let key = |index: usize| {
+            let vm = &vms[index];
             // Floats that are not negative sort as their bits do.
             let weight = !(self.share(vm) * self.weighted_life(vm)).to_bits();
             // Nearly equal VMs go in order of time, which keeps the fleet's tables in the cache.
             let when = (u64::from(vm.start) << TIME_BITS) / self.loads.len() as u64;
             weight >> TIME_BITS << TIME_BITS | when as u32
         };
-        let order = order_by(self.timeline.vms.iter().map(key), search.budget())?;
+        let order = sorted(0..vms.len() as u32, key, search.budget())?;
         let next_higher = next_higher(&self.loads);
         self.place_all(self.empty_packing(), &order, search, |fleet, vm, nodes| {
             let mut busiest = vm.start as usize;
             while next_higher[busiest] < vm.end as usize {
                 busiest = next_higher[busiest];
             }
-            let wanted = self.wanted(vm, busiest, balance, tightness);
+            let [memory, cores, _] = self.timeline.loads[busiest];
+            let wanted = wanted(self.timeline.capacity, vm, [memory, cores], balance, tightness);
             let perfect = vm.size.dot(wanted.tightness) * vm.width as i32;
             best_node(fleet, vm, nodes, perfect, |nodes, limit, blocked| {
                 let columns = [fleet.column(busiest), fleet.column(blocked.unwrap_or(busiest))];
@@ -43,25 +48,25 @@ impl Constructor<'_> {
             })
         })
     }
+}
 
-    fn wanted(&self, vm: &Vm, bucket: usize, balance: f32, tightness: f32) -> Wanted {
-        let (capacity, [memory_load, core_load, _]) =
-            (self.timeline.capacity, self.timeline.loads[bucket]);
-        let (memory, cores) = (f32::from(capacity.memory), f32::from(capacity.cores));
-        let unit = 8192.0 * memory.min(cores);
-        let weights = |of_memory: f32, of_cores: f32| Size {
-            memory: (of_memory * unit / memory) as i16,
-            cores: (of_cores * unit / cores) as i16,
-        };
-        let balance = balance / memory_load.max(core_load).max(f32::MIN_POSITIVE);
-        let skew = weights(balance * core_load, -balance * memory_load);
-        Wanted {
-            size: vm.size,
-            both_nodes: vm.width == 2,
-            skew,
-            offset: (capacity + vm.size).dot(skew),
-            tightness: weights(tightness, tightness),
-        }
+/// Scores a node by how far `vm` leaves its memory and cores from the ratio of `load`, with the
+/// weight `balance`, and by how much room it leaves, with the weight `tightness`.
+pub fn wanted(capacity: Size, vm: &Vm, load: [f32; 2], balance: f32, tightness: f32) -> Wanted {
+    let (memory, cores) = (f32::from(capacity.memory), f32::from(capacity.cores));
+    let unit = FULL_WEIGHT * memory.min(cores);
+    let weights = |of_memory: f32, of_cores: f32| Size {
+        memory: (of_memory * unit / memory) as i16,
+        cores: (of_cores * unit / cores) as i16,
+    };
+    let balance = balance / load[0].max(load[1]).max(f32::MIN_POSITIVE);
+    let skew = weights(balance * load[1], -balance * load[0]);
+    Wanted {
+        size: vm.size,
+        both_nodes: vm.width == 2,
+        skew,
+        offset: (capacity + vm.size).dot(skew),
+        tightness: weights(tightness, tightness),
     }
 }
 

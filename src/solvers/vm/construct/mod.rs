@@ -1,24 +1,33 @@
-//! Greedy packings. No one of them wins on every kind of trace, so the solver runs them all.
+//! Greedy packings. No one of them wins on every kind of trace.
 
 mod exact_fill;
+mod exact_time;
 mod first;
 mod largest_first;
+mod order;
 mod peak_first;
 
-use super::Params;
 use super::case::{Size, Vm};
 use super::fleet::{Fleet, Packing};
 use super::timeline::Timeline;
+pub use exact_time::fit_exactly;
 pub use first::{best_fit, best_fit_decreasing};
 use lehr::{Rng, Search};
+pub use peak_first::Sweep;
 use std::ops::Range;
+use std::time::Duration;
 
 /// The nodes that one packing may scan in all. On a huge case, each VM sees only a window.
 const SCAN_WORK: usize = 1_200_000_000;
 const LEAST_WINDOW: usize = 64;
-
-/// The share of the time left that a method gets once another has found a packing.
-const RIVAL_SHARE: f64 = 0.15;
+/// How often in one packing the pace is checked against the deadline.
+const PACE_CHECKS: usize = 32;
+/// The first VMs, one in so many, may take this many times as long as the rest without alarm:
+/// they live longest, and are the first to touch the tables.
+const EARLY_PART: usize = 3;
+const EARLY_SLOWNESS: u32 = 4;
+/// The VMs that are placed between two readings of the clock.
+const CLOCK_INTERVAL: usize = 128;
 
 /// The settings of the greedy methods, which `configs/vm.toml` explains.
 #[derive(Clone, Copy)]
@@ -31,7 +40,7 @@ pub struct Style {
 
 impl Style {
     /// Up to twice or half of the settings that change a packing most.
-    fn varied(self, rng: &mut Rng) -> Self {
+    pub fn varied(self, rng: &mut Rng) -> Self {
         let mut vary = |value: f32| value * 4f32.powf(rng.unit() as f32 - 0.5);
         Self {
             focus: vary(self.focus),
@@ -45,7 +54,6 @@ impl Style {
 /// What the greedy methods share. Each gives up when time or the servers run out.
 pub struct Constructor<'a> {
     timeline: &'a Timeline,
-    params: &'a Params,
     style: Style,
     most_servers: usize,
     /// Each bucket's load as a share of the peak.
@@ -55,65 +63,15 @@ pub struct Constructor<'a> {
 }
 
 impl<'a> Constructor<'a> {
-    pub fn new(timeline: &'a Timeline, params: &'a Params, most_servers: usize) -> Self {
+    pub fn new(timeline: &'a Timeline, style: Style, most_servers: usize) -> Self {
         let peak = timeline.least_servers as f32;
         let loads: Vec<f32> =
             timeline.loads.iter().map(|l| l[0].max(l[1]).max(l[2]) / peak).collect();
-        let weight_before = vec![0.0; loads.len() + 1];
-        let mut constructor =
-            Self { timeline, params, style: params.style, most_servers, loads, weight_before };
-        constructor.weigh_buckets();
-        constructor
-    }
-
-    /// The best packing that the methods find, if one needs at most the servers given at the start.
-    ///
-    /// Each method runs once. Then the winner runs again with random settings, for a share of the
-    /// time that is left.
-    pub fn best(mut self, few_flavours: bool, search: &mut Search) -> Option<Packing> {
-        let mut methods = [Self::peak_first, Self::balanced, Self::first_fit];
-        if few_flavours {
-            methods.rotate_left(1);
+        let mut weight_before = vec![0.0];
+        for (bucket, load) in loads.iter().enumerate() {
+            weight_before.push(weight_before[bucket] + f64::from(load.powf(style.focus)));
         }
-        let (mut best, mut winner) = (None, methods[0]);
-        for method in methods {
-            let share = if best.is_some() { RIVAL_SHARE } else { 1.0 };
-            if search.with_share(share, |search| self.attempt(method, &mut best, search)) {
-                winner = method;
-            }
-        }
-        search.with_share(self.params.retry_share, |search| {
-            for _ in 0..self.params.retries {
-                self.style = self.params.style.varied(search.rng());
-                self.weigh_buckets();
-                self.attempt(winner, &mut best, search);
-            }
-        });
-        best
-    }
-
-    /// Runs a method, and keeps its packing if that has fewer servers than any so far.
-    fn attempt(
-        &mut self,
-        method: fn(&Self, &mut Search) -> Option<Packing>,
-        best: &mut Option<Packing>,
-        search: &mut Search,
-    ) -> bool {
-        let is_hopeless =
-            self.most_servers < self.timeline.least_servers || search.budget().out_of_time();
-        let Some(packing) = (!is_hopeless).then(|| method(self, search)).flatten() else {
-            return false;
-        };
-        self.most_servers = packing.servers - 1;
-        *best = Some(packing);
-        true
-    }
-
-    fn weigh_buckets(&mut self) {
-        for (bucket, load) in self.loads.iter().enumerate() {
-            self.weight_before[bucket + 1] =
-                self.weight_before[bucket] + f64::from(load.powf(self.style.focus));
-        }
+        Self { timeline, style, most_servers, loads, weight_before }
     }
 
     /// A VM's lifetime, counting mostly the time near the peak.
@@ -125,11 +83,12 @@ impl<'a> Constructor<'a> {
     fn share(&self, vm: &Vm) -> f32 {
         let Size { memory, cores } = self.timeline.capacity;
         let area = 4.0 * f32::from(memory) * f32::from(cores);
-        vm.size.dot(Size { memory: cores, cores: memory }) as f32 * vm.width as f32 / area
+        self.timeline.capacity.share_of(vm.size) as f32 * vm.width as f32 / area
     }
 
+    /// With one server to spare, on which a search keeps the VMs that fit nowhere yet.
     fn empty_packing(&self) -> Packing {
-        Packing::empty(self.timeline, self.timeline.least_servers, self.most_servers)
+        Packing::empty(self.timeline, self.timeline.least_servers, self.most_servers + 1)
     }
 
     /// Puts each VM of `order` where `choose` says among the given nodes, or else on a new server.
@@ -141,19 +100,21 @@ impl<'a> Constructor<'a> {
         choose: impl Fn(&Fleet, &Vm, Range<usize>) -> Option<usize>,
     ) -> Option<Packing> {
         let mut window = (SCAN_WORK / order.len().max(1) / 2).max(LEAST_WINDOW);
-        let (stretch, mut time_before) = (order.len().div_ceil(32), search.budget().time_left());
+        let (stretch, mut time_before) =
+            (order.len().div_ceil(PACE_CHECKS), search.budget().time_left());
         for (done, &index) in order.iter().enumerate() {
-            if done % 128 == 0 && search.budget().out_of_time() {
+            if done % CLOCK_INTERVAL == 0 && search.budget().out_of_time() {
                 return None;
             }
             if done % stretch == stretch - 1 {
                 // At a pace that would miss the deadline, look at fewer servers.
                 let time = search.budget().time_left();
                 let stretches_left = ((order.len() - done) / stretch + 1) as u32;
-                if time_before
-                    .zip(time)
-                    .is_some_and(|(before, now)| (before - now) * stretches_left > now)
-                {
+                let slowness = if done < order.len() / EARLY_PART { EARLY_SLOWNESS } else { 1 };
+                let is_late = |(before, now): (Duration, Duration)| {
+                    (before - now) * stretches_left > now * slowness
+                };
+                if time_before.zip(time).is_some_and(is_late) {
                     window = (window.min(packing.servers) / 2).max(LEAST_WINDOW);
                 }
                 time_before = time;

@@ -40,9 +40,9 @@ dispatch! {
 
 dispatch! {
     /// The first of `nodes` where `vm` fits in all columns and spoils less than `limit`, and how
-    /// much it spoils. Free room is worth memory × cores: on each node, and twice over on what
+    /// much it spoils. Free room is worth memory × cores: on each node, and once more on what
     /// both nodes of a server have. For a VM on both nodes, the range must have even ends.
-    fn next_thrifty(columns: [&[Size]; 3], nodes: std::ops::Range<usize>, vm: &Vm, limit: i32) -> Option<(usize, i32)>
+    fn next_least_spoiling(columns: [&[Size]; 3], nodes: std::ops::Range<usize>, vm: &Vm, limit: i32) -> Option<(usize, i32)>
 }
 
 #[cfg(test)]
@@ -90,8 +90,8 @@ mod tests {
             let odd = nodes.start + usize::from(vm.width == 1 && round % 3 == 0)..nodes.end;
             let (columns, spoil) = ([&row[..], &other, &row], limit * i32::from(most));
             assert_eq!(
-                next_thrifty(columns, odd.clone(), &vm, spoil),
-                portable::next_thrifty(columns, odd, &vm, spoil)
+                next_least_spoiling(columns, odd.clone(), &vm, spoil),
+                portable::next_least_spoiling(columns, odd, &vm, spoil)
             );
             assert_eq!(
                 next_candidate([&row, &other], nodes.clone(), &wanted, limit),

@@ -36,7 +36,7 @@ pub fn next_candidate(
     })
 }
 
-pub fn next_thrifty(
+pub fn next_least_spoiling(
     columns: [&[Size]; 3],
     nodes: Range<usize>,
     vm: &Vm,
@@ -47,8 +47,9 @@ pub fn next_thrifty(
         let (own, other) = (column[node], column[node ^ 1]);
         let other_after = if vm.width == 2 { other - vm.size } else { other };
         let shared = worth(own.least(other)) - worth((own - vm.size).least(other_after));
-        own.holds(vm.size)
-            .then(|| worth(own) - worth(own - vm.size) + shared * (3 - vm.width as i32))
+        // What both nodes share counts once, also for a VM that is on both.
+        let shared = if vm.width == 2 && node % 2 == 1 { 0 } else { shared };
+        own.holds(vm.size).then(|| worth(own) - worth(own - vm.size) + shared)
     };
     nodes.step_by(vm.width as usize).find_map(|first| {
         let cells = columns

@@ -1,13 +1,15 @@
 //! What a unit of overload costs in each cell. Overload that will not go away gets dearer.
 
-use super::case::Size;
-use super::fleet::Fleet;
-use super::kernels::PADDING;
+use crate::solvers::vm::case::Size;
+use crate::solvers::vm::fleet::Fleet;
+use crate::solvers::vm::kernels::PADDING;
 
 /// The base price of a whole node's worth of one resource.
 const NODE: i16 = 1024;
 /// A price stays below this many times its base, which keeps the kernels' sums within 32 bits.
 const MOST_MARKUP: i16 = 512;
+/// A price rises by this fraction of itself, and at least by its base.
+const RISE_DIVISOR: i16 = 3;
 /// After this many rises, the prices of the cells that are no longer overloaded are halved.
 const RISES_PER_DECAY: u32 = 10_000;
 
@@ -44,7 +46,7 @@ impl Prices {
     pub fn rise(&self, fleet: &Fleet, node: usize, bucket: usize) -> (Size, i64) {
         let (short, old) = (fleet.row(node)[bucket].shortfall(), self.row(node)[bucket]);
         let dearer = |price: i16, base: i16, short: i16| {
-            let rise = if short > 0 { base.max(price / 3) } else { 0 };
+            let rise = if short > 0 { base.max(price / RISE_DIVISOR) } else { 0 };
             price.saturating_add(rise).min(base.saturating_mul(MOST_MARKUP))
         };
         let new = Size {
