@@ -14,6 +14,12 @@ impl Answer {
         self.sacks.iter().flatten().count()
     }
 
+    pub fn put(&mut self, packs: &[usize], sack: usize) {
+        for &pack in packs {
+            self.sacks[pack] = Some(sack);
+        }
+    }
+
     pub fn write(&self, case: &Case, output: &mut Writer) -> Result<()> {
         let mut numbers = vec![0; self.sacks.len()];
         for (&origin, sack) in case.origins.iter().zip(&self.sacks) {
@@ -43,7 +49,9 @@ impl Answer {
     pub fn loads(&self, case: &Case) -> Vec<i64> {
         let mut loads = vec![0; case.capacities.len()];
         for (sack, weight) in self.sacks.iter().zip(&case.weights) {
-            sack.iter().for_each(|&sack| loads[sack] += weight);
+            if let Some(sack) = *sack {
+                loads[sack] += weight;
+            }
         }
         loads
     }

@@ -1,11 +1,12 @@
 //! An upper bound on the packs placed: the most of the lightest that pass three tests.
 
-use super::case::Case;
+use super::case::{Case, prefix_sums};
 
 /// The sacks × starting points that the count test may try.
 const COUNT_WORK: usize = 20_000;
 /// The machine words × packs that finding all subset sums may take.
 const SUBSET_WORK: usize = 200_000;
+const WORD: usize = u64::BITS as usize;
 
 pub fn bound(case: &Case) -> usize {
     let mut capacities = case.capacities.clone();
@@ -18,50 +19,70 @@ pub fn last_that_holds(most: usize, mut test: impl FnMut(usize) -> bool) -> usiz
     let (mut holds, mut fails) = (0, most + 1);
     while fails - holds > 1 {
         let middle = (holds + fails) / 2;
-        *(if test(middle) { &mut holds } else { &mut fails }) = middle;
+        if test(middle) {
+            holds = middle;
+        } else {
+            fails = middle;
+        }
     }
     holds
 }
 
 /// False only if the packs cannot all be placed. Both lists ascend.
+///
+/// The packs from any one on can only use the sacks that hold that one. Those sacks must have
+/// their weight, and must take their number even if each could have the lightest of them.
 fn may_fit(weights: &[i64], capacities: &[i64]) -> bool {
-    let capacities = usable(weights, capacities);
-    let mut before = vec![0];
-    weights.iter().for_each(|weight| before.push(before[before.len() - 1] + weight));
+    let sums = SubsetSums::new(weights, capacities.last().copied().unwrap_or(0));
+    let capacities: Vec<i64> = capacities.iter().map(|&capacity| sums.usable(capacity)).collect();
+    let before = prefix_sums(weights);
     let step = (weights.len() * capacities.len()).div_ceil(COUNT_WORK).max(1);
-    // The packs from `first` on can only use the sacks that hold the lightest of them.
-    (0..weights.len()).step_by(step).all(|first| {
-        let sacks =
-            &capacities[capacities.partition_point(|&capacity| capacity < weights[first])..];
-        let most_packs = |capacity: &i64| {
-            before[first + 1..].partition_point(|&sum| sum - before[first] <= *capacity)
-        };
-        sacks.iter().sum::<i64>() >= before[weights.len()] - before[first]
-            && sacks.iter().map(most_packs).sum::<usize>() >= weights.len() - first
-    })
-}
-
-/// Each capacity cut down to the largest subset sum that it holds, where that is cheap to find.
-fn usable(weights: &[i64], capacities: &[i64]) -> Vec<i64> {
-    let words = (capacities.last().copied().unwrap_or(0) as usize / 64 + 1)
-        .min(SUBSET_WORK / weights.len())
-        .max(1);
-    let mut sums = vec![0u64; words];
-    sums[0] = 1;
-    for &weight in weights {
-        let (whole, part) = (weight as usize / 64, weight % 64);
-        for word in (whole..words).rev() {
-            let below = if word > whole { sums[word - whole - 1] >> 1 >> (63 - part) } else { 0 };
-            sums[word] |= sums[word - whole] << part | below;
+    for first in (0..weights.len()).step_by(step) {
+        let too_small = capacities.partition_point(|&capacity| capacity < weights[first]);
+        let (mut room, mut most_packs) = (0, 0);
+        for &capacity in &capacities[too_small..] {
+            room += capacity;
+            most_packs +=
+                before[first + 1..].partition_point(|&sum| sum - before[first] <= capacity);
+        }
+        if room < before[weights.len()] - before[first] || most_packs < weights.len() - first {
+            return false;
         }
     }
-    let cut = |&capacity: &i64| {
-        let (last, part) = (capacity as usize / 64, capacity % 64);
-        let bits = |word: usize| {
-            if word == last { sums[word] & u64::MAX >> (63 - part) } else { sums[word] }
-        };
-        let word = (0..=last).rev().take_while(|&word| word < words).find(|&word| bits(word) != 0);
-        word.map_or(capacity, |word| 64 * word as i64 + i64::from(bits(word).ilog2()))
-    };
-    capacities.iter().map(cut).collect()
+    true
+}
+
+/// A bit for each small sum, which is set if some packs add up to it.
+struct SubsetSums(Vec<u64>);
+
+impl SubsetSums {
+    /// The sums up to `largest`, or as far as is cheap.
+    fn new(weights: &[i64], largest: i64) -> Self {
+        let words = (largest as usize / WORD + 1).min(SUBSET_WORK / weights.len()).max(1);
+        let mut sums = vec![0u64; words];
+        sums[0] = 1;
+        for &weight in weights {
+            let (whole_words, bits) = (weight as usize / WORD, weight as usize % WORD);
+            for word in (whole_words..words).rev() {
+                let source = word - whole_words;
+                let carried =
+                    if source > 0 && bits > 0 { sums[source - 1] >> (WORD - bits) } else { 0 };
+                sums[word] |= sums[source] << bits | carried;
+            }
+        }
+        Self(sums)
+    }
+
+    /// The largest sum within `capacity`, or all of it if the sums do not go that far.
+    fn usable(&self, capacity: i64) -> i64 {
+        let mut word = capacity as usize / WORD;
+        let Some(last) = self.0.get(word) else { return capacity };
+        let mut bits = last & u64::MAX >> (WORD - 1 - capacity as usize % WORD);
+        // The sum 0 ends this.
+        while bits == 0 {
+            word -= 1;
+            bits = self.0[word];
+        }
+        (word * WORD) as i64 + i64::from(bits.ilog2())
+    }
 }

@@ -30,3 +30,12 @@ impl Case {
         Ok(Self { target, weights, origins, capacities: capacities.collect::<Result<_>>()? })
     }
 }
+
+/// The sum of the weights before each, and last the sum of all.
+pub fn prefix_sums(weights: &[i64]) -> Vec<i64> {
+    let mut sums = vec![0];
+    for (index, weight) in weights.iter().enumerate() {
+        sums.push(sums[index] + weight);
+    }
+    sums
+}

@@ -7,7 +7,11 @@ use std::collections::BTreeSet;
 
 pub fn construct(case: &Case, bound: usize) -> Answer {
     let mut best = Answer { sacks: vec![None; case.weights.len()] };
-    last_that_holds(bound, |count| best_fit(case, count).map(|answer| best = answer).is_some());
+    last_that_holds(bound, |count| {
+        let Some(answer) = best_fit(case, count) else { return false };
+        best = answer;
+        true
+    });
     best
 }
 

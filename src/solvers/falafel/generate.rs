@@ -53,7 +53,9 @@ pub fn generate(options: &Settings, rng: &mut Rng, output: &mut Writer) -> Resul
             capacities[if pack < sacks { pack } else { rng.below(sacks) }] += weight;
         }
         if shape == Shape::Loose {
-            capacities.iter_mut().for_each(|capacity| *capacity += rng.below(heaviest / 500 + 1));
+            for capacity in &mut capacities {
+                *capacity += rng.below(heaviest / 500 + 1);
+            }
         }
     }
     rng.shuffle(&mut weights);

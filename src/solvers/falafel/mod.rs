@@ -4,18 +4,24 @@ mod answer;
 mod bound;
 mod case;
 mod construct;
+mod dive;
 mod exact;
 mod generate;
 mod moves;
 mod plot;
-mod subsets;
 mod tooling;
 
 use answer::Answer;
 use case::Case;
+use dive::Found;
 use lehr::problem::{Anytime, Reader, Result, Settings, Summary, Writer};
 use lehr::{Goal, Model, Schedule, Search};
-use moves::Stuffing;
+use moves::Overfill;
+
+/// The share of the time that annealing gets before the LP. It settles most cases.
+const WAIT_BEFORE_DIVING: f64 = 0.02;
+/// Where exact filling suits too, the LP gets only this much of its share.
+const EXACT_DIVE_FACTOR: f64 = 0.6;
 
 pub struct FalafelPacking;
 
@@ -23,9 +29,7 @@ pub struct FalafelPacking;
 pub struct Params {
     schedule: Schedule,
     repartition_packs: usize,
-    first_share: f64,
-    exact_share: f64,
-    most_slack: f64,
+    dive_share: f64,
     exact: exact::Params,
 }
 
@@ -46,12 +50,13 @@ impl Anytime for FalafelPacking {
         settings.number("moves.admit", 1e-3..=1e9)?;
         let temperature = |key| settings.number(key, 0.0..=1e4);
         Ok(Params {
-            schedule: settings.schedule(Stuffing::MOVES)?,
-            repartition_packs: settings.number("repartition_packs", 6..=28)?,
-            first_share: settings.number("exact.wait", 0.0..=1.0)?,
-            exact_share: settings.number("exact.share", 0.0..=1.0)?,
-            most_slack: settings.number("exact.most_slack", 0.0..=1e3)?,
+            schedule: settings.schedule(Overfill::MOVES)?,
+            repartition_packs: settings.number("repartition_packs", moves::REPARTITION_PACKS)?,
+            dive_share: settings.number("dive_share", 0.0..=1.0)?,
             exact: exact::Params {
+                most_slack: settings.number("exact.most_slack", 0.0..=1e3)?,
+                wait: settings.number("exact.wait", 0.0..=1.0)?,
+                share: settings.number("exact.share", 0.0..=1.0)?,
                 lookups: settings.number("exact.lookups", 1000..=5_000_000)?,
                 moves_per_filling: settings.number("exact.moves_per_filling", 1..=100_000)?,
                 temperatures: [
@@ -75,39 +80,11 @@ impl Anytime for FalafelPacking {
     ) -> (Answer, Summary) {
         let bound = bound::bound(case);
         let greedy = construct::construct(case, bound);
-        let mut best = start.filter(|start| start.placed() >= greedy.placed()).unwrap_or(greedy);
-
-        let weight: i64 = case.weights[..bound].iter().sum();
-        let mean_weight = weight as f64 / bound.max(1) as f64;
-        let mut schedule = params.schedule.clone();
-        for temperature in [&mut schedule.start_temperature, &mut schedule.end_temperature] {
-            *temperature = temperature.map(|share| share * mean_weight);
-        }
-        let anneal = |best: &mut Answer, search: &mut Search| {
-            if best.placed() < bound {
-                let text = |state: &Stuffing| Self::answer_text(case, &state.valid);
-                let outcome = search.anneal_watched(
-                    Stuffing::new(case, params, bound, best),
-                    &schedule,
-                    text,
-                );
-                best.clone_from(&outcome.best.valid);
-            }
-        };
-
-        let slack = case.capacities.iter().sum::<i64>() - weight;
-        if slack as f64 <= params.most_slack * mean_weight {
-            search.with_share(params.first_share, |search| anneal(&mut best, search));
-            if best.placed() < bound {
-                let filled = search.with_share(params.exact_share, |search| {
-                    exact::fill(case, bound, &params.exact, search)
-                });
-                best = filled.unwrap_or(best);
-            }
-        }
-        anneal(&mut best, search);
-        let summary = best.summary(case, bound);
-        (best, summary)
+        let best = start.filter(|start| start.placed() >= greedy.placed()).unwrap_or(greedy);
+        let mut solver = Solver { case, params, bound, best };
+        solver.run(search);
+        let summary = solver.best.summary(case, solver.bound);
+        (solver.best, summary)
     }
 
     fn write(case: &Case, answer: &Answer, output: &mut Writer) -> Result<()> {
@@ -116,5 +93,81 @@ impl Anytime for FalafelPacking {
 
     fn read_answer(case: &Case, answer: &mut Reader) -> Result<Answer> {
         Answer::read(case, answer)
+    }
+}
+
+struct Solver<'a> {
+    case: &'a Case,
+    params: &'a Params,
+    /// No answer places more packs.
+    bound: usize,
+    best: Answer,
+}
+
+impl Solver<'_> {
+    fn run(&mut self, search: &mut Search) {
+        let (case, params) = (self.case, self.params);
+        if self.is_done() {
+            return;
+        }
+        let slack = case.capacities.iter().sum::<i64>() - self.weight();
+        let is_exact = slack as f64 <= params.exact.most_slack * self.mean_weight();
+        let can_dive = dive::suits(case, self.bound);
+        if can_dive {
+            search.with_share(WAIT_BEFORE_DIVING, |search| self.anneal(search));
+            let share =
+                if is_exact { params.dive_share * EXACT_DIVE_FACTOR } else { params.dive_share };
+            search.with_share(share, |search| self.dive(search));
+        }
+        if is_exact {
+            search.with_share(params.exact.wait, |search| self.anneal(search));
+            search.with_share(params.exact.share, |search| self.fill_exactly(search));
+        }
+        self.anneal(search);
+    }
+
+    fn is_done(&self) -> bool {
+        self.best.placed() >= self.bound
+    }
+
+    /// Of the packs that the bound allows.
+    fn weight(&self) -> i64 {
+        self.case.weights[..self.bound].iter().sum()
+    }
+
+    fn mean_weight(&self) -> f64 {
+        self.weight() as f64 / self.bound as f64
+    }
+
+    fn anneal(&mut self, search: &mut Search) {
+        if self.is_done() {
+            return;
+        }
+        let mut schedule = self.params.schedule.clone();
+        for temperature in [&mut schedule.start_temperature, &mut schedule.end_temperature] {
+            *temperature = temperature.map(|share| share * self.mean_weight());
+        }
+        let text = |state: &Overfill| FalafelPacking::answer_text(self.case, &state.valid);
+        let start = Overfill::new(self.case, self.params, self.bound, &self.best);
+        self.best.clone_from(&search.anneal_watched(start, &schedule, text).best.valid);
+    }
+
+    fn dive(&mut self, search: &mut Search) {
+        while !self.is_done() {
+            match dive::dive(self.case, self.bound, search) {
+                Found::Packing(packing) => self.best = packing,
+                Found::Proof => self.bound -= 1,
+                Found::Nothing => return,
+            }
+        }
+    }
+
+    fn fill_exactly(&mut self, search: &mut Search) {
+        if self.is_done() {
+            return;
+        }
+        if let Some(filled) = exact::fill(self.case, self.bound, &self.params.exact, search) {
+            self.best = filled;
+        }
     }
 }

@@ -5,6 +5,8 @@ use lehr::{Goal, Model, Step};
 
 /// Rewards are whole numbers, with this many to a pack saved.
 const PER_PACK: f32 = 16.0;
+/// Even a filling with many packs is better than none, by this many packs.
+const LEAST_REWARD: f32 = 0.5;
 
 #[derive(Clone)]
 pub struct Cover<'a> {
@@ -45,7 +47,9 @@ impl<'a> Cover<'a> {
     #[inline]
     fn worth(&self, way: Option<u32>) -> i32 {
         way.map_or(0, |way| {
-            (PER_PACK * (self.reward - self.ways[way as usize].packs.len() as f32).max(0.5)) as i32
+            (PER_PACK
+                * (self.reward - self.ways[way as usize].packs.len() as f32).max(LEAST_REWARD))
+                as i32
         })
     }
 }
@@ -96,10 +100,14 @@ impl Model for Cover<'_> {
 
     fn apply(&mut self, (number, sack): (u32, u32)) {
         for way in self.emptied.iter().filter_map(|&sack| self.fillings[sack as usize].take()) {
-            self.ways[way as usize].packs.iter().for_each(|&pack| self.holders[pack] = None);
+            for &pack in &self.ways[way as usize].packs {
+                self.holders[pack] = None;
+            }
             self.filled -= 1;
         }
-        self.ways[number as usize].packs.iter().for_each(|&pack| self.holders[pack] = Some(sack));
+        for &pack in &self.ways[number as usize].packs {
+            self.holders[pack] = Some(sack);
+        }
         self.fillings[sack as usize] = Some(number);
         self.filled += 1;
     }

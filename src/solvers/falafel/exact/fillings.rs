@@ -1,18 +1,35 @@
-//! The ways to fill sacks exactly: a search over the heavier packs, and a table for the last few.
+//! The ways to fill sacks exactly, as many as a budget of lookups finds.
 
+use super::finder::Finder;
 use crate::solvers::falafel::case::Case;
-use lehr::{Rng, Search};
+use lehr::Search;
 use std::ops::Range;
 
 /// With more packs than this to choose from, a random sample of them is used.
-const MOST_PACKS: usize = 300;
-/// The table holds triples for at most this many packs, and otherwise only pairs.
-const MOST_FOR_TRIPLES: usize = 64;
+pub const MOST_PACKS: usize = 300;
 /// The ways of one size that are kept for one sack.
 const WAYS_PER_SACK: usize = 150;
-/// A search that is too long to finish is made up of this many short ones from random starts.
-const PROBES: usize = 8;
-const LOOKUPS_PER_MOVE: usize = 16;
+/// Ways of up to this many packs are listed whatever they cost.
+const ALWAYS_LISTED: usize = 3;
+/// One sack and size may take one part in so many of the lookups.
+const LOOKUP_PARTS: usize = 8;
+/// The lookups may be overrun by this factor while too few sacks have a way.
+const OVERRUN: usize = 4;
+/// What counts as one move of the budget: so many lookups, or so many entries of the table.
+pub const LOOKUPS_PER_MOVE: usize = 16;
+const ENTRIES_PER_MOVE: usize = 4;
+/// What keeping a way costs, in lookups.
+const LOOKUPS_PER_WAY: usize = 20;
+/// A search of fewer lookups is not worth a reading of the clock.
+const QUICK_LOOKUPS: usize = 100;
+
+/// A finder over the packs of `pool`, which is heaviest first.
+pub fn finder(case: &Case, pool: &[usize], search: &mut Search) -> Finder {
+    let finder =
+        Finder::new(pool.iter().map(|&pack| case.weights[pack]).collect(), search.rng().bits());
+    search.budget().spend((finder.table_size() / ENTRIES_PER_MOVE + 1) as u64);
+    finder
+}
 
 pub struct Way {
     /// The sacks that it fills, which are equal, as positions in the list of open sacks.
@@ -39,30 +56,26 @@ impl Fillings {
         let share = MOST_PACKS as f64 / pool.len() as f64;
         let pool: Vec<usize> =
             pool.iter().copied().filter(|_| search.rng().chance(share)).collect();
-        let mut finder =
-            Finder::new(pool.iter().map(|&pack| case.weights[pack]).collect(), search.rng().bits());
+        let mut finder = finder(case, &pool, search);
         let (mut ways, mut spent, mut has_way) = (Vec::new(), 0, vec![false; open.len()]);
-        search.budget().spend(
-            (finder.tails.iter().map(|tails| tails.entries.len()).sum::<usize>() / 4 + 1) as u64,
-        );
         'sizes: for size in 1..=pool.len() {
             let mut sacks = 0..0;
             for equal in open.chunk_by(|&a, &b| case.capacities[a] == case.capacities[b]) {
                 sacks = sacks.end..sacks.end + equal.len();
                 let served = has_way.iter().filter(|&&has| has).count();
-                let enough = if served >= quota { lookups } else { 4 * lookups };
-                if size > 3 && spent > enough {
+                let enough = if served >= quota { lookups } else { OVERRUN * lookups };
+                if size > ALWAYS_LISTED && spent > enough {
                     break 'sizes;
                 }
-                let used = finder.find(
+                let used = finder.find_some(
                     case.capacities[equal[0]],
                     size,
-                    lookups / 8,
+                    lookups / LOOKUP_PARTS,
                     WAYS_PER_SACK * equal.len(),
                 );
                 spent += used;
                 search.budget().spend((used / LOOKUPS_PER_MOVE) as u64);
-                if used > 100 && search.budget().exhausted() {
+                if used > QUICK_LOOKUPS && search.budget().exhausted() {
                     break 'sizes;
                 }
                 for members in finder.found.chunks(size) {
@@ -71,146 +84,10 @@ impl Fillings {
                         sacks: sacks.clone(),
                         packs: members.iter().map(|&member| pool[member]).collect(),
                     });
-                    spent += 20;
+                    spent += LOOKUPS_PER_WAY;
                 }
             }
         }
         Self { sacks: open.len(), ways }
-    }
-}
-
-/// All subsets of one small size, hashed by their sum.
-struct Tails {
-    /// Sums and members, ascending. Members past the size are unused.
-    entries: Vec<(i64, [u16; 3])>,
-    /// One more than the first entry of each hash, and than the next entry after each. 0 ends it.
-    heads: Vec<u32>,
-    links: Vec<u32>,
-}
-
-impl Tails {
-    fn new(entries: Vec<(i64, [u16; 3])>) -> Self {
-        let mut tails = Self {
-            heads: vec![0; (4 * entries.len()).next_power_of_two()],
-            links: Vec::new(),
-            entries,
-        };
-        for index in 0..tails.entries.len() {
-            let hash = tails.hash(tails.entries[index].0);
-            tails.links.push(std::mem::replace(&mut tails.heads[hash], index as u32 + 1));
-        }
-        tails
-    }
-
-    #[inline]
-    fn hash(&self, sum: i64) -> usize {
-        ((sum as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 40) as usize & (self.heads.len() - 1)
-    }
-}
-
-struct Finder {
-    /// Descending.
-    weights: Vec<i64>,
-    before: Vec<i64>,
-    /// By size, from 1.
-    tails: Vec<Tails>,
-    rng: Rng,
-    chosen: Vec<usize>,
-    /// The members of the subsets found, one subset after another.
-    found: Vec<usize>,
-    most_found: usize,
-    lookups_left: usize,
-}
-
-impl Finder {
-    fn new(weights: Vec<i64>, seed: u64) -> Self {
-        let mut before = vec![0];
-        weights.iter().for_each(|weight| before.push(before[before.len() - 1] + weight));
-        let mut tails = vec![Tails::new(
-            weights.iter().zip(0..).map(|(&weight, member)| (weight, [member; 3])).collect(),
-        )];
-        for size in 1..if weights.len() <= MOST_FOR_TRIPLES { 3 } else { 2 } {
-            let mut entries = Vec::new();
-            for &(sum, mut members) in &tails[size - 1].entries {
-                for (member, weight) in
-                    weights.iter().enumerate().skip(usize::from(members[size - 1]) + 1)
-                {
-                    members[size] = member as u16;
-                    entries.push((sum + weight, members));
-                }
-            }
-            tails.push(Tails::new(entries));
-        }
-        Self {
-            weights,
-            before,
-            tails,
-            rng: Rng::new(seed),
-            chosen: Vec::new(),
-            found: Vec::new(),
-            most_found: 0,
-            lookups_left: 0,
-        }
-    }
-
-    /// Finds up to `most` subsets of `size` that weigh `total`. Returns the lookups that it took.
-    fn find(&mut self, total: i64, size: usize, lookups: usize, most: usize) -> usize {
-        self.found.clear();
-        (self.most_found, self.lookups_left) = (most * size, lookups / 2);
-        self.extend(0, total, size);
-        if self.lookups_left > 0 {
-            return lookups / 2 - self.lookups_left;
-        }
-        for _ in 0..PROBES {
-            self.lookups_left = lookups / 2 / PROBES;
-            self.extend(0, total, size);
-        }
-        lookups
-    }
-
-    /// Completes `chosen` with `size` more members, from `first` on, that weigh `total`.
-    fn extend(&mut self, first: usize, total: i64, size: usize) {
-        if size <= self.tails.len() {
-            return self.look_up(first, total, size);
-        }
-        let (count, before) = (self.weights.len(), &self.before);
-        // A member must leave room for the lightest others, and with the next ones be enough.
-        let lightest = before[count] - before[count + 1 - size];
-        let low = first.max(self.weights.partition_point(|weight| weight + lightest > total));
-        let high = (low..count + 1 - size)
-            .find(|&member| before[member + size] - before[member] < total)
-            .unwrap_or(count + 1 - size);
-        self.lookups_left = self.lookups_left.saturating_sub(1);
-        let middle = low + self.rng.below(high.saturating_sub(low));
-        for member in (middle..high).chain(low..middle) {
-            if self.lookups_left == 0 || self.found.len() >= self.most_found {
-                return;
-            }
-            self.chosen.push(member);
-            self.extend(member + 1, total - self.weights[member], size - 1);
-            self.chosen.pop();
-        }
-    }
-
-    #[inline]
-    fn look_up(&mut self, first: usize, total: i64, size: usize) {
-        self.lookups_left = self.lookups_left.saturating_sub(1);
-        let tails = &self.tails[size - 1];
-        let mut link = tails.heads[tails.hash(total)] as usize;
-        // Links run from later members to earlier ones, so the first that is too early ends it.
-        while let Some((sum, members)) = tails.entries.get(link.wrapping_sub(1)) {
-            if usize::from(members[0]) < first || self.found.len() >= self.most_found {
-                return;
-            }
-            if *sum == total {
-                self.found.extend(
-                    self.chosen
-                        .iter()
-                        .copied()
-                        .chain(members[..size].iter().map(|&member| member.into())),
-                );
-            }
-            link = tails.links[link - 1] as usize;
-        }
     }
 }
