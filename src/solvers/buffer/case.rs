@@ -79,3 +79,17 @@ impl Header {
 pub fn summary(cost: f64) -> lehr::problem::Summary {
     lehr::problem::Summary::new(cost, 100.0 / (1.0 + cost)).with_bound(0.0)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_cost_is_three_times_the_priority_times_the_squared_excess() {
+        let terms = Terms { priority: 7, ..Terms::default() };
+        // 250 faults for 200 are a quarter too many: 3 × 7 / 16.
+        assert_eq!(terms.cost(250, 200), 1.3125);
+        assert_eq!(terms.cost(600, 200), 84.0);
+        assert_eq!([terms.cost(200, 200), terms.cost(150, 200), terms.cost(0, 0)], [0.0; 3]);
+    }
+}

@@ -22,8 +22,10 @@ impl Account {
             None => self.baseline_faults += 1,
         }
         self.by_use.insert(now, page);
-        if self.by_use.len() > slots {
-            self.by_use.pop_first().map(|(_, oldest)| self.last_use.remove(&oldest));
+        if self.by_use.len() > slots
+            && let Some((_, oldest)) = self.by_use.pop_first()
+        {
+            self.last_use.remove(&oldest);
         }
     }
 }

@@ -2,12 +2,25 @@
 
 use std::collections::VecDeque;
 
-/// Steps of the last gap between uses, of the frequency, and of the context.
-const GAPS: usize = 13;
+/// A known page's class is a step of its last gap between uses, of its frequency and of its context.
+const GAPS: usize = 7;
 const FREQUENCIES: usize = 5;
 const CONTEXTS: usize = 2;
+/// The doublings of the gap in one step.
+const GAP_DOUBLINGS: u32 = 3;
+/// A use this soon after the last adds nothing to the frequency.
+const SAME_USE: u32 = 8;
+/// A new page's class is a step of the length of its run, and how many of the last pages were new.
+const RUN_STEPS: [u32; 2] = [13, 60];
+const NOVELTIES: usize = u8::BITS as usize + 1;
+const NEW_CLASSES: usize = (RUN_STEPS.len() + 1) * NOVELTIES;
+pub const CLASSES: usize = NEW_CLASSES + GAPS * FREQUENCIES * CONTEXTS;
 pub const NO_SEAT: u32 = u32::MAX;
-pub const CLASSES: usize = GAPS * FREQUENCIES * CONTEXTS;
+
+/// Whether a class is one of new pages that came in a long run.
+pub fn is_scanned(class: usize) -> bool {
+    (NOVELTIES..NEW_CLASSES).contains(&class)
+}
 
 #[derive(Clone, Copy)]
 pub struct Page {
@@ -17,6 +30,7 @@ pub struct Page {
     pub class: u8,
     /// Its place among the tenant's pages in the buffer. Here, it costs no cache miss of its own.
     pub seat: u32,
+    /// Not counting the first.
     uses: u8,
     /// The page that was asked for just before its last use.
     predecessor: u32,
@@ -33,6 +47,8 @@ pub struct History {
     recent: VecDeque<u32>,
     /// A bit for each of the last requests, set if its page was new.
     novelties: u8,
+    /// How many requests in a row have been part of a scan or a loop.
+    run: u32,
     baseline_room: usize,
     pub baseline_faults: u32,
 }
@@ -45,6 +61,7 @@ impl History {
             places: vec![0; pages],
             recent: VecDeque::new(),
             novelties: 0,
+            run: 0,
             baseline_room: base,
             baseline_faults: 0,
         }
@@ -56,16 +73,31 @@ impl History {
         let place = (self.places[number] as usize).checked_sub(1).unwrap_or(self.pages.len());
         let (before, predecessor) =
             (self.pages.get(place).copied(), self.recent.back().copied().unwrap_or(0));
-        let uses = before.map_or(1, |page| page.uses.saturating_add(1));
-        let class = match before {
-            // A new page amid new pages is probably part of a scan.
-            None => self.novelties.count_ones() as usize,
+        // A page that follows the same page as last time is probably part of a loop, and a new
+        // page that follows a new one part of a scan.
+        let is_in_run =
+            before.map_or(self.novelties & 1 == 1, |page| page.predecessor == predecessor);
+        if is_in_run {
+            self.run += 1;
+        } else if place as u32 != predecessor {
+            self.run = 0;
+        }
+        let (class, uses) = match before {
+            None => {
+                let run = RUN_STEPS.iter().filter(|&&step| self.run > step).count();
+                (run * NOVELTIES + self.novelties.count_ones() as usize, 0)
+            }
             Some(page) => {
-                let gap = 1 + (2 * (self.clock - page.last).ilog2() as usize / 3).min(GAPS - 2);
-                let frequency = ((uses - 1).ilog2() as usize).min(FREQUENCIES - 1);
-                // A page that follows the same page as last time is probably part of a loop.
-                (gap * FREQUENCIES + frequency) * CONTEXTS
-                    + usize::from(page.predecessor == predecessor)
+                let gap = self.clock - page.last;
+                let uses = page.uses.saturating_add((gap > SAME_USE).into());
+                let gap = ((gap.ilog2() / GAP_DOUBLINGS) as usize).min(GAPS - 1);
+                let frequency = (uses.max(1).ilog2() as usize).min(FREQUENCIES - 1);
+                (
+                    NEW_CLASSES
+                        + (gap * FREQUENCIES + frequency) * CONTEXTS
+                        + usize::from(is_in_run),
+                    uses,
+                )
             }
         };
         self.novelties = self.novelties << 1 | u8::from(before.is_none());

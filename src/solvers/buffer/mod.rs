@@ -1,7 +1,9 @@
 //! Share a database's page buffer among tenants, one request at a time.
 
+mod ages;
 mod case;
 mod check;
+mod evidence;
 mod generate;
 mod history;
 mod plot;
@@ -20,8 +22,8 @@ pub struct Params {
     prior: f32,
     memory: f32,
     memory_per_age: f32,
-    lesson: u32,
-    doubt: f32,
+    update_interval: u32,
+    uncertainty: f32,
     pace_memory: f32,
 }
 
@@ -32,12 +34,18 @@ impl Online for BufferSharing {
     const TIME_MS: u64 = 15_000;
 
     fn params(settings: &Settings) -> Result<Params> {
+        // The defaults set every key by its name, so an older name can only come from the user.
+        let key = |name, older_name| {
+            let (_, has_older) = (settings.has(name), settings.has(older_name));
+            if has_older { older_name } else { name }
+        };
         Ok(Params {
             prior: settings.number("policy.prior", 0.01..=1e4)?,
             memory: settings.number("policy.memory", 1.0..=1e9)?,
             memory_per_age: settings.number("policy.memory_per_age", 0.0..=1e4)?,
-            lesson: settings.number("policy.lesson", 100..=10_000_000)?,
-            doubt: settings.number("quota.doubt", 1e-4..=10.0)?,
+            update_interval: settings
+                .number(key("policy.update_interval", "policy.lesson"), 100..=10_000_000)?,
+            uncertainty: settings.number(key("quota.uncertainty", "quota.doubt"), 1e-4..=10.0)?,
             pace_memory: settings.number("quota.pace_memory", 1.0..=1e9)?,
         })
     }

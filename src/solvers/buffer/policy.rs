@@ -6,50 +6,58 @@
 //! classes add frequency and resistance to scans.
 
 use super::Params;
-use super::history::{CLASSES, History, Page};
+use super::ages::{BINS, bin_of, bin_start};
+use super::evidence::{Evidence, Tally};
+use super::history::{CLASSES, History, Page, is_scanned};
 
-/// Ages are counted in bins, four to a doubling.
-const BINS: usize = 112;
-const BIN_SHIFT: u32 = 21;
-/// The chance of coming back within a bin, before anything is known.
-const FIRST_GUESS: f32 = 0.04;
-
-/// An age's bin, and how far into it the age is.
-#[inline]
-fn bin_of(age: u32) -> (usize, f32) {
-    let bits = ((age + 2) as f32).to_bits() - 2f32.to_bits();
-    ((bits >> BIN_SHIFT) as usize, (bits % (1 << BIN_SHIFT)) as f32 / (1 << BIN_SHIFT) as f32)
-}
-
-fn bin_start(bin: usize) -> f32 {
-    f32::from_bits(2f32.to_bits() + ((bin as u32) << BIN_SHIFT))
-}
-
-/// What is known of one class at one age.
-#[derive(Clone, Copy, Default)]
-struct Cell {
-    /// Pages that came back at this age, and pages that had the chance to. Both fade with time.
-    returns: f32,
-    chances: f32,
-    /// Since the last lesson: the pages that passed this bin less those that passed the next.
-    passages: f32,
-}
+/// The chance of coming back within a bin, before anything is known. It is hopeful, since a loop
+/// that is longer than any so far pays only if its pages are kept.
+const FIRST_GUESS: f32 = 0.17;
+/// That guess counts as so many pages for each request of age.
+const GUESS_PER_AGE: f32 = 8.0;
+/// The pages of a scan share one fate, so their class leans on the tenant's average by this many
+/// more pages for each request of age.
+const SCAN_PRIOR_PER_AGE: f32 = 0.012;
+/// The short memory in requests, plus so many for each request of age.
+const RECENT_MEMORY: f32 = 1100.0;
+const RECENT_MEMORY_PER_AGE: f32 = 0.1;
+/// Its weight against the long memory, and how many priors the long one counts for in it.
+const RECENT_WEIGHT: f32 = 0.57;
+const RECENT_PRIORS: f32 = 0.6;
+/// The share of a bin's chance that comes from each neighbour, since gaps drift.
+const BLUR: f32 = 0.29;
+/// No page is sure to come back, or not to.
+const CHANCES: (f32, f32) = (1e-6, 0.99);
+/// Between two updates, an even sample of about this many pages is watched.
+const WATCHED_PAGES: usize = 9000;
+/// Updates come every so many requests at first, and then at one part in so many of all so far.
+const FIRST_INTERVAL: u32 = 100;
+const EARLY_INTERVAL_PART: u32 = 8;
+/// In a long run they thin out, to one part in so many.
+const LATE_INTERVAL_PART: u32 = 512;
+/// The bins beyond the oldest page's that it can reach before the next update.
+const SPARE_BINS: usize = 3;
 
 pub struct Policy {
-    cells: Vec<[Cell; BINS]>,
+    evidence: Vec<Evidence>,
     worths: Vec<[f32; BINS + 1]>,
-    last_lesson: u32,
-    next_lesson: u32,
+    last_update: u32,
+    next_update: u32,
+    /// A page is watched if its place is `offset` more than a multiple of `stride`.
+    stride: usize,
+    offset: usize,
 }
 
 impl Policy {
     pub fn new() -> Self {
         let like_lru = std::array::from_fn(|bin| FIRST_GUESS / bin_start(bin));
         Self {
-            cells: vec![[Cell::default(); BINS]; CLASSES],
+            evidence: vec![Evidence::EMPTY; CLASSES],
             worths: vec![like_lru; CLASSES],
-            last_lesson: 0,
-            next_lesson: 100,
+            last_update: 0,
+            next_update: FIRST_INTERVAL,
+            stride: 1,
+            offset: 0,
         }
     }
 
@@ -59,78 +67,91 @@ impl Policy {
         worths[bin] + (worths[bin + 1] - worths[bin]) * part
     }
 
-    /// Notes that a page came back at `now`.
-    pub fn note_return(&mut self, page: &Page, now: u32) {
-        let bin = bin_of(now - page.last).0;
-        self.cells[usize::from(page.class)][bin].returns += 1.0;
-        self.note_wait(page, (bin, 1.0));
-    }
-
-    /// Credits the bins that a page has waited through since the last lesson.
-    #[inline]
-    fn note_wait(&mut self, page: &Page, until: (usize, f32)) {
-        let cells = &mut self.cells[usize::from(page.class)];
-        let since = bin_of(self.last_lesson.saturating_sub(page.last));
-        for ((bin, part), sign) in [(until, 1.0), (since, -1.0)] {
-            cells[bin].passages += sign;
-            cells[bin].chances += sign * part;
+    /// Notes that the page at `place` came back at `now`.
+    pub fn note_return(&mut self, place: usize, page: &Page, now: u32) {
+        if place % self.stride == self.offset {
+            let from = self.last_update.saturating_sub(page.last);
+            self.evidence[usize::from(page.class)].note_return(
+                from,
+                now - page.last,
+                self.stride as f32,
+            );
         }
     }
 
-    pub fn is_lesson_due(&self, now: u32) -> bool {
-        now >= self.next_lesson
+    pub fn is_update_due(&self, now: u32) -> bool {
+        now >= self.next_update
     }
 
     /// Works the worths out again.
-    pub fn learn(&mut self, history: &History, params: &Params) {
+    pub fn update(&mut self, history: &History, params: &Params) {
         let now = history.clock;
-        history.pages.iter().for_each(|page| self.note_wait(page, bin_of(now - page.last)));
-        let bins = (bin_of(now).0 + 3).min(BINS);
-        let mut pooled = [(params.prior * FIRST_GUESS, params.prior); BINS];
-        for cells in &mut self.cells {
-            let mut beyond = 0.0;
-            for (cell, pooled) in cells[..bins].iter_mut().zip(&mut pooled).rev() {
-                cell.chances += beyond;
-                beyond += std::mem::take(&mut cell.passages);
-                *pooled = (pooled.0 + cell.returns, pooled.1 + cell.chances);
-            }
+        let bins = (bin_of(now).0 + SPARE_BINS).min(BINS);
+        let pooled = self.gather(history, bins, params);
+        let average = |bin: usize| {
+            pooled.chance(bin, FIRST_GUESS, params.prior + GUESS_PER_AGE * bin_start(bin))
+        };
+        let average: Vec<f32> = (0..bins).map(average).collect();
+        let of_unused_class = worths(&Evidence::EMPTY, &average, params.prior, 0.0);
+        for (class, evidence) in self.evidence.iter().enumerate() {
+            let prior_per_age = if is_scanned(class) { SCAN_PRIOR_PER_AGE } else { 0.0 };
+            self.worths[class] = if evidence.is_used {
+                worths(evidence, &average, params.prior, prior_per_age)
+            } else {
+                of_unused_class
+            };
         }
-        let elapsed = (now - self.last_lesson) as f32;
-        let kept: [f32; BINS] = std::array::from_fn(|bin| {
-            (-elapsed / (params.memory + params.memory_per_age * bin_start(bin))).exp()
-        });
-        let mut stretches = Vec::new();
-        let mut of_unseen_class = None;
-        for (cells, worths) in self.cells.iter_mut().zip(&mut self.worths) {
-            // Many classes never occur, and they all come out the same.
-            let is_unseen = cells[..bins].iter().all(|cell| cell.chances == 0.0);
-            if let Some(known) = of_unseen_class.filter(|_| is_unseen) {
-                *worths = known;
-                continue;
-            }
-            stretches.clear();
-            worths[bins..].fill(0.0);
-            for bin in (0..bins).rev() {
-                let cell = &mut cells[bin];
-                let guess = pooled[bin].0 / pooled[bin].1;
-                let chance = ((cell.returns + params.prior * guess)
-                    / (cell.chances + params.prior))
-                    .clamp(1e-6, 0.99);
-                worths[bin] =
-                    best_rate(&mut stretches, chance, bin_start(bin + 1) - bin_start(bin));
-                // What has faded to nothing is set to zero, since tiny floats are slow.
-                let fade = |value: f32| if value > 1e-6 { value * kept[bin] } else { 0.0 };
-                (cell.returns, cell.chances) = (fade(cell.returns), fade(cell.chances));
-            }
-            if is_unseen {
-                of_unseen_class = Some(*worths);
-            }
-        }
-        self.last_lesson = now;
-        // A lesson walks over every page, and teaches less the more is known.
-        let affordable = (history.pages.len() as u32 / 12).max(now / 64).min(now / 8);
-        self.next_lesson = now + (now / 8).clamp(100, params.lesson).max(affordable);
+        // An odd stride does not fall in step with runs of pages, whose lengths are often even.
+        self.stride = (history.pages.len() / WATCHED_PAGES) | 1;
+        self.offset = (self.offset + 1) % self.stride;
+        self.last_update = now;
+        let interval = (now / EARLY_INTERVAL_PART).clamp(FIRST_INTERVAL, params.update_interval);
+        self.next_update = now + interval.max(now / LATE_INTERVAL_PART);
     }
+
+    /// Brings each class's evidence up to now, and returns the lasting evidence of all together.
+    fn gather(&mut self, history: &History, bins: usize, params: &Params) -> Tally {
+        let now = history.clock;
+        for page in history.pages.iter().skip(self.offset).step_by(self.stride) {
+            let from = self.last_update.saturating_sub(page.last);
+            self.evidence[usize::from(page.class)].note_wait(
+                from,
+                now - page.last,
+                self.stride as f32,
+            );
+        }
+        let elapsed = (now - self.last_update) as f32;
+        let kept = |memory: f32, per_age: f32| -> Vec<f32> {
+            (0..bins).map(|bin| (-elapsed / (memory + per_age * bin_start(bin))).exp()).collect()
+        };
+        let lasting = kept(params.memory, params.memory_per_age);
+        let recent = kept(RECENT_MEMORY, RECENT_MEMORY_PER_AGE);
+        let mut pooled = Tally::EMPTY;
+        for evidence in self.evidence.iter_mut().filter(|evidence| evidence.is_used) {
+            evidence.remember(&lasting, &recent);
+            pooled.fade_and_add(&[1.0; BINS][..bins], &evidence.lasting);
+        }
+        pooled
+    }
+}
+
+/// A class's worth by bin. Its recent evidence leans on its lasting evidence, and that on `average`.
+fn worths(evidence: &Evidence, average: &[f32], prior: f32, prior_per_age: f32) -> [f32; BINS + 1] {
+    // With an empty bin at either end.
+    let mut chances = [0.0; BINS + 2];
+    for (bin, &average) in average.iter().enumerate().take(BINS) {
+        let lasting = evidence.lasting.chance(bin, average, prior + prior_per_age * bin_start(bin));
+        let recent = evidence.recent.chance(bin, lasting, RECENT_PRIORS * prior);
+        chances[bin + 1] = lasting + RECENT_WEIGHT * (recent - lasting);
+    }
+    let (mut worths, mut stretches) = ([0.0; BINS + 1], Vec::with_capacity(BINS));
+    for bin in (0..average.len()).rev() {
+        let chance =
+            (1.0 - 2.0 * BLUR) * chances[bin + 1] + BLUR * (chances[bin] + chances[bin + 2]);
+        let width = bin_start(bin + 1) - bin_start(bin);
+        worths[bin] = best_rate(&mut stretches, chance.clamp(CHANCES.0, CHANCES.1), width);
+    }
+    worths
 }
 
 /// The best rate of hits from a bin on, over every age at which the page could be dropped.

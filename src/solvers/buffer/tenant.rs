@@ -10,6 +10,20 @@ use std::collections::BinaryHeap;
 
 /// One in so many pages is kept at hand as a candidate to go.
 const CANDIDATE_SHARE: usize = 24;
+/// The bar for candidates is set by a sample that has about so many of them.
+const SAMPLED_CANDIDATES: usize = 4;
+/// A ranking holds for so many requests for each candidate.
+const REQUESTS_PER_CANDIDATE: u32 = 2;
+
+pub enum Lookup {
+    Hit {
+        slot: u32,
+    },
+    /// The page is to be given to [`Tenant::admit`], with a slot.
+    Fault {
+        page: usize,
+    },
+}
 
 #[derive(Clone, Copy)]
 struct Resident {
@@ -52,28 +66,26 @@ impl Tenant {
         self.residents.len()
     }
 
-    pub fn is_lesson_due(&self) -> bool {
-        self.policy.is_lesson_due(self.history.clock)
+    pub fn is_update_due(&self) -> bool {
+        self.policy.is_update_due(self.history.clock)
     }
 
-    pub fn learn(&mut self, params: &Params) {
-        self.policy.learn(&self.history, params);
+    pub fn update_policy(&mut self, params: &Params) {
+        self.policy.update(&self.history, params);
     }
 
-    /// Notes a request. Returns the slot on a hit, and on a fault the page to [`admit`](Self::admit).
-    pub fn request(&mut self, number: usize) -> Result<u32, usize> {
+    pub fn request(&mut self, number: usize) -> Lookup {
         let (page, before) = self.history.record(number);
         if let Some(before) = before {
-            self.policy.note_return(&before, self.history.clock);
+            self.policy.note_return(page, &before, self.history.clock);
         }
-        let Some(&Resident { slot, .. }) =
-            self.residents.get(self.history.pages[page].seat as usize)
-        else {
+        let seat = self.history.pages[page].seat as usize;
+        let Some(&Resident { slot, .. }) = self.residents.get(seat) else {
             self.faults += 1;
-            return Err(page);
+            return Lookup::Fault { page };
         };
-        self.residents[self.history.pages[page].seat as usize] = self.fresh_resident(page, slot);
-        Ok(slot)
+        self.residents[seat] = self.fresh_resident(page, slot);
+        Lookup::Hit { slot }
     }
 
     pub fn admit(&mut self, page: usize, slot: u32) {
@@ -132,7 +144,7 @@ impl Tenant {
             OrderedFloat(self.policy.worth(resident.class, now - resident.last))
         };
         let mut sample: Vec<_> =
-            self.residents.iter().step_by(count.div_ceil(4)).map(worth).collect();
+            self.residents.iter().step_by(count.div_ceil(SAMPLED_CANDIDATES)).map(worth).collect();
         let rank = sample.len() / CANDIDATE_SHARE;
         let bar = *sample.select_nth_unstable(rank).1;
         let entries = self
@@ -141,6 +153,6 @@ impl Tenant {
             .map(|resident| Reverse((worth(resident), resident.page, resident.last)));
         candidates.extend(entries.filter(|entry| entry.0.0 <= bar));
         (self.candidates, self.bar) = (candidates.into(), bar.0);
-        self.candidates_expire = now + 2 * count as u32;
+        self.candidates_expire = now + REQUESTS_PER_CANDIDATE * count as u32;
     }
 }
