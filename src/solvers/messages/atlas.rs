@@ -5,8 +5,8 @@
 
 use super::guide::{DelayPrices, Guide};
 use super::jobs::{Job, Jobs};
-use super::kernels::{self, LANES, Lanes};
-use super::lane::Lane;
+use super::kernels::{self, ByCore, GROUP};
+use super::timetable::Timetable;
 
 /// One point of score in the map's integers.
 const POINT: f32 = 64.0;
@@ -14,6 +14,14 @@ const POINT: f32 = 64.0;
 const MEAN_TIME: f32 = 4096.0;
 /// Types beyond this many share rows.
 const ROWS: usize = 256;
+/// The kernel divides a price times a time by this.
+const PRICE_UNIT: f32 = 65536.0;
+/// The fewest and the most slots.
+const SLOTS: (usize, usize) = (32, 256);
+/// The gap at a slot's middle is found to within so many messages.
+const GAP_STEP: usize = 8;
+/// With fewer cores, a user has no choice of other cores to make.
+pub const LEAST_CORES: usize = 3;
 
 #[derive(Clone)]
 pub struct Atlas {
@@ -21,69 +29,86 @@ pub struct Atlas {
     slots_per_time: f32,
     mean_time: f32,
     /// By group of cores, then type, then slot.
-    openings: Vec<[u8; LANES]>,
+    openings: Vec<[u8; GROUP]>,
     /// By group of cores, then slot.
-    prices: Vec<Lanes>,
+    prices: Vec<ByCore>,
     /// For each core, the entries of `openings` that its blocks have lowered.
     marks: Vec<Vec<u32>>,
-    costs: Vec<Lanes>,
+    /// Scratch.
+    costs: Vec<ByCore>,
+    block_ends: Vec<u32>,
 }
 
 impl Atlas {
     pub fn new(jobs: &Jobs, cores: usize, slots_per_message: f32) -> Self {
-        let chain_len = jobs.all.len() as f32 / jobs.chains.len() as f32;
-        let slots = ((slots_per_message * chain_len) as usize).clamp(32, 256);
-        let (groups, load) =
-            (cores.div_ceil(LANES), jobs.mean_time * jobs.all.len() as f32 / cores as f32);
+        let slots = ((slots_per_message * jobs.chain_len) as usize).clamp(SLOTS.0, SLOTS.1);
+        let (groups, load) = (cores.div_ceil(GROUP), jobs.mean_time * jobs.core_len);
         Self {
             slots,
             slots_per_time: slots as f32 / load,
             mean_time: jobs.mean_time,
-            openings: vec![[POINT as u8; LANES]; groups * ROWS * slots],
-            prices: vec![[0; LANES]; groups * slots],
+            openings: vec![[POINT as u8; GROUP]; groups * ROWS * slots],
+            prices: vec![[0; GROUP]; groups * slots],
             marks: vec![Vec::new(); cores],
-            costs: vec![[0; LANES]; slots],
+            costs: vec![[0; GROUP]; slots],
+            block_ends: Vec::new(),
         }
     }
 
-    pub fn redraw(&mut self, core: usize, lane: &Lane, prices: &DelayPrices, guide: &Guide) {
-        let (group, column, marks) = (core / LANES, core % LANES, &mut self.marks[core]);
-        marks.drain(..).for_each(|entry| self.openings[entry as usize][column] = POINT as u8);
-        // The ends of the blocks first, without a branch, since they are hard to predict.
-        marks.resize(lane.len(), 0);
-        let mut blocks = 0;
-        for gap in 1..lane.len() {
-            marks[blocks] = gap as u32;
-            blocks += usize::from(lane.kinds[gap] != lane.kinds[gap - 1]);
+    pub fn redraw(
+        &mut self,
+        core: usize,
+        timetable: &Timetable,
+        prices: &DelayPrices,
+        guide: &Guide,
+    ) {
+        self.draw_blocks(core, timetable, guide);
+        self.draw_prices(core, timetable, prices);
+    }
+
+    /// Makes each type cheap in the slots in which the core has a block of it.
+    fn draw_blocks(&mut self, core: usize, timetable: &Timetable, guide: &Guide) {
+        let (group, column) = (core / GROUP, core % GROUP);
+        for entry in self.marks[core].drain(..) {
+            self.openings[entry as usize][column] = POINT as u8;
         }
-        marks.truncate(blocks + 1);
-        marks.last_mut().into_iter().for_each(|last| *last = lane.len() as u32);
+        list_block_ends(timetable, &mut self.block_ends);
         let mut start = 0;
-        for mark in marks {
-            let slot =
-                ((lane.time_at(start) as f32 * self.slots_per_time) as usize).min(self.slots - 1);
-            let entry = (group * ROWS + usize::from(lane.kinds[start]) % ROWS) * self.slots + slot;
-            self.openings[entry][column] = (POINT * guide.block_cost(*mark as usize - start)) as u8;
-            start = std::mem::replace(mark, entry as u32) as usize;
+        for &end in &self.block_ends {
+            let slot = (timetable.time_at(start) as f32 * self.slots_per_time) as usize;
+            let entry = self.row(group, timetable.kinds[start]) + slot.min(self.slots - 1);
+            self.openings[entry][column] = (POINT * guide.block_cost(end as usize - start)) as u8;
+            self.marks[core].push(entry as u32);
+            start = end as usize;
         }
-        let (scale, mut gap) = (POINT * self.mean_time * 65536.0 / MEAN_TIME, 0);
-        for (slot, entry) in self.prices[group * self.slots..][..self.slots].iter_mut().enumerate()
-        {
+    }
+
+    /// Notes the price of delay at the middle of each slot.
+    fn draw_prices(&mut self, core: usize, timetable: &Timetable, prices: &DelayPrices) {
+        let scale = POINT * self.mean_time * PRICE_UNIT / MEAN_TIME;
+        let entries = &mut self.prices[core / GROUP * self.slots..][..self.slots];
+        let mut gap = 0;
+        for (slot, entry) in entries.iter_mut().enumerate() {
             let middle = ((slot as f32 + 0.5) / self.slots_per_time) as i32;
-            while lane.finishes.get(gap + 8).is_some_and(|&finish| finish < middle) {
-                gap += 8;
+            while timetable.finishes.get(gap + GAP_STEP).is_some_and(|&finish| finish < middle) {
+                gap += GAP_STEP;
             }
-            entry[column] = (prices.at(gap) * scale) as u16;
+            entry[core % GROUP] = (prices.at(gap) * scale) as u16;
         }
+    }
+
+    /// Where a type's slots start in `openings`.
+    #[inline]
+    fn row(&self, group: usize, kind: u16) -> usize {
+        (group * ROWS + usize::from(kind) % ROWS) * self.slots
     }
 
     /// The estimated cost of `chain` on each core of a group.
-    pub fn estimate(&mut self, chain: &[Job], group: usize, guide: &Guide) -> [f32; LANES] {
-        self.costs.fill([0; LANES]);
+    pub fn estimate(&mut self, chain: &[Job], group: usize, guide: &Guide) -> [f32; GROUP] {
+        self.costs.fill([0; GROUP]);
         let prices = &self.prices[group * self.slots..];
         for job in chain.iter().rev() {
-            let openings =
-                &self.openings[(group * ROWS + usize::from(job.kind) % ROWS) * self.slots..];
+            let openings = &self.openings[self.row(group, job.kind)..];
             let time = (job.time as f32 / self.mean_time * MEAN_TIME) as u16;
             let first_late = ((job.due - guide.centre) as f32 * self.slots_per_time + 0.5) as usize;
             kernels::extend_chain(
@@ -92,9 +117,20 @@ impl Atlas {
                 prices,
                 time,
                 first_late,
-                POINT as u16,
+                (guide.late * POINT) as u16,
             );
         }
         self.costs[0].map(|cost| f32::from(cost) / POINT)
     }
+}
+
+fn list_block_ends(timetable: &Timetable, ends: &mut Vec<u32>) {
+    ends.resize(timetable.len(), 0);
+    let mut blocks = 0;
+    // Without a branch, since the ends are hard to predict: the next gap overwrites a false one.
+    for gap in 1..=timetable.len() {
+        ends[blocks] = gap as u32;
+        blocks += usize::from(!timetable.splits_block(gap));
+    }
+    ends.truncate(blocks);
 }

@@ -52,8 +52,12 @@ impl Case {
         // A counting sort, filled from the back so that each count ends up as a start.
         let last_user = arrivals.iter().map(|message| message.user).max().unwrap_or(0);
         let mut starts = vec![0; last_user as usize + 2];
-        arrivals.iter().for_each(|message| starts[message.user as usize] += 1);
-        (1..starts.len()).for_each(|user| starts[user] += starts[user - 1]);
+        for message in &arrivals {
+            starts[message.user as usize] += 1;
+        }
+        for user in 1..starts.len() {
+            starts[user] += starts[user - 1];
+        }
         let mut messages = vec![Message::default(); count];
         for message in arrivals.into_iter().rev() {
             starts[message.user as usize] -= 1;

@@ -12,6 +12,13 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
+/// Cores are left idle while the others have more than this much time for each unit of their work,
+/// plus the second figure over the length of a chain: long chains gain more from a crowded core.
+const LEAST_ROOM: f64 = 1.05;
+const ROOM_FOR_SHORT_CHAINS: f64 = 4.5;
+/// The blocks between two readings of the clock.
+const CLOCK_INTERVAL: usize = 1024;
+
 /// A user's messages, and the time that they take.
 type Chain = (Range<usize>, u64);
 
@@ -21,7 +28,8 @@ pub fn construct(case: &Case, params: &Params, budget: &mut Budget) -> Answer {
         |chain: &Range<usize>| case.messages[chain.clone()].iter().map(|m| u64::from(m.time)).sum();
     let mut chains: Vec<Chain> = case.chains().map(|chain| (chain.clone(), work(&chain))).collect();
     chains.sort_by_key(|(chain, work)| OrderedFloat(*work as f32 / chain.len() as f32));
-    let mut room = feasible_work(case) * params.fill;
+    let feasible = feasible_work(case);
+    let mut room = feasible * params.fill;
     let kept = chains
         .iter()
         .take_while(|chain| {
@@ -35,9 +43,10 @@ pub fn construct(case: &Case, params: &Params, budget: &mut Budget) -> Answer {
     let mut cores = vec![Vec::new(); case.cores];
     let mut ready = vec![Vec::new(); usize::from(LAST_TYPE) + 1];
     let mut has_run = vec![false; case.messages.len()];
-    for (chains, count, clock) in
-        [(&chains[..kept], case.cores, 0), (&chains[kept..], sinks, u64::MAX / 2)]
-    {
+    for (chains, count, clock) in [
+        (&chains[..kept], busy_cores(case, &chains, feasible), 0),
+        (&chains[kept..], sinks, u64::MAX / 2),
+    ] {
         for (core, share) in cores.iter_mut().zip(spread(chains, count)) {
             core.extend(
                 sequence(case, &share, clock, &mut ready, &mut has_run, budget).unwrap_or(share),
@@ -45,6 +54,14 @@ pub fn construct(case: &Case, params: &Params, budget: &mut Budget) -> Answer {
         }
     }
     Answer { cores }
+}
+
+/// How many cores to use. The more users a core has, the larger its blocks can be.
+fn busy_cores(case: &Case, chains: &[Chain], feasible_work: f64) -> usize {
+    let work: u64 = chains.iter().map(|chain| chain.1).sum();
+    let room =
+        LEAST_ROOM + ROOM_FOR_SHORT_CHAINS * chains.len() as f64 / case.messages.len() as f64;
+    ((case.cores as f64 * room * work as f64 / feasible_work).round() as usize).clamp(1, case.cores)
 }
 
 /// About the most work that can be on time: all work, scaled down until the share of it that is
@@ -96,7 +113,7 @@ fn sequence(
     let (mut order, mut urgent) = (Vec::with_capacity(core.len()), BinaryHeap::new());
     let mut released: Vec<u32> = core.iter().copied().filter(|&index| !follows(index)).collect();
     for round in 0.. {
-        if round % 1024 == 0 && budget.out_of_time() {
+        if round % CLOCK_INTERVAL == 0 && budget.out_of_time() {
             return None;
         }
         for index in released.drain(..) {
@@ -120,7 +137,9 @@ fn sequence(
             has_run[index as usize] = true;
             clock += u64::from(message(index).time);
             order.push(index);
-            released.extend(follows(index + 1).then_some(index + 1));
+            if follows(index + 1) {
+                released.push(index + 1);
+            }
         }
     }
     Some(order)

@@ -97,7 +97,9 @@ fn draw_types(count: usize, types: usize, skewed: bool, rng: &mut Rng) -> Vec<us
         } else {
             rng.between(1, types)
         };
-        chain.extend(drawn.insert(kind).then_some(kind));
+        if drawn.insert(kind) {
+            chain.push(kind);
+        }
     }
     chain
 }

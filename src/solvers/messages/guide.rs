@@ -3,32 +3,60 @@
 //! Lateness rises gradually around the deadline instead of at once. Its slope gives delay a price.
 
 use super::Params;
+use super::jobs::Jobs;
 use super::kernels::{self, CHUNK};
-use super::lane::Lane;
+use super::timetable::Timetable;
+
+/// The smoothing is set for a core that runs this many messages for each one of a user.
+/// With fewer it narrows, by their ratio to this power.
+const USUAL_SPACING: f32 = 300.0;
+const SPACING_POWER: f32 = 0.8;
+/// Beyond this, sums over a chunk would overflow.
+const WIDEST: f32 = 1e7;
+/// The cost of a small block is set for blocks of this mean size, and grows as its root.
+const USUAL_BLOCK: f32 = 7.0;
+/// Joining a block is always cheaper than opening one.
+const DEAREST_BLOCK: f32 = 0.85;
+/// Larger blocks cost the same as the last of these.
+const BLOCK_SIZES: usize = 32;
+/// The noise fades as the share of the time left to this power.
+const NOISE_FADE: f32 = 1.4;
+/// At first lateness counts this much more than it does, since it is harder to mend later.
+const EARLY_LATENESS: f32 = 0.23;
 
 /// The smoothed score at one point of the search.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct Guide {
-    /// Lateness goes from 0 to 1 as the slack falls from `centre + width` to `centre - width`.
+    /// Lateness sets in as the slack falls from `centre + width` to `centre - width`.
     pub centre: i32,
     pub width: i32,
-    /// What it costs to join a block of one message. It is less for larger blocks.
-    pub small_block: f32,
+    per_width: f32,
+    /// What a message costs that is clearly late.
+    pub late: f32,
+    /// By size. Small blocks cost more, so that they die out.
+    block_costs: [f32; BLOCK_SIZES],
     /// The size of the random costs that keep the choices varied.
     pub noise: f32,
 }
 
 impl Guide {
-    pub fn at(progress: f64, params: &Params, mean_time: f32) -> Self {
-        let progress = progress as f32;
-        let [start, end] = params.smoothing;
-        let width = (mean_time * start * (end / start).powf(progress.powf(params.patience)))
-            .clamp(1.0, 1e7);
+    pub fn at(progress: f32, params: &Params, jobs: &Jobs, mean_block: f32) -> Self {
+        let ([start, end], left) = (params.smoothing, 1.0 - progress);
+        let narrowing =
+            (jobs.core_len / jobs.chain_len / USUAL_SPACING).min(1.0).powf(SPACING_POWER);
+        let smoothing = narrowing * start * (end / start).powf(progress.powf(params.patience));
+        let width = (jobs.mean_time * smoothing).clamp(1.0, WIDEST).floor();
+        let single =
+            left * (params.small_block * (mean_block / USUAL_BLOCK).sqrt()).min(DEAREST_BLOCK);
         Self {
             centre: (width * params.margin) as i32,
             width: width as i32,
-            small_block: params.small_block * (1.0 - progress).sqrt(),
-            noise: params.noise * (1.0 - progress),
+            per_width: 1.0 / width,
+            late: 1.0 + EARLY_LATENESS * left,
+            block_costs: std::array::from_fn(|size| {
+                if size == 0 { 1.0 } else { single / (size as f32).sqrt() }
+            }),
+            noise: params.noise * left.powf(NOISE_FADE),
         }
     }
 
@@ -40,14 +68,14 @@ impl Guide {
 
     #[inline]
     pub fn lateness(&self, slack: i32) -> f32 {
-        let x = ((self.centre - slack) as f32 / self.width as f32).clamp(-1.0, 1.0);
-        0.5 + x - 0.5 * x * x.abs()
+        let x = ((self.centre - slack) as f32 * self.per_width).clamp(-1.0, 1.0);
+        self.late * (0.5 + x - 0.5 * x * x.abs())
     }
 
     /// The cost of joining a block of `size`, or of opening one if that is 0.
     #[inline]
     pub fn block_cost(&self, size: usize) -> f32 {
-        if size == 0 { 1.0 } else { self.small_block / size as f32 }
+        self.block_costs[size.min(BLOCK_SIZES - 1)]
     }
 }
 
@@ -60,15 +88,20 @@ pub struct DelayPrices {
 }
 
 impl DelayPrices {
-    pub fn refresh(&mut self, lane: &Lane, guide: &Guide) {
+    pub fn refresh(&mut self, timetable: &Timetable, guide: &Guide) {
         if std::mem::replace(&mut self.is_fresh, true) {
             return;
         }
-        let chunks = lane.len().div_ceil(CHUNK);
+        let chunks = timetable.len().div_ceil(CHUNK);
         self.by_chunk.resize(chunks + 2, 0.0);
-        kernels::crowding(&lane.slacks, guide.centre, guide.width, &mut self.by_chunk[..chunks]);
+        kernels::crowding(
+            &timetable.slacks,
+            guide.centre,
+            guide.width,
+            &mut self.by_chunk[..chunks],
+        );
         self.by_chunk[chunks..].fill(0.0);
-        let (scale, mut later) = ((guide.width as f32).powi(-2), 0.0);
+        let (scale, mut later) = (guide.late * guide.per_width.powi(2), 0.0);
         for price in self.by_chunk.iter_mut().rev() {
             later += *price;
             *price = later * scale;

@@ -18,7 +18,11 @@ pub struct Jobs {
     /// In the order of the case's messages.
     pub all: Vec<Job>,
     pub chains: Vec<Range<usize>>,
+    pub are_rounded: bool,
     pub mean_time: f32,
+    /// The mean number of messages of a user, and of a core.
+    pub chain_len: f32,
+    pub core_len: f32,
 }
 
 impl Jobs {
@@ -37,6 +41,15 @@ impl Jobs {
             }));
         }
         let mean_time = all.iter().map(|job| f64::from(job.time)).sum::<f64>() / all.len() as f64;
-        Self { all, chains, mean_time: mean_time as f32 }
+        let [chain_len, core_len] =
+            [chains.len(), case.cores].map(|count| all.len() as f32 / count as f32);
+        Self {
+            all,
+            chains,
+            are_rounded: unit > 1,
+            mean_time: mean_time as f32,
+            chain_len,
+            core_len,
+        }
     }
 }

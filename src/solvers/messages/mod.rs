@@ -9,11 +9,11 @@ mod generate;
 mod guide;
 mod jobs;
 mod kernels;
-mod lane;
 mod moves;
 mod plot;
 mod route;
 mod station;
+mod timetable;
 mod tooling;
 
 use answer::Answer;
@@ -21,12 +21,16 @@ use case::Case;
 use jobs::Jobs;
 use lehr::problem::{Anytime, Reader, Result, Settings, Summary, Writer};
 use lehr::{Goal, Model, Schedule, Search};
+use moves::Kind;
 use station::Station;
 use std::time::Duration;
 
-/// Neither setting the annealing up nor scoring its result can be cut short. Each takes up to
-/// this long per message.
-const SETUP_NANOS_PER_MESSAGE: u64 = 100;
+/// The most that a pass over a case takes for each message.
+const PASS_NANOS_PER_MESSAGE: u64 = 100;
+/// Setting the annealing up takes as long as so many passes.
+const SETUP_PASSES: u32 = 2;
+/// The length of chain that the weight of the block move is set for.
+const USUAL_CHAIN: f64 = 10.0;
 
 pub struct MessageScheduling;
 
@@ -84,19 +88,21 @@ impl Anytime for MessageScheduling {
         start: Option<Answer>,
         search: &mut Search,
     ) -> (Answer, Summary) {
+        // A pass over the messages cannot be cut short, and scoring the answer is one.
+        let pass = Duration::from_nanos(PASS_NANOS_PER_MESSAGE * case.messages.len() as u64);
+        search.budget().reserve(pass);
         let mut best = start.unwrap_or_else(|| construct::construct(case, params, search.budget()));
         let bound = bound::bound(case, search.budget());
-        let setup = Duration::from_nanos(SETUP_NANOS_PER_MESSAGE * case.messages.len() as u64);
-        search.budget().reserve(setup);
-        if search.budget().time_left().is_none_or(|time| time > setup)
-            && !search.budget().exhausted()
-        {
+        if search.budget().has_time_for(SETUP_PASSES * pass) && !search.budget().exhausted() {
             let jobs = Jobs::new(case);
+            let mut schedule = params.schedule.clone();
+            // A reinsertion takes time by the message, and the block moves keep up with that.
+            schedule.weights[Kind::Block as usize] *= f64::from(jobs.chain_len) / USUAL_CHAIN;
             let station = Station::new(&jobs, params, &best, bound, search.rng());
             let text = |state: &Station| Self::answer_text(case, &state.answer());
-            let found = search.anneal_watched(station, &params.schedule, text).best.answer();
-            // Only on a huge case, whose times the search rounds, can this be worse.
-            if found.points(case) >= best.points(case) {
+            let found = search.anneal_watched(station, &schedule, text).best.answer();
+            // The search starts from `best`, and loses nothing unless it has rounded the times.
+            if !jobs.are_rounded || found.points(case) >= best.points(case) {
                 best = found;
             }
         }

@@ -6,8 +6,13 @@
 use super::guide::{DelayPrices, Guide};
 use super::jobs::Job;
 use super::kernels;
-use super::lane::Lane;
+use super::timetable::Timetable;
 use lehr::Rng;
+
+/// Up to so many positions, counting them beats a binary search.
+const MOST_TO_COUNT: usize = 32;
+/// One random word serves all options of a message: each takes a byte this many bits further on.
+const NOISE_SHIFT: u32 = 7;
 
 #[derive(Clone, Copy)]
 struct State {
@@ -20,8 +25,8 @@ struct State {
 }
 
 /// A core as a chain will find it.
-pub struct Venue<'a> {
-    pub lane: &'a Lane,
+pub struct Destination<'a> {
+    pub timetable: &'a Timetable,
     pub prices: &'a DelayPrices,
     pub guide: &'a Guide,
     /// The positions of the messages that leave it in the same move.
@@ -40,19 +45,30 @@ pub struct Router {
 impl Router {
     /// Returns the smoothed cost of the best route, which [`Self::gaps`] then gives.
     /// A state that costs `beam` more than the cheapest is dropped.
-    pub fn route(&mut self, chain: &[Job], venue: &Venue, beam: f32, rng: &mut Rng) -> f32 {
+    pub fn route(
+        &mut self,
+        chain: &[Job],
+        destination: &Destination,
+        beam: f32,
+        rng: &mut Rng,
+    ) -> f32 {
         self.freed.clear();
         self.freed.push(0);
-        for (count, &position) in venue.leaving.iter().enumerate() {
-            let time =
-                venue.lane.finishes[position as usize] - venue.lane.time_at(position as usize);
+        for (count, &position) in destination.leaving.iter().enumerate() {
+            let time = destination.timetable.finishes[position as usize]
+                - destination.timetable.time_at(position as usize);
             self.freed.push(self.freed[count] + time);
         }
         self.states.clear();
-        self.states.push(State { limit: venue.lane.len() as u32, gap: 0, cost: 0.0, next: 0 });
+        self.states.push(State {
+            limit: destination.timetable.len() as u32,
+            gap: 0,
+            cost: 0.0,
+            next: 0,
+        });
         let (mut front, mut own_time) = (0, chain.iter().map(|job| job.time).sum::<i32>());
         for job in chain.iter().rev() {
-            self.list_options(job, job.due - own_time, front, venue, rng);
+            self.list_options(job, job.due - own_time, front, destination, rng);
             own_time -= job.time;
             front = self.states.len();
             // Latest first. The list is nearly in order, and short.
@@ -77,12 +93,19 @@ impl Router {
 
     /// Lists the ways to put `job` before a state of `front..`. It is on time in a gap whose time,
     /// without the chain, is at most `latest`.
-    fn list_options(&mut self, job: &Job, latest: i32, front: usize, venue: &Venue, rng: &mut Rng) {
+    fn list_options(
+        &mut self,
+        job: &Job,
+        latest: i32,
+        front: usize,
+        destination: &Destination,
+        rng: &mut Rng,
+    ) {
         let Self { states, options, edges, freed } = self;
-        let Venue { lane, prices, guide, leaving } = *venue;
+        let Destination { timetable, prices, guide, leaving } = *destination;
         let left_before = |gap: usize| {
             let is_before = |position: &u32| *position < gap as u32;
-            if leaving.len() > 32 {
+            if leaving.len() > MOST_TO_COUNT {
                 leaving.partition_point(is_before)
             } else {
                 leaving.iter().map(|p| u32::from(is_before(p))).sum::<u32>() as usize
@@ -90,22 +113,25 @@ impl Router {
         };
         let cost_at = |gap: usize, left: usize| {
             job.time as f32 * prices.at(gap)
-                + guide.lateness(latest - lane.time_at(gap) + freed[left])
+                + guide.lateness(latest - timetable.time_at(gap) + freed[left])
         };
         let safe_time = latest - guide.safe_slack();
-        let roughly = lane.finishes.partition_point(|&finish| finish <= safe_time);
+        let roughly = timetable.finishes.partition_point(|&finish| finish <= safe_time);
         let safe_time = safe_time + freed[left_before(roughly)];
         let last_safe = roughly
-            + lane.finishes[roughly..].iter().take_while(|&&finish| finish <= safe_time).count();
+            + timetable.finishes[roughly..]
+                .iter()
+                .take_while(|&&finish| finish <= safe_time)
+                .count();
         let mut random = rng.bits();
         let mut noise = || {
-            random = random.rotate_left(7);
-            f32::from(random as u8) * guide.noise / 256.0
+            random = random.rotate_left(NOISE_SHIFT);
+            f32::from(random as u8) * guide.noise / f32::from(u8::MAX)
         };
         options.clear();
 
         edges.clear();
-        kernels::find_runs(&lane.kinds[..states[front].limit as usize], job.kind, edges);
+        kernels::find_runs(&timetable.kinds[..states[front].limit as usize], job.kind, edges);
         let mut next = front;
         for block in edges.rchunks_exact(2) {
             let (start, end) = (block[0] as usize, block[1] as usize);
@@ -127,7 +153,7 @@ impl Router {
 
         // A new block goes just before the next message's, or as late as is safe.
         let (in_time, opening) =
-            (lane.block_start(last_safe) as u32, guide.block_cost(0) + noise());
+            (timetable.block_start(last_safe) as u32, guide.block_cost(0) + noise());
         let mut open = |gap: u32, next: usize| {
             let cost =
                 states[next].cost + cost_at(gap as usize, left_before(gap as usize)) + opening;

@@ -2,21 +2,23 @@
 
 use super::Params;
 use super::answer::Answer;
-use super::atlas::Atlas;
+use super::atlas::{Atlas, LEAST_CORES};
 use super::guide::{DelayPrices, Guide};
 use super::jobs::Jobs;
-use super::lane::{Edit, Lane};
 use super::route::Router;
+use super::timetable::{Edit, Timetable};
 use lehr::Rng;
 
-/// How many times the guide changes during a search.
-const STAGES: f64 = 256.0;
+/// The share of a search between two changes of the guide. A stage uses the guide of its end.
+const STAGE: f32 = 0.01;
+/// So many edits make any core's part of the atlas stale.
+const NEVER_DRAWN: usize = usize::MAX / 2;
 
 #[derive(Clone)]
 pub struct Core {
-    pub lane: Lane,
+    pub timetable: Timetable,
     pub prices: DelayPrices,
-    /// A random number that changes with the lane, so that an unchanged one need not be copied.
+    /// A random number that changes with the timetable, so that an unchanged one need not be copied.
     pub version: u64,
     /// Whether this thread may change it.
     pub is_active: bool,
@@ -32,7 +34,8 @@ pub struct Station<'a> {
     /// Each user's core.
     pub homes: Vec<u16>,
     pub guide: Guide,
-    stage: usize,
+    /// How badly the users of the last turns were placed, on average.
+    pub mean_discontent: f32,
     /// The users in the order of their turns, and whose turn is next.
     turns: Vec<u32>,
     turn: usize,
@@ -53,11 +56,11 @@ impl<'a> Station<'a> {
         rng: &mut Rng,
     ) -> Self {
         let core = |indexes: &Vec<u32>| Core {
-            lane: Lane::new(jobs, indexes.clone()),
+            timetable: Timetable::new(jobs, indexes.clone()),
             prices: DelayPrices::default(),
             version: 0,
             is_active: true,
-            edits_since_redraw: usize::MAX / 2,
+            edits_since_redraw: NEVER_DRAWN,
         };
         let mut turns: Vec<u32> = (0..jobs.chains.len() as u32).collect();
         rng.shuffle(&mut turns);
@@ -67,8 +70,8 @@ impl<'a> Station<'a> {
             bound: bound as i64,
             cores: answer.cores.iter().map(core).collect(),
             homes: vec![0; jobs.chains.len()],
-            guide: Guide::default(),
-            stage: usize::MAX,
+            guide: Guide::at(0.0, params, jobs, 1.0),
+            mean_discontent: 0.0,
             turns,
             turn: 0,
             atlas: Atlas::new(jobs, answer.cores.len(), params.slots),
@@ -76,24 +79,25 @@ impl<'a> Station<'a> {
             edits: Default::default(),
             is_barrier: vec![false; jobs.all.len() + 2],
         };
-        (0..answer.cores.len()).for_each(|core| station.note_homes(core));
+        for core in 0..answer.cores.len() {
+            station.note_homes(core);
+        }
         station
     }
 
     pub fn answer(&self) -> Answer {
-        Answer { cores: self.cores.iter().map(|core| core.lane.indexes.clone()).collect() }
+        Answer { cores: self.cores.iter().map(|core| core.timetable.indexes.clone()).collect() }
     }
 
-    /// Brings the guide up to the search's progress.
-    #[inline]
-    pub fn follow(&mut self, progress: f64) {
-        let stage = (progress * STAGES) as usize;
-        if std::mem::replace(&mut self.stage, stage) != stage {
-            self.guide = Guide::at((stage + 1) as f64 / STAGES, self.params, self.jobs.mean_time);
-            for core in 0..self.cores.len() {
-                self.cores[core].prices.is_fresh = false;
-                self.redraw_if_stale(core);
-            }
+    /// Sets the guide for the stage of the search that starts at `progress`.
+    pub fn set_guide(&mut self, progress: f64) {
+        let affinity: usize = self.cores.iter().map(|core| core.timetable.affinity()).sum();
+        let mean_block = self.jobs.all.len() as f32 / (self.jobs.all.len() - affinity) as f32;
+        self.guide =
+            Guide::at((progress as f32 + STAGE).min(1.0), self.params, self.jobs, mean_block);
+        for core in 0..self.cores.len() {
+            self.cores[core].prices.is_fresh = false;
+            self.redraw_if_stale(core);
         }
     }
 
@@ -111,7 +115,7 @@ impl<'a> Station<'a> {
         for which in 0..count {
             let edit = &self.edits[which];
             let core = &mut self.cores[edit.core];
-            core.lane.apply(self.jobs, edit);
+            core.timetable.apply(self.jobs, edit);
             (core.version, core.prices.is_fresh) = (version, false);
             core.edits_since_redraw += edit.entering.len().max(edit.leaving.len());
             if let Some(&(_, index)) = edit.entering.first() {
@@ -123,26 +127,27 @@ impl<'a> Station<'a> {
 
     /// Takes over a core from another thread.
     pub fn adopt(&mut self, core: usize, from: &Core) {
-        self.cores[core] = Core { edits_since_redraw: usize::MAX / 2, ..from.clone() };
-        self.stage = usize::MAX;
+        self.cores[core] = Core { edits_since_redraw: NEVER_DRAWN, ..from.clone() };
+        self.cores[core].prices.is_fresh = false;
+        self.redraw_if_stale(core);
         self.note_homes(core);
     }
 
     fn note_homes(&mut self, core: usize) {
-        for &index in &self.cores[core].lane.indexes {
+        for &index in &self.cores[core].timetable.indexes {
             self.homes[self.jobs.all[index as usize].user as usize] = core as u16;
         }
     }
 
     fn redraw_if_stale(&mut self, number: usize) {
-        let needs_atlas = self.cores.len() > 2;
+        let needs_atlas = self.cores.len() >= LEAST_CORES;
         let core = &mut self.cores[number];
         if needs_atlas
-            && core.edits_since_redraw as f32 > self.params.staleness * core.lane.len() as f32
+            && core.edits_since_redraw as f32 > self.params.staleness * core.timetable.len() as f32
         {
             core.edits_since_redraw = 0;
-            core.prices.refresh(&core.lane, &self.guide);
-            self.atlas.redraw(number, &core.lane, &core.prices, &self.guide);
+            core.prices.refresh(&core.timetable, &self.guide);
+            self.atlas.redraw(number, &core.timetable, &core.prices, &self.guide);
         }
     }
 }

@@ -3,7 +3,7 @@
 //! # Safety
 //! Every function needs AVX2, and nothing else: each load and store goes through a checked slice.
 
-use super::{LANES, Lanes, portable};
+use super::{ByCore, GROUP, portable};
 use std::arch::x86_64::*;
 
 #[target_feature(enable = "avx2")]
@@ -65,9 +65,9 @@ pub unsafe fn crowding(slacks: &[i32], centre: i32, width: i32, sums: &mut [f32]
 
 #[target_feature(enable = "avx2")]
 pub unsafe fn extend_chain(
-    costs: &mut [Lanes],
-    openings: &[[u8; LANES]],
-    prices: &[Lanes],
+    costs: &mut [ByCore],
+    openings: &[[u8; GROUP]],
+    prices: &[ByCore],
     time: u16,
     first_late: usize,
     late: u16,

@@ -9,10 +9,10 @@ use crate::solvers::simd::dispatch;
 /// Messages that share one entry in a core's table of prices.
 pub const CHUNK: usize = 32;
 /// Cores that the atlas compares at once.
-pub const LANES: usize = 16;
+pub const GROUP: usize = 16;
 
 /// One value for each of a group of cores.
-pub type Lanes = [u16; LANES];
+pub type ByCore = [u16; GROUP];
 
 dispatch! {
     /// Appends the start and the end of every run of `kind`.
@@ -43,7 +43,7 @@ dispatch! {
     /// Adds one message to the front of a chain. `costs[s]` is the least cost of the chain if it
     /// starts in slot `s` or later. In a slot, the message costs `opening` + `price` × `time` / 2¹⁶,
     /// and `late` more from slot `first_late` on.
-    fn extend_chain(costs: &mut [Lanes], openings: &[[u8; LANES]], prices: &[Lanes], time: u16, first_late: usize, late: u16) -> ()
+    fn extend_chain(costs: &mut [ByCore], openings: &[[u8; GROUP]], prices: &[ByCore], time: u16, first_late: usize, late: u16) -> ()
 }
 
 #[cfg(test)]
@@ -60,7 +60,7 @@ mod tests {
             let kinds: Vec<u16> = indexes.iter().map(|&index| index as u16 / 4).collect();
             let slacks: Vec<i32> = (0..len).map(|_| rng.below(99) as i32 - 40).collect();
             let delay = rng.below(21) as i32 - 10;
-            let lanes: Vec<Lanes> = (0..len)
+            let lanes: Vec<ByCore> = (0..len)
                 .map(|_| std::array::from_fn(|_| rng.bits() as u16 >> rng.below(4)))
                 .collect();
             let openings: Vec<_> = lanes.iter().map(|lanes| lanes.map(|x| x as u8)).collect();

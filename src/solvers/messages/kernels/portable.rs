@@ -1,6 +1,6 @@
 //! The kernels in plain Rust. They define what the vector ones must return.
 
-use super::{CHUNK, LANES, Lanes};
+use super::{ByCore, CHUNK, GROUP};
 
 pub fn find_runs(kinds: &[u16], kind: u16, edges: &mut Vec<u32>) {
     finish_runs(kinds, 0, false, kind, edges);
@@ -57,14 +57,14 @@ pub fn crowding(slacks: &[i32], centre: i32, width: i32, sums: &mut [f32]) {
 }
 
 pub fn extend_chain(
-    costs: &mut [Lanes],
-    openings: &[[u8; LANES]],
-    prices: &[Lanes],
+    costs: &mut [ByCore],
+    openings: &[[u8; GROUP]],
+    prices: &[ByCore],
     time: u16,
     first_late: usize,
     late: u16,
 ) {
-    let mut least = [u16::MAX; LANES];
+    let mut least = [u16::MAX; GROUP];
     for slot in (0..costs.len()).rev() {
         for (lane, least) in least.iter_mut().enumerate() {
             let delay = ((u32::from(prices[slot][lane]) * u32::from(time)) >> 16) as u16;

@@ -3,12 +3,22 @@
 mod blocks;
 mod users;
 
-use super::lane::Lane;
 use super::station::Station;
+use super::timetable::Timetable;
 use lehr::{Goal, Model, Rng, Step};
 
 /// With fewer cores to choose from, a thread loses more than splitting gains.
 const LEAST_CORES_PER_THREAD: usize = 5;
+
+lehr::moves!(
+    pub enum Kind {
+        Reinsert = "reinsert",
+        SwapUsers = "swap_users",
+        Block = "block",
+        GiveUp = "give_up",
+        Scatter = "scatter",
+    }
+);
 
 /// How many of the station's edits to carry out, and the version that their cores then get.
 pub struct Move {
@@ -21,11 +31,19 @@ impl Model for Station<'_> {
     type Move = Move;
 
     const GOAL: Goal = Goal::Maximise;
-    const MOVES: &'static [&'static str] =
-        &["reinsert", "swap_users", "block", "give_up", "scatter"];
+    const MOVES: &'static [&'static str] = Kind::NAMES;
 
     fn cost(&self) -> i64 {
-        self.cores.iter().map(|core| Lane::new(self.jobs, core.lane.indexes.clone()).points()).sum()
+        self.cores
+            .iter()
+            .map(|core| Timetable::new(self.jobs, core.timetable.indexes.clone()).points())
+            .sum()
+    }
+
+    /// The guide follows the progress. It is no part of the cost.
+    fn reweigh(&mut self, progress: f64) -> bool {
+        self.set_guide(progress);
+        false
     }
 
     fn is_optimal(&self, points: i64) -> bool {
@@ -33,21 +51,20 @@ impl Model for Station<'_> {
     }
 
     fn propose(&mut self, step: &mut Step) -> Option<(Move, i64)> {
-        self.follow(step.progress);
-        let rng = &mut step.rng;
-        let edits = match step.kind {
-            0 => self.reinsert(rng),
-            1 => self.swap_users(rng),
-            2 => self.move_block(rng),
-            3 => self.give_up(rng),
-            _ => self.scatter(rng),
+        let (kind, rng) = (Kind::of(step), &mut step.rng);
+        let edits = match kind {
+            Kind::Reinsert => self.reinsert(rng),
+            Kind::SwapUsers => self.swap_users(rng),
+            Kind::Block => self.move_block(rng),
+            Kind::GiveUp => self.give_up(rng),
+            Kind::Scatter => self.scatter(rng),
         }?;
         let gain: i64 = self.edits[..edits]
             .iter_mut()
-            .map(|edit| self.cores[edit.core].lane.evaluate(self.jobs, edit))
+            .map(|edit| self.cores[edit.core].timetable.evaluate(self.jobs, edit))
             .sum();
         // Only the guide's choices may lose much. A blind move is held to the guide's noise.
-        let is_blind = step.kind == 1 || step.kind == 4;
+        let is_blind = matches!(kind, Kind::SwapUsers | Kind::Scatter);
         if is_blind && -gain as f64 > step.tolerance * f64::from(self.params.blind_tolerance) {
             return None;
         }
@@ -61,7 +78,7 @@ impl Model for Station<'_> {
     fn save_into(&self, best: &mut Self) {
         for (core, saved) in self.cores.iter().zip(&mut best.cores) {
             if std::mem::replace(&mut saved.version, core.version) != core.version {
-                saved.lane.indexes.clone_from(&core.lane.indexes);
+                saved.timetable.indexes.clone_from(&core.timetable.indexes);
             }
         }
     }

@@ -1,25 +1,41 @@
 //! Moves of a user's whole chain. Each returns how many edits it filled in.
 
-use crate::solvers::messages::kernels::{self, LANES};
-use crate::solvers::messages::route::Venue;
+use crate::solvers::messages::atlas::LEAST_CORES;
+use crate::solvers::messages::kernels::{self, GROUP};
+use crate::solvers::messages::route::Destination;
 use crate::solvers::messages::station::Station;
 use lehr::Rng;
 
 /// The most groups of cores that one move compares.
 const GROUPS: usize = 2;
+/// About how far the atlas's estimates fall below the cost of a real route.
+const ATLAS_OPTIMISM: f32 = 0.15;
+/// A core with this many times the mean number of messages counts as crowded.
+const CROWDED: f32 = 1.5;
+/// A user's discontent is this, plus 1 for each message that is alone in its block, plus the
+/// second figure for each that is one of two.
+const LEAST_DISCONTENT: f32 = 0.2;
+const IN_A_PAIR: f32 = 0.3;
+/// From this many times the mean discontent, a user never misses a turn.
+const SURE_OF_A_TURN: f32 = 1.4;
+/// The turns over which that mean is taken.
+const DISCONTENT_MEMORY: f32 = 500.0;
 
 impl Station<'_> {
     /// Takes a user out, and puts the chain back on its own core or on the most promising other.
     pub(super) fn reinsert(&mut self, rng: &mut Rng) -> Option<usize> {
         let user = self.next_user()?;
         let home = self.take_out(user, 0);
+        if !self.is_worth_routing(home, rng) {
+            return None;
+        }
         let mut least = self.route(user, 0, rng);
         self.enter(user, 0);
         let mut edits = 1;
         for (estimate, core) in
             self.promising_cores(user, home, rng).into_iter().take(self.params.candidates)
         {
-            if estimate > least {
+            if estimate + ATLAS_OPTIMISM > least {
                 break;
             }
             let kept = std::mem::replace(&mut self.edits[1].core, core);
@@ -39,13 +55,34 @@ impl Station<'_> {
         (edits == 2 || !own.leaving.iter().zip(&own.entering).all(stays)).then_some(edits)
     }
 
+    /// Draws whether the user who is leaving `home` gets a turn. The chance is lower for one who is
+    /// well placed, and on a crowded core, where routing is slow.
+    fn is_worth_routing(&mut self, home: usize, rng: &mut Rng) -> bool {
+        let timetable = &self.cores[home].timetable;
+        if (rng.unit() as f32).powi(2) * timetable.len() as f32 > CROWDED * self.jobs.core_len {
+            return false;
+        }
+        let mut discontent = LEAST_DISCONTENT;
+        for &position in &self.edits[0].leaving {
+            let (before, after) = (position as usize, position as usize + 1);
+            discontent += match (timetable.splits_block(before), timetable.splits_block(after)) {
+                (false, false) => 1.0,
+                (true, false) if !timetable.splits_block(before - 1) => IN_A_PAIR,
+                (false, true) if !timetable.splits_block(after + 1) => IN_A_PAIR,
+                _ => 0.0,
+            };
+        }
+        self.mean_discontent += (discontent - self.mean_discontent) / DISCONTENT_MEMORY;
+        discontent >= rng.unit() as f32 * SURE_OF_A_TURN * self.mean_discontent
+    }
+
     /// Two users trade cores, which leaves the loads about as they were.
     pub(super) fn swap_users(&mut self, rng: &mut Rng) -> Option<usize> {
         let user = self.next_user()?;
         let home = self.take_out(user, 0);
         let (_, core) = self.promising_cores(user, home, rng)[0];
-        let other =
-            self.jobs.all[rng.pick(&self.cores.get(core)?.lane.indexes)? as usize].user as usize;
+        let other = self.jobs.all[rng.pick(&self.cores.get(core)?.timetable.indexes)? as usize].user
+            as usize;
         self.take_out(other, 1);
         for (user, edit) in [(other, 0), (user, 1)] {
             self.route(user, edit, rng);
@@ -56,17 +93,22 @@ impl Station<'_> {
 
     /// Puts a chain into random gaps of a random core. It reaches what the guide never would.
     pub(super) fn scatter(&mut self, rng: &mut Rng) -> Option<usize> {
-        let user = self.jobs.all
-            [self.random_place(rng).map(|(core, at)| self.cores[core].lane.indexes[at])? as usize]
-            .user as usize;
-        let (home, core) = (self.take_out(user, 0), rng.below(self.cores.len()));
-        self.cores[core].is_active.then_some(())?;
+        let (home, position) = self.random_place(rng)?;
+        let user =
+            self.jobs.all[self.cores[home].timetable.indexes[position] as usize].user as usize;
+        let core = rng.below(self.cores.len());
+        if !self.cores[core].is_active {
+            return None;
+        }
+        self.take_out(user, 0);
         self.edits[1].reset(core);
-        let (chain, gaps) = (self.jobs.chains[user].clone(), self.cores[core].lane.len() + 1);
+        let (chain, gaps) = (self.jobs.chains[user].clone(), self.cores[core].timetable.len() + 1);
         let entering = &mut self.edits[usize::from(core != home)].entering;
         entering.extend(chain.clone().map(|_| (rng.below(gaps) as u32, 0)));
         entering.sort_unstable();
-        entering.iter_mut().zip(chain).for_each(|(entry, index)| entry.1 = index as u32);
+        for (entry, index) in entering.iter_mut().zip(chain) {
+            entry.1 = index as u32;
+        }
         Some(1 + usize::from(core != home))
     }
 
@@ -76,7 +118,7 @@ impl Station<'_> {
         let edit = &mut self.edits[edit];
         edit.reset(home);
         kernels::find_chain(
-            &self.cores[home].lane.indexes,
+            &self.cores[home].timetable.indexes,
             chain.start as u32,
             chain.len() as u32,
             &mut edit.leaving,
@@ -86,16 +128,16 @@ impl Station<'_> {
 
     fn route(&mut self, user: usize, edit: usize, rng: &mut Rng) -> f32 {
         let core = &mut self.cores[self.edits[edit].core];
-        core.prices.refresh(&core.lane, &self.guide);
-        let venue = Venue {
-            lane: &core.lane,
+        core.prices.refresh(&core.timetable, &self.guide);
+        let destination = Destination {
+            timetable: &core.timetable,
             prices: &core.prices,
             guide: &self.guide,
             leaving: &self.edits[edit].leaving,
         };
         self.router.route(
             &self.jobs.all[self.jobs.chains[user].clone()],
-            &venue,
+            &destination,
             self.params.beam,
             rng,
         )
@@ -112,16 +154,16 @@ impl Station<'_> {
     fn promising_cores(&mut self, user: usize, home: usize, rng: &mut Rng) -> [(f32, usize); 3] {
         let chain = &self.jobs.all[self.jobs.chains[user].clone()];
         let (count, mut best) = (self.cores.len(), [(f32::INFINITY, usize::MAX); 3]);
-        let groups = count.div_ceil(LANES);
-        let (first_group, first_lane) = rng.pair_below(groups, LANES);
+        let groups = count.div_ceil(GROUP);
+        let (first_group, first_column) = rng.pair_below(groups, GROUP);
         for group in (first_group..first_group + groups.min(GROUPS)).map(|group| group % groups) {
-            let estimates = if count > 2 {
+            let estimates = if count >= LEAST_CORES {
                 self.atlas.estimate(chain, group, &self.guide)
             } else {
-                [0.0; LANES]
+                [0.0; GROUP]
             };
-            for lane in (first_lane..first_lane + LANES).map(|lane| lane % LANES) {
-                let mut entry = (estimates[lane], group * LANES + lane);
+            for column in (first_column..first_column + GROUP).map(|column| column % GROUP) {
+                let mut entry = (estimates[column], group * GROUP + column);
                 if entry.0 < best[2].0
                     && entry.1 != home
                     && self.cores.get(entry.1).is_some_and(|core| core.is_active)

@@ -13,7 +13,7 @@ pub struct Edit {
     pub leaving: Vec<u32>,
     /// Gaps and messages, in running order.
     pub entering: Vec<(u32, u32)>,
-    /// What [`Lane::evaluate`] worked out for [`Lane::apply`].
+    /// What [`Timetable::evaluate`] worked out for [`Timetable::apply`].
     stretches: Vec<Stretch>,
     arrivals: Vec<(usize, i32)>,
 }
@@ -36,7 +36,7 @@ struct Stretch {
 }
 
 #[derive(Clone, Default)]
-pub struct Lane {
+pub struct Timetable {
     pub indexes: Vec<u32>,
     pub kinds: Vec<u16>,
     pub finishes: Vec<i32>,
@@ -44,17 +44,17 @@ pub struct Lane {
     pub slacks: Vec<i32>,
 }
 
-impl Lane {
+impl Timetable {
     pub fn new(jobs: &Jobs, indexes: Vec<u32>) -> Self {
-        let (mut lane, mut clock) = (Self::default(), 0);
+        let (mut timetable, mut clock) = (Self::default(), 0);
         for &index in &indexes {
             let job = &jobs.all[index as usize];
             clock += job.time;
-            lane.kinds.push(job.kind);
-            lane.finishes.push(clock);
-            lane.slacks.push(job.due - clock);
+            timetable.kinds.push(job.kind);
+            timetable.finishes.push(clock);
+            timetable.slacks.push(job.due - clock);
         }
-        Self { indexes, ..lane }
+        Self { indexes, ..timetable }
     }
 
     pub fn len(&self) -> usize {
@@ -62,8 +62,13 @@ impl Lane {
     }
 
     pub fn points(&self) -> i64 {
-        let affinity = self.kinds.windows(2).filter(|pair| pair[0] == pair[1]).count();
-        (affinity + self.slacks.iter().filter(|&&slack| slack >= 0).count()) as i64
+        let on_time = self.slacks.iter().filter(|&&slack| slack >= 0).count();
+        (self.affinity() + on_time) as i64
+    }
+
+    /// The messages that follow one of their own type.
+    pub fn affinity(&self) -> usize {
+        self.kinds.iter().zip(self.kinds.iter().skip(1)).filter(|(a, b)| a == b).count()
     }
 
     /// The time at a gap.
