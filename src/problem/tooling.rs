@@ -19,6 +19,8 @@ pub trait Tooling {
     ///
     /// `--size` and `--shape` set the keys of those names.
     const GENERATOR: &'static str = "";
+    /// Options of the generator, as `key=value`, for the case that `--demo` solves.
+    const DEMO: &'static [&'static str] = &[];
 
     /// For an online problem, the lines before the first request. Each later line is one request
     /// with a reply of one line, which is how `bench --lock-step` talks to a program.

@@ -100,6 +100,20 @@ fn a_large_case_gets_a_valid_answer_with_no_time_at_all() {
 }
 
 #[test]
+fn vm_stops_early_only_at_its_bound() {
+    let mut gaps = 0;
+    for seed in 0..12 {
+        let case = harness(0).generate("size=400 shape=lasting", seed);
+        let mut search = Search::new(Budget::iterations(20_000), seed);
+        let summary = harness(0).solve_and_check(&case, &mut search).unwrap();
+        let is_optimal = Some(summary.result) == summary.bound;
+        assert!(is_optimal || search.budget().exhausted(), "seed {seed}");
+        gaps += usize::from(!is_optimal);
+    }
+    assert!(gaps > 0, "no case was left with a gap");
+}
+
+#[test]
 fn shipped_search_spaces_suit_their_solvers() {
     // A harness refuses a search space that its solver would.
     for entry in (0..6).map(|number| &harness(number).entry) {

@@ -76,9 +76,10 @@ pub(super) fn write_case(
     Ok(output.flush()?)
 }
 
-/// A case with the generator's default options.
-pub(super) fn typical_case(entry: &Entry, seed: u64) -> Result<Vec<u8>> {
+/// A case with the generator's default options, but for `assignments`.
+pub(super) fn typical_case(entry: &Entry, assignments: &[&str], seed: u64) -> Result<Vec<u8>> {
+    let assignments: Vec<String> = assignments.iter().map(|&text| text.to_owned()).collect();
     let mut case = io::Cursor::new(Vec::new());
-    write_case(entry, &ShapeArgs::default().options(entry, &[])?, seed, &mut case)?;
+    write_case(entry, &ShapeArgs::default().options(entry, &assignments)?, seed, &mut case)?;
     Ok(case.into_inner())
 }

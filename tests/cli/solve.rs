@@ -84,6 +84,34 @@ fn a_demo_writes_its_answer_only_on_request() {
 }
 
 #[test]
+fn the_vm_demo_searches_for_its_whole_budget() {
+    let demo = Desk::new().lehr("--problem vm --demo --iterations 3000").ok();
+    assert!(!demo.err.contains("gap 0.00%") && !demo.err.contains(" 0 moves/s"), "{}", demo.err);
+}
+
+#[test]
+fn a_log_of_the_default_case_replays_as_a_demo() {
+    let desk = Desk::new();
+    desk.lehr("generate --problem vm --output case").ok();
+    let recorded = desk.lehr("--problem vm --input case --iterations 0 --record log").ok();
+    desk.lehr("--problem vm --demo --replay log --output answer").ok();
+    assert_eq!(desk.read("answer"), recorded.out);
+}
+
+#[test]
+fn a_retired_key_warns_and_a_renamed_one_keeps_its_effect() {
+    let desk = Desk::new();
+    desk.generate("vm");
+    desk.write("old.toml", "[construct]\nretries = 5");
+    desk.lehr("--problem vm --input case --iterations 0 --config old.toml")
+        .fails(0, "warning: old.toml, line 2: `construct.retries` has no effect");
+    desk.lehr("generate --problem buffer --size 20000 --output case").ok();
+    let answer = |set: &str| desk.lehr(&format!("--problem buffer --input case {set}")).ok().out;
+    assert_eq!(answer("--set policy.lesson=100"), answer("--set policy.update_interval=100"));
+    assert_ne!(answer("--set policy.lesson=100"), answer(""));
+}
+
+#[test]
 fn bad_settings_are_named() {
     let desk = Desk::new();
     desk.write("typo.toml", "version = 1\n[moves]\nswop = 1");

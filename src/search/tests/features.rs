@@ -205,6 +205,45 @@ fn a_stall_stops_or_reheats() {
     assert!(matches!(run(OnStall::Reheat), (400_000, 3..14)));
 }
 
+/// A model that gives up halfway.
+#[derive(Clone)]
+struct Quitter;
+
+impl Model for Quitter {
+    type Cost = i64;
+    type Move = ();
+
+    fn cost(&self) -> i64 {
+        0
+    }
+
+    fn propose(&mut self, step: &mut Step) -> Option<((), i64)> {
+        if step.progress >= 0.5 {
+            step.end_search();
+        }
+        None
+    }
+
+    fn apply(&mut self, (): ()) {}
+}
+
+#[test]
+fn a_model_can_end_its_search_and_leave_the_rest_of_the_budget() {
+    let mut search = Search::new(Budget::iterations(100_000), 0);
+    search.anneal(Quitter, &Schedule::between(1.0, 1.0));
+    assert!((50_000..51_000).contains(&tries(&search)), "{}", tries(&search));
+    search.anneal(Quitter, &Schedule::between(1.0, 1.0));
+    assert!((75_000..76_000).contains(&tries(&search)), "{}", tries(&search));
+}
+
+#[test]
+fn a_budget_has_time_for_less_than_is_left() {
+    let second = std::time::Duration::from_secs(1);
+    let mut budget = Budget::time(5 * second).with_clock(move || 2 * second);
+    assert!(budget.has_time_for(2 * second) && !budget.has_time_for(3 * second));
+    assert!(Budget::iterations(0).has_time_for(second));
+}
+
 #[test]
 fn snapshots_come_at_even_steps_of_the_whole_budget() {
     let taken = Rc::new(RefCell::new(Vec::new()));

@@ -1,4 +1,4 @@
-//! Random cases. This generator is ours: the contest's is not public.
+//! Random cases. This generator is ours: we have no copy of the contest's.
 
 use super::case::{LAST_TYPE, LAST_USER, MOST_CORES, MOST_MESSAGES};
 use lehr::Rng;

@@ -19,10 +19,13 @@ const USUAL_BLOCK: f32 = 7.0;
 const DEAREST_BLOCK: f32 = 0.85;
 /// Larger blocks cost the same as the last of these.
 const BLOCK_SIZES: usize = 32;
-/// The noise fades as the share of the time left to this power.
+/// A block's cost falls as its size to this power.
+const SIZE_POWER: f32 = 0.62;
+/// That cost and the noise fade as the share of the time left to these powers.
+const BLOCK_FADE: f32 = 0.8;
 const NOISE_FADE: f32 = 1.4;
 /// At first lateness counts this much more than it does, since it is harder to mend later.
-const EARLY_LATENESS: f32 = 0.23;
+const EARLY_LATENESS: f32 = 0.38;
 
 /// The smoothed score at one point of the search.
 #[derive(Clone, Copy)]
@@ -46,15 +49,15 @@ impl Guide {
             (jobs.core_len / jobs.chain_len / USUAL_SPACING).min(1.0).powf(SPACING_POWER);
         let smoothing = narrowing * start * (end / start).powf(progress.powf(params.patience));
         let width = (jobs.mean_time * smoothing).clamp(1.0, WIDEST).floor();
-        let single =
-            left * (params.small_block * (mean_block / USUAL_BLOCK).sqrt()).min(DEAREST_BLOCK);
+        let single = left.powf(BLOCK_FADE)
+            * (params.small_block * (mean_block / USUAL_BLOCK).sqrt()).min(DEAREST_BLOCK);
         Self {
             centre: (width * params.margin) as i32,
             width: width as i32,
             per_width: 1.0 / width,
             late: 1.0 + EARLY_LATENESS * left,
             block_costs: std::array::from_fn(|size| {
-                if size == 0 { 1.0 } else { single / (size as f32).sqrt() }
+                if size == 0 { 1.0 } else { single / (size as f32).powf(SIZE_POWER) }
             }),
             noise: params.noise * left.powf(NOISE_FADE),
         }

@@ -16,6 +16,8 @@ impl Tooling for VmScheduling {
     const CONFIG: &'static str = include_str!("../../../configs/vm.toml");
     const SPACE: &'static str = include_str!("../../../tuning/vm.toml");
     const GENERATOR: &'static str = generate::OPTIONS;
+    /// The default case meets its bound at once, and would not show the search.
+    const DEMO: &'static [&'static str] = &["shape=uniform"];
 
     fn check(input: &mut Reader, answer: &mut Reader) -> Result<Summary> {
         let case = Case::read(input)?;

@@ -19,7 +19,7 @@ pub fn case(entry: &Entry, input: Option<&Path>, seed: u64) -> Result<(String, V
     let Some(path) = input else {
         return Ok((
             "the generated case".into(),
-            generate::typical_case(entry, seed).context("--verify")?,
+            generate::typical_case(entry, &[], seed).context("--verify")?,
         ));
     };
     let source = Source::open(path)?;

@@ -25,6 +25,7 @@ pub struct Entry {
     pub config: &'static str,
     pub space: &'static str,
     pub generator: &'static str,
+    pub demo: &'static [&'static str],
     pub header_lines: usize,
     pub shape: Shape,
     /// Exact problems have no budget.
@@ -77,6 +78,7 @@ impl Entry {
             config: P::CONFIG,
             space: P::SPACE,
             generator: P::GENERATOR,
+            demo: P::DEMO,
             header_lines: P::HEADER_LINES,
             shape,
             time_ms: None,

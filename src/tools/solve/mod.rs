@@ -54,7 +54,7 @@ pub(super) fn run(entry: &Entry, args: &Args, clock: &ProcessClock) -> Result<()
     let album = args.snapshots.as_deref().map(|folder| Album::open(folder, steps)).transpose()?;
     let album = album.map(|album| Rc::new(RefCell::new(album)));
 
-    let mut source = open_case(entry, args, is_demo, plan.seed)?;
+    let mut source = open_case(entry, args, is_demo, &plan)?;
     if is_anytime {
         clock.catch_signals(&source.is_waiting)?;
     }
@@ -152,7 +152,7 @@ pub(super) fn run(entry: &Entry, args: &Args, clock: &ProcessClock) -> Result<()
     Ok(())
 }
 
-fn open_case(entry: &Entry, args: &Args, is_demo: bool, seed: u64) -> Result<Source> {
+fn open_case(entry: &Entry, args: &Args, is_demo: bool, plan: &Plan) -> Result<Source> {
     if !is_demo {
         return Source::open(args.input.as_deref().unwrap_or(Path::new("-")));
     }
@@ -161,7 +161,12 @@ fn open_case(entry: &Entry, args: &Args, is_demo: bool, seed: u64) -> Result<Sou
             "no input: solving a generated case (--input FILE reads one, --input - the terminal)",
         );
     }
-    Ok(Source::from_bytes("the generated case", generate::typical_case(entry, seed)?))
+    let mut case = generate::typical_case(entry, entry.demo, plan.seed)?;
+    // A log may have been recorded before the problem had options for its demo.
+    if plan.expects_other_input(crc32fast::hash(&case)) {
+        case = generate::typical_case(entry, &[], plan.seed)?;
+    }
+    Ok(Source::from_bytes("the generated case", case))
 }
 
 /// Checks the starting answer against the case, which is then read a second time from memory.

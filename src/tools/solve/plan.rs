@@ -70,6 +70,10 @@ impl Plan {
         self.recorded.is_some()
     }
 
+    pub fn expects_other_input(&self, input_crc32: u32) -> bool {
+        self.recorded.is_some_and(|recorded| recorded.0 != input_crc32)
+    }
+
     pub fn budget(&self, clock: &ProcessClock) -> Budget {
         let (clock, is_replay, tape) = (clock.clone(), self.is_replay(), self.tape.clone());
         let mut budget = Limit::budget(self.limit).with_clock(move || match &tape {

@@ -8,10 +8,12 @@ use std::arch::x86_64::*;
 
 #[target_feature(enable = "avx2")]
 pub unsafe fn find_runs(kinds: &[u16], kind: u16, edges: &mut Vec<u32>) {
-    let (chunks, mut inside) = (kinds.chunks_exact(64), 0);
-    let done = kinds.len() - chunks.remainder().len();
-    let (mut pending, mut count) = ([(0, 0); 16], 0);
-    for (chunk, start) in chunks.zip((0u32..).step_by(64)) {
+    let chunks = kinds.chunks_exact(64);
+    // The rest is padded with another kind, which also ends the last run.
+    let mut last = [!kind; 64];
+    last[..chunks.remainder().len()].copy_from_slice(chunks.remainder());
+    let (mut pending, mut count, mut inside) = ([(0, 0); 16], 0, 0);
+    for (chunk, start) in chunks.chain([&last[..]]).zip((0u32..).step_by(64)) {
         let mut matches = 0;
         for (half, shift) in chunk.chunks_exact(32).zip([0, 32]) {
             // SAFETY: the caller has AVX2, and `half` holds two vectors.
@@ -31,7 +33,7 @@ pub unsafe fn find_runs(kinds: &[u16], kind: u16, edges: &mut Vec<u32>) {
         pending[count] = (matches ^ (matches << 1 | inside), start);
         count += usize::from(pending[count].0 != 0);
         inside = matches >> 63;
-        if count == pending.len() || start as usize + 64 == done {
+        if count == pending.len() || start as usize + 64 > kinds.len() {
             for &(mut changes, start) in &pending[..std::mem::take(&mut count)] {
                 while changes != 0 {
                     edges.push(start + changes.trailing_zeros());
@@ -40,7 +42,6 @@ pub unsafe fn find_runs(kinds: &[u16], kind: u16, edges: &mut Vec<u32>) {
             }
         }
     }
-    portable::finish_runs(kinds, done, inside == 1, kind, edges);
 }
 
 #[target_feature(enable = "avx2")]

@@ -3,19 +3,16 @@
 use super::{ByCore, CHUNK, GROUP};
 
 pub fn find_runs(kinds: &[u16], kind: u16, edges: &mut Vec<u32>) {
-    finish_runs(kinds, 0, false, kind, edges);
-}
-
-/// [`find_runs`] from `start` on, where a run may already be open.
-#[inline(always)]
-pub fn finish_runs(kinds: &[u16], start: usize, mut inside: bool, kind: u16, edges: &mut Vec<u32>) {
-    for (position, &found) in kinds.iter().enumerate().skip(start) {
+    let mut inside = false;
+    for (position, &found) in kinds.iter().enumerate() {
         if (found == kind) != inside {
             inside = !inside;
             edges.push(position as u32);
         }
     }
-    edges.extend(inside.then_some(kinds.len() as u32));
+    if inside {
+        edges.push(kinds.len() as u32);
+    }
 }
 
 #[inline(always)]

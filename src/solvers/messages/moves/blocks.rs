@@ -12,8 +12,6 @@ const CORE_DRAWS: usize = 16;
 const HALF_BLOCK: usize = 32;
 /// How many messages are looked through for a late one.
 const LATE_SEARCH: usize = 16;
-/// Staying costs up to this many times the guide's noise, so blocks drift between equal gaps.
-const STAYING_NOISE: f32 = 2.0;
 /// Away from its own type, a block tries a gap once in so many messages, drawn from this range.
 const STRIDES: (usize, usize) = (4, 24);
 /// A slide ends at a gap that is this much worse than the best.
@@ -99,7 +97,8 @@ impl Station<'_> {
         };
         let mut least =
             own_lateness(0) - links(kind_at(block.start.wrapping_sub(1)), kind_at(block.end));
-        least += guide.noise * STAYING_NOISE * rng.unit() as f32;
+        // Staying costs a little, so that blocks drift between equal gaps.
+        least += guide.noise * rng.unit() as f32;
         let (mut best, mut others) = (None, 0.0);
         let (origin, stride) =
             (if later { block.end } else { block.start }, rng.between(STRIDES.0, STRIDES.1));

@@ -9,9 +9,9 @@ use lehr::Rng;
 /// The most groups of cores that one move compares.
 const GROUPS: usize = 2;
 /// About how far the atlas's estimates fall below the cost of a real route.
-const ATLAS_OPTIMISM: f32 = 0.15;
+const ATLAS_OPTIMISM: f32 = 0.22;
 /// A core with this many times the mean number of messages counts as crowded.
-const CROWDED: f32 = 1.5;
+const CROWDED: f32 = 3.0;
 /// A user's discontent is this, plus 1 for each message that is alone in its block, plus the
 /// second figure for each that is one of two.
 const LEAST_DISCONTENT: f32 = 0.2;
