@@ -5,7 +5,10 @@ const TUNE: &str = "tune --problem messages --seeds 0..27 --size 300 --generator
 
 fn desk() -> Desk {
     let desk = Desk::new();
-    desk.write("bad.toml", "# Keep me.\n[guide]\nnoise = 9.0 # Me too.\n");
+    desk.write(
+        "bad.toml",
+        "# Keep me.\n[guide]\nnoise = 9.0 # Me too.\nsmall_block = 0.0\nmargin = 0.9\n",
+    );
     let space = r#"[parameters]
         guide.noise = { type = "log", low = 0.05, high = 10 }
         "guide.margin" = { type = "linear", low = -0.2, high = 0.2 }

@@ -54,6 +54,19 @@ impl Expansion {
                 }
             }
         }
+        // An impl for a type that the macro itself defines matters only if that type is named.
+        let is_type = |name: usize| matches!(code.before(name), "struct" | "enum" | "union");
+        let defined: Vec<&str> = names
+            .iter()
+            .filter(|&&name| is_type(name) && code.at(name) == "$")
+            .map(|&name| code.at(name + 1))
+            .collect();
+        headers.retain(|header: &Range<usize>| {
+            let last = header.end.saturating_sub(1);
+            let is_bare =
+                code.before(last) == "$" && matches!(code.before(last - 1), "impl" | "for");
+            !(is_bare && defined.contains(&code.at(last)))
+        });
         names.extend(call.filter(|&token| defines_arguments && code.is_path_segment(token)));
         Self { names, headers }
     }
