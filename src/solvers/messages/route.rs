@@ -37,7 +37,10 @@ pub struct Destination<'a> {
 pub struct Router {
     states: Vec<State>,
     options: Vec<State>,
+    /// Where the blocks of a message's type start and end.
     edges: Vec<u32>,
+    /// The gaps in which it may open a block, each with the state of the next message.
+    openings: Vec<(u32, usize)>,
     /// The time that the first so many leaving messages free.
     freed: Vec<i32>,
 }
@@ -71,16 +74,8 @@ impl Router {
             self.list_options(job, job.due - own_time, front, destination, rng);
             own_time -= job.time;
             front = self.states.len();
-            // Latest first. The list is nearly in order, and short.
-            self.options.sort_unstable_by_key(|option| !option.limit);
-            let mut least =
-                self.options.iter().fold(f32::MAX, |least, option| least.min(option.cost)) + beam;
-            for option in &self.options {
-                if option.cost < least {
-                    least = option.cost;
-                    self.states.push(*option);
-                }
-            }
+            let limit = self.options.last().map_or(0.0, |cheapest| cheapest.cost) + beam;
+            self.states.extend(self.options.iter().filter(|option| option.cost < limit));
         }
         self.states[self.states.len() - 1].cost
     }
@@ -91,8 +86,9 @@ impl Router {
             .map(|state| state.gap)
     }
 
-    /// Lists the ways to put `job` before a state of `front..`. It is on time in a gap whose time,
-    /// without the chain, is at most `latest`.
+    /// Lists the ways to put `job` before a state of `front..`: the latest first, and only those
+    /// that are cheaper than all later ones. It is on time in a gap whose time, without the chain,
+    /// is at most `latest`.
     fn list_options(
         &mut self,
         job: &Job,
@@ -101,7 +97,7 @@ impl Router {
         destination: &Destination,
         rng: &mut Rng,
     ) {
-        let Self { states, options, edges, freed } = self;
+        let Self { states, options, edges, openings, freed } = self;
         let Destination { timetable, prices, guide, leaving } = *destination;
         let left_before = |gap: usize| {
             let is_before = |position: &u32| *position < gap as u32;
@@ -128,43 +124,57 @@ impl Router {
             random = random.rotate_left(NOISE_SHIFT);
             f32::from(random as u8) * guide.noise / f32::from(u8::MAX)
         };
-        options.clear();
-
-        edges.clear();
-        kernels::find_runs(&timetable.kinds[..states[front].limit as usize], job.kind, edges);
-        let mut next = front;
-        for block in edges.rchunks_exact(2) {
-            let (start, end) = (block[0] as usize, block[1] as usize);
-            while states.get(next + 1).is_some_and(|state| state.limit >= block[1]) {
-                next += 1;
-            }
-            let left = left_before(start);
-            let size = end
-                - start
-                - usize::from(leaving.get(left).is_some_and(|&position| position < block[1]));
-            let mut gap = last_safe.clamp(start, end);
-            let mut cost = cost_at(gap, left);
-            if gap < end && cost_at(end, left) <= cost {
-                (gap, cost) = (end, cost_at(end, left));
-            }
-            cost += states[next].cost + guide.block_cost(size) + noise();
-            options.push(State { limit: block[0], gap: gap as u32, cost, next: next as u32 });
-        }
 
         // A new block goes just before the next message's, or as late as is safe.
-        let (in_time, opening) =
-            (timetable.block_start(last_safe) as u32, guide.block_cost(0) + noise());
-        let mut open = |gap: u32, next: usize| {
-            let cost =
-                states[next].cost + cost_at(gap as usize, left_before(gap as usize)) + opening;
-            options.push(State { limit: gap, gap, cost, next: next as u32 });
-        };
+        let in_time = timetable.block_start(last_safe) as u32;
+        openings.clear();
         for (next, state) in states.iter().enumerate().skip(front) {
-            open(state.limit, next);
+            openings.push((state.limit, next));
             if state.limit > in_time
                 && states.get(next + 1).is_none_or(|later| later.limit < in_time)
             {
-                open(in_time, next);
+                openings.push((in_time, next));
+            }
+        }
+        let (mut openings, opening_cost) =
+            (openings.iter().peekable(), guide.block_cost(0) + noise());
+        edges.clear();
+        kernels::find_runs(&timetable.kinds[..states[front].limit as usize], job.kind, edges);
+
+        options.clear();
+        let (mut blocks, mut next, mut least) = (edges.rchunks_exact(2), front, f32::MAX);
+        loop {
+            let block = blocks.next();
+            let from = block.map_or(0, |block| block[0] + 1);
+            while let Some(&(gap, next)) = openings.next_if(|opening| opening.0 >= from) {
+                let mut cost = states[next].cost + opening_cost;
+                if cost < least {
+                    cost += cost_at(gap as usize, left_before(gap as usize));
+                }
+                if cost < least {
+                    least = cost;
+                    options.push(State { limit: gap, gap, cost, next: next as u32 });
+                }
+            }
+            let Some(&[start, end]) = block else { return };
+            while states.get(next + 1).is_some_and(|state| state.limit >= end) {
+                next += 1;
+            }
+            if states[next].cost >= least {
+                continue;
+            }
+            let left = left_before(start as usize);
+            let size =
+                end - start - u32::from(leaving.get(left).is_some_and(|&position| position < end));
+            let mut gap = last_safe.clamp(start as usize, end as usize);
+            let mut cost = cost_at(gap, left);
+            if gap < end as usize && cost_at(end as usize, left) <= cost {
+                (gap, cost) = (end as usize, cost_at(end as usize, left));
+            }
+            cost += states[next].cost + guide.block_cost(size as usize) + noise();
+            if cost < least {
+                least = cost;
+                options.push(State { limit: start, gap: gap as u32, cost, next: next as u32 });
             }
         }
     }

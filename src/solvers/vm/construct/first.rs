@@ -69,7 +69,12 @@ pub fn best_fit_decreasing(case: &Case, budget: &mut Budget) -> Option<Answer> {
     }
     let weight = |vm: &Vm| case.capacity.share_of(vm.size) as u32 * vm.width;
     let order = sorted(0..case.vms.len() as u32, |index| !weight(&case.vms[index]), budget)?;
-    Some(best_fit(case, order.iter().map(|&index| (index as usize, true)), budget))
+    // A hurried packing in this order would be slow and of no use, so it stops before that point.
+    let mut unhurried = budget.clone();
+    unhurried.reserve(Duration::from_nanos(HURRIED_NANOS * case.requests.len() as u64));
+    let chunks = order.chunks(CLOCK_INTERVAL).take_while(|_| !unhurried.out_of_time());
+    let answer = best_fit(case, chunks.flatten().map(|&index| (index as usize, true)), budget);
+    (!unhurried.out_of_time()).then_some(answer)
 }
 
 /// Places filed by the grades of their free memory and cores.
