@@ -36,7 +36,9 @@ pub fn plot(input: &mut Reader, answer: &mut Reader) -> Result<Vec<Chart>> {
     for (index, _) in
         case.vms.iter().enumerate().filter(|(_, vm)| (vm.start..vm.end).contains(&peak.1))
     {
-        (0..2).for_each(|r| fills[answer.nodes[index] as usize / 2][r] += 100.0 * share(index)[r]);
+        for (fill, share) in fills[answer.nodes[index] as usize / 2].iter_mut().zip(share(index)) {
+            *fill += 100.0 * share;
+        }
     }
     let fullest_first = |r: usize| {
         let mut fills: Vec<f64> = fills.iter().map(|fill| fill[r]).collect();

@@ -38,8 +38,11 @@ pub fn suits(case: &Case, count: usize) -> bool {
         && weights.chunk_by(|a, b| a == b).count() <= MOST_WEIGHTS
 }
 
-/// Tries to place the `count` lightest packs, each of which fits a sack.
+/// Tries to place the `count` lightest packs.
 pub fn dive(case: &Case, count: usize, search: &mut Search) -> Found {
+    if case.weights[count - 1] > case.capacities[0] {
+        return Found::Proof;
+    }
     let weightless = case.weights[..count].partition_point(|&weight| weight == 0);
     let groups = || case.weights[weightless..count].chunk_by(|a, b| a == b);
     let weights = groups().map(|equal| equal[0] as usize).collect();
@@ -133,8 +136,9 @@ mod tests {
     fn packings_and_proofs_agree_with_brute_force() {
         let (rng, mut packings, mut proofs) = (&mut Rng::new(1), 0, 0);
         for seed in 0..400 {
-            let mut weights: Vec<i64> =
-                (0..rng.between(3, 10)).map(|_| rng.below(15) as i64).collect();
+            let mut weights: Vec<i64> = (0..rng.between(3, 10))
+                .map(|_| rng.below([15, 23][seed as usize % 2]) as i64)
+                .collect();
             weights.sort_unstable();
             let (count, capacities) = (weights.len(), vec![20; rng.between(1, 4)]);
             let fits = fit(&weights, &mut capacities.clone());
@@ -152,6 +156,6 @@ mod tests {
                 Found::Nothing => assert!(!fits, "{:?}", case.weights),
             }
         }
-        assert!(packings > 100 && proofs > 100, "{packings} {proofs}");
+        assert!(packings > 50 && proofs > 50, "{packings} {proofs}");
     }
 }

@@ -58,6 +58,9 @@ impl PatternLp {
                 basis.enter(column.clone());
                 continue;
             }
+            if budget.exhausted() {
+                return Relaxed::OutOfBudget;
+            }
             let (found, most_worth) = self.price(&items, &copies, &basis.duals);
             // No sack holds more than `most_worth`, whether or not the duals are optimal.
             let priced = counts.iter().zip(&basis.duals).filter(|(_, dual)| **dual > TOLERANCE);

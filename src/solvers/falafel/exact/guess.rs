@@ -51,7 +51,7 @@ pub fn guess(case: &Case, count: usize, params: &Params, search: &mut Search) ->
     };
     while !search.budget().exhausted() {
         let mut answer = sure.clone();
-        loop {
+        while !search.budget().exhausted() {
             let rest = Rest::of(case, count, &answer);
             let quota = rest.open.len().div_ceil(STEP_PART);
             if rest.open.len() <= LAST_SACKS
