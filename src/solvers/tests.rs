@@ -55,7 +55,8 @@ fn deltas_are_right_answers_are_valid_and_bounds_hold() {
     for number in 0..6 {
         let (problem, mut moves) = (harness(number), std::collections::BTreeMap::new());
         let entry = &problem.entry;
-        for seed in 0..60 {
+        // Most small cases of falafel meet their bound before any move.
+        for seed in 0..if entry.name == "falafel" { 400 } else { 60 } {
             let mut search = Search::new(Budget::iterations(3000), seed)
                 .with_verified_deltas(true)
                 .with_threads(1 + usize::from(seed % 10 == 0));
