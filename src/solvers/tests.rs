@@ -27,9 +27,11 @@ fn small_options(name: &str, rng: &mut Rng) -> String {
             shape("0 0.5 1 3")
         ),
         "falafel" => format!(
-            "size={} shape={} sacks={a} heaviest={}",
+            "size={} shape={} sacks={} heaviest={}",
             size / 3,
-            shape("planted loose crowded triplets"),
+            shape("planted loose crowded crowded triplets"),
+            // With two or three packs to a sack, the constructor often falls short.
+            if a < 7 { a } else { 1 + size / 8 },
             b * c * c
         ),
         "buffer" => format!(
