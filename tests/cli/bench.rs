@@ -3,7 +3,7 @@ use crate::support::{Desk, LEHR, sample};
 #[test]
 fn runs_are_saved_compared_and_drawn() {
     let desk = Desk::new();
-    let bench = "bench --problem messages --seeds 0..=3 --size 600 --jobs 2";
+    let bench = "bench --problem messages --seeds 0..=3 --size 1200 --jobs 2";
     let before = desk.lehr(&format!("{bench} --iterations 0 --json --save before")).json();
     assert_eq!(before["cases"].as_array().unwrap().len(), 4);
     assert!(

@@ -1,14 +1,11 @@
 use crate::support::{Desk, LEHR};
 use std::process::Stdio;
 
-const TUNE: &str = "tune --problem messages --seeds 0..27 --size 300 --generator cores=3 --iterations 1500 --config bad.toml --space space.toml";
+const TUNE: &str = "tune --problem messages --seeds 0..27 --size 600 --generator cores=3 --iterations 1500 --config bad.toml --space space.toml";
 
 fn desk() -> Desk {
     let desk = Desk::new();
-    desk.write(
-        "bad.toml",
-        "# Keep me.\n[guide]\nnoise = 9.0 # Me too.\nsmall_block = 0.0\nmargin = 0.9\n",
-    );
+    desk.write("bad.toml", "# Keep me.\n[guide]\nnoise = 9.0 # Me too.\n");
     let space = r#"[parameters]
         guide.noise = { type = "log", low = 0.05, high = 10 }
         "guide.margin" = { type = "linear", low = -0.2, high = 0.2 }
