@@ -8,9 +8,9 @@ use super::kernels::{self, CHUNK};
 use super::timetable::Timetable;
 
 /// The smoothing is set for a core that runs this many messages for each one of a user.
-/// With fewer it narrows, by their ratio to this power.
+/// With fewer it narrows in proportion, down to the second figure, and then only as the root.
 const USUAL_SPACING: f32 = 300.0;
-const SPACING_POWER: f32 = 0.8;
+const NARROW: f32 = 0.4;
 /// Beyond this, sums over a chunk would overflow.
 const WIDEST: f32 = 1e7;
 /// The cost of a small block is set for blocks of this mean size, and grows as its root.
@@ -45,8 +45,8 @@ pub struct Guide {
 impl Guide {
     pub fn at(progress: f32, params: &Params, jobs: &Jobs, mean_block: f32) -> Self {
         let ([start, end], left) = (params.smoothing, 1.0 - progress);
-        let narrowing =
-            (jobs.core_len / jobs.chain_len / USUAL_SPACING).min(1.0).powf(SPACING_POWER);
+        let spacing = (jobs.core_len / jobs.chain_len / USUAL_SPACING).min(1.0);
+        let narrowing = spacing.max(spacing.sqrt().min(NARROW));
         let smoothing = narrowing * start * (end / start).powf(progress.powf(params.patience));
         let width = (jobs.mean_time * smoothing).clamp(1.0, WIDEST).floor();
         let single = left.powf(BLOCK_FADE)
