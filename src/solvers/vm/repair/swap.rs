@@ -10,8 +10,9 @@ use lehr::Rng;
 /// The share of swaps that seek a partner by its lifetime, and not by the room on its node.
 const BY_LIFETIME: f64 = 0.5;
 const BY_LIFETIME_IN_SWEEP: f64 = 0.85;
-/// How many nodes with room one swap looks at.
+/// One swap looks at so many nodes with room, or with few VMs to a node at enough for so many pairs.
 const ROOMY_NODES: usize = 4;
+const ROOMY_PAIRS: usize = 128;
 
 /// The best swap so far for one overloaded cell.
 struct Swaps<'a> {
@@ -59,7 +60,7 @@ impl Swaps<'_> {
     fn try_roomy_nodes(&mut self, rng: &mut Rng) {
         let (repair, Cell { node, bucket }) = (self.repair, self.cell);
         let ours: Vec<&Guest> = repair.running(node, bucket).collect();
-        for _ in 0..ROOMY_NODES {
+        for _ in 0..ROOMY_NODES.max(ROOMY_PAIRS / ours.len().max(1).pow(2)) {
             let size = self.column[node].shortfall().scaled(rng.unit() as f32);
             let wanted = Wanted { size, ..Wanted::default() };
             let find = |nodes| kernels::next_candidate([self.column; 2], nodes, &wanted, 1);
