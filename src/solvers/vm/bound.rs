@@ -18,6 +18,8 @@ const WORK: usize = 400_000_000;
 const PRICING_ROUNDS: usize = 3;
 /// Up to this many VMs, every moment is a candidate for the LP, and not only the busiest.
 const MOST_VMS_FOR_ALL_MOMENTS: usize = 5000;
+/// The nodes that ranking those moments may look at. Later moments are then left out.
+const RANKING_WORK: usize = 100_000_000;
 /// With so many VMs on a node and more sizes than this, the LP proves no more than the volume.
 const MANY_PER_NODE: f64 = 4.0;
 const FEW_FLAVOURS: usize = 64;
@@ -66,7 +68,7 @@ impl Bound {
                 _ => break,
             }
         }
-        for (enough_nodes, request) in crowded_moments(case) {
+        for (enough_nodes, request) in crowded_moments(case, budget) {
             if enough_nodes > 2 * self.servers {
                 self.price_moment(case, request, &mut work, budget);
             }
@@ -119,21 +121,25 @@ fn peak(case: &Case, per_node: impl Fn(usize, &Vm) -> i64) -> (u64, u32) {
 
 /// The requests after which a set of VMs runs that no other moment's set contains, if the case is
 /// small. Each comes with the nodes that are enough for it, and the most come first.
-fn crowded_moments(case: &Case) -> Vec<(usize, u32)> {
+fn crowded_moments(case: &Case, budget: &mut Budget) -> Vec<(usize, u32)> {
     if case.vms.len() > MOST_VMS_FOR_ALL_MOMENTS {
         return Vec::new();
     }
     let mut pieces = case.vms.clone();
     pieces.sort_by_key(|vm| Reverse(case.capacity.share_of(vm.size)));
-    let mut moments = Vec::new();
+    let (mut moments, mut work) = (Vec::new(), 0);
     for (index, vm) in case.vms.iter().enumerate() {
         if case.vms.get(index + 1).is_some_and(|next| next.start == vm.start + 1) {
             continue;
+        }
+        if work > RANKING_WORK || budget.out_of_time() {
+            break;
         }
         // The LP treats a VM's two halves as independent, so this first fit may too.
         let mut rooms: Vec<Size> = Vec::new();
         for piece in pieces.iter().filter(|piece| piece.runs_at(vm.start)) {
             for _ in 0..piece.width {
+                work += rooms.len();
                 match rooms.iter_mut().find(|room| room.holds(piece.size)) {
                     Some(room) => *room = *room - piece.size,
                     None => rooms.push(case.capacity - piece.size),
@@ -221,6 +227,17 @@ mod tests {
             let create = |i: usize| format!("0 {} {} 1", 395 + i % 10, 350 + i / 10);
             assert_eq!(bounds(&(0..count).map(create).collect::<Vec<_>>()), (volume, count / 4));
         }
+    }
+
+    #[test]
+    fn ranking_the_moments_of_a_crowded_case_stops_in_time() {
+        let create = "0 1200 1200 2\n";
+        let turnover: String = (1..=1000).map(|id| format!("1 {id}\n{create}")).collect();
+        let text = format!("3000 1000 1000\n{}{turnover}", create.repeat(1000));
+        let case = Case::read(&mut Reader::new("case", &mut text.as_bytes())).unwrap();
+        assert!(crowded_moments(&case, &mut Budget::time(std::time::Duration::ZERO)).is_empty());
+        // Each of the 1001 moments takes two million looks.
+        assert_eq!(crowded_moments(&case, &mut Budget::iterations(0)).len(), 51);
     }
 
     #[test]
