@@ -22,7 +22,7 @@ pub struct MoveStats {
     /// The sum of its improvements.
     #[cfg(not(unused = "any_statistic"))]
     pub gain: f64,
-    /// How many of the accepted moves lost.
+    /// How many of the accepted moves lost, unless they were forced.
     #[cfg(not(unused = "any_statistic"))]
     pub losses: u64,
     /// The sum of those losses.

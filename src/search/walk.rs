@@ -268,7 +268,7 @@ impl<M: Model> Walk<M> {
                 self.ledger.model.undo(change);
                 continue;
             }
-            done.count(loss);
+            done.count(if step.is_forced { loss.min(0.0) } else { loss });
             self.ledger.apply(change, delta);
             #[cfg(not(unused = "applies_first"))]
             if M::APPLIES_FIRST && self.ledger.is_unsaved {
