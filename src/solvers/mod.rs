@@ -4,6 +4,8 @@ pub mod buffer;
 pub mod falafel;
 pub mod honey;
 pub mod messages;
+pub mod placement;
+pub mod reassign;
 pub mod reservation;
 mod simd;
 mod simplex;
@@ -15,7 +17,7 @@ pub mod vm;
 #[cfg(any(test, fuzzing))]
 pub fn harness(number: u8) -> &'static lehr::tools::harness::Harness {
     use lehr::tools::{Entry, harness::Harness};
-    static ALL: std::sync::LazyLock<[Harness; 6]> = std::sync::LazyLock::new(|| {
+    static ALL: std::sync::LazyLock<[Harness; 7]> = std::sync::LazyLock::new(|| {
         let entries = [
             Entry::anytime::<vm::VmScheduling>(),
             Entry::anytime::<messages::MessageScheduling>(),
@@ -23,8 +25,13 @@ pub fn harness(number: u8) -> &'static lehr::tools::harness::Harness {
             Entry::online::<buffer::BufferSharing>(),
             Entry::exact::<reservation::Reservation>(),
             Entry::exact::<honey::Honey>(),
+            Entry::anytime::<reassign::MachineReassignment>(),
         ];
         entries.map(Harness::new)
     });
     &ALL[usize::from(number) % ALL.len()]
 }
+
+/// The numbers of the problems that have a config.
+#[cfg(any(test, fuzzing))]
+pub const CONFIGURED: [u8; 5] = [0, 1, 2, 3, 6];

@@ -1,11 +1,13 @@
 //! Seeded properties of all built-in problems, through the contract.
 
-use super::harness;
+use super::{CONFIGURED, harness};
+use crate::mutation::{self, edits, mutated};
 use lehr::{Budget, Rng, Search};
 use proptest::prelude::*;
-use proptest::sample::Index;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
+
+const ALL: std::ops::Range<u8> = 0..SAMPLES.len() as u8;
 
 /// Random options for a small case of the problem.
 fn small_options(name: &str, rng: &mut Rng) -> String {
@@ -42,6 +44,14 @@ fn small_options(name: &str, rng: &mut Rng) -> String {
             9 * b,
             shape("0 0.7 9")
         ),
+        "reassign" => format!(
+            "size={size} shape={} machines={a} resources={} transient={} balances={} \
+             neighbourhoods={b} service_size={c}",
+            shape("uneven draining"),
+            shape("1 2 6 9 20"),
+            shape("0 0 1 4"),
+            shape("0 1 10")
+        ),
         "reservation" => format!("size={size} shape={} seats={a} hours={b}", shape("mixed equal")),
         _ => format!("size={} shape={}", 3 + size / 5, shape("spread crowded equal")),
     }
@@ -54,7 +64,7 @@ fn small_case(number: u8, seed: u64) -> Vec<u8> {
 
 #[test]
 fn deltas_are_right_answers_are_valid_and_bounds_hold() {
-    for number in 0..6 {
+    for number in ALL {
         let (problem, mut moves) = (harness(number), std::collections::BTreeMap::new());
         let entry = &problem.entry;
         // Most small cases of falafel meet their bound before any move.
@@ -84,7 +94,7 @@ fn deltas_are_right_answers_are_valid_and_bounds_hold() {
 #[test]
 fn time_may_run_out_at_any_clock_reading() {
     for (number, readings) in
-        (0..4).flat_map(|number| (0..90).map(move |readings| (number, readings)))
+        CONFIGURED.into_iter().flat_map(|number| (0..90).map(move |readings| (number, readings)))
     {
         let ticks = AtomicU64::new(0);
         let clock = move || Duration::from_secs(ticks.fetch_add(1, Ordering::Relaxed));
@@ -119,12 +129,12 @@ fn vm_stops_early_only_at_its_bound() {
 #[test]
 fn shipped_search_spaces_suit_their_solvers() {
     // A harness refuses a search space that its solver would.
-    for entry in (0..6).map(|number| &harness(number).entry) {
+    for entry in ALL.map(|number| &harness(number).entry) {
         assert_eq!(entry.space.is_empty(), entry.config.is_empty(), "{}", entry.name);
     }
 }
 
-const SAMPLES: [(&str, &str); 6] = {
+const SAMPLES: [(&str, &str); 7] = {
     macro_rules! samples {
         ($($name:literal)*) => {
             [$((
@@ -133,7 +143,7 @@ const SAMPLES: [(&str, &str); 6] = {
             )),*]
         };
     }
-    samples!("vm" "messages" "falafel" "buffer" "reservation" "honey")
+    samples!("vm" "messages" "falafel" "buffer" "reservation" "honey" "reassign")
 };
 
 const STORED: [&str; 4] = [
@@ -143,55 +153,22 @@ const STORED: [&str; 4] = [
     include_str!("../../tests/fixtures/v1/replay.json"),
 ];
 
-const SPLICES: [&[u8]; 16] = [
-    b"",
-    b"0",
-    b"1",
-    b"2",
-    b"9",
-    b" ",
-    b"\n",
-    b"-",
-    b".",
-    b"e300",
-    b"99999999999999999999",
-    b"4294967295",
-    b"\xff\xfe",
-    b"\"",
-    b"[",
-    b"A",
-];
-
-/// Where to cut, how much, and what to put in.
-fn edits() -> impl Strategy<Value = Vec<(Index, usize, &'static [u8])>> {
-    prop::collection::vec((any::<Index>(), 0..3usize, prop::sample::select(&SPLICES[..])), 1..4)
-}
-
-fn mutated(text: &[u8], edits: &[(Index, usize, &[u8])]) -> Vec<u8> {
-    let mut bytes = text.to_vec();
-    for (at, len, splice) in edits {
-        let at = at.index(bytes.len() + 1);
-        bytes.splice(at..bytes.len().min(at + len), splice.iter().copied());
-    }
-    bytes
-}
-
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 3000, rng_seed: prop::test_runner::RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(mutation::config())]
 
     #[test]
-    fn a_mutated_case_is_refused_or_solved(number in 0..6u8, edits in edits()) {
+    fn a_mutated_case_is_refused_or_solved(number in ALL, edits in edits()) {
         harness(number).case(&mutated(SAMPLES[usize::from(number)].0.as_bytes(), &edits));
     }
 
     #[test]
-    fn a_mutated_answer_never_panics(number in 0..6u8, edits in edits()) {
+    fn a_mutated_answer_never_panics(number in ALL, edits in edits()) {
         let (case, answer) = SAMPLES[usize::from(number)];
         harness(number).answer(case.as_bytes(), &mutated(answer.as_bytes(), &edits));
     }
 
     #[test]
-    fn a_mutated_config_never_panics(number in 0..4u8, edits in edits()) {
+    fn a_mutated_config_never_panics(number in prop::sample::select(&CONFIGURED[..]), edits in edits()) {
         let keys: String = harness(number).entry.config.split_inclusive('\n').filter(|line| !line.starts_with('#')).collect();
         harness(number).stored(SAMPLES[usize::from(number)].0.as_bytes(), &mutated(keys.as_bytes(), &edits));
     }

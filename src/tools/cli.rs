@@ -1,13 +1,14 @@
 //! Arguments in, exit code out.
 
 use super::bench::Subject;
+use super::kit::OwnCommand;
 use super::project_file;
 use super::{bench, check, flatten, generate, new, solve, tune};
 use crate::problem::{self, ErrorKind};
 use crate::tools::shared::clock::ProcessClock;
 use crate::tools::shared::interrupt;
 use crate::tools::shared::{Entry, OwnCrate, files};
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use std::io;
 use std::process::ExitCode;
@@ -25,7 +26,7 @@ struct Cli {
 }
 
 const EXIT_CODES: &str =
-    "Exit codes: 0 done; 1 an answer breaks a rule or a delta is wrong; 2 bad input or usage.";
+    "Exit codes: 0 done; 1 a rule is broken or a delta is wrong; 2 bad input or usage.";
 
 #[derive(Subcommand)]
 enum Command {
@@ -46,9 +47,9 @@ enum Command {
 }
 
 /// Runs the command line. `own` is the crate that defines the problems.
-pub fn main(entries: &[Entry], own: &OwnCrate) -> ExitCode {
+pub fn main(entries: &[Entry], commands: &[OwnCommand], own: &OwnCrate) -> ExitCode {
     let clock = ProcessClock::start();
-    let done = run(entries, own, &clock);
+    let done = run(entries, commands, own, &clock);
     interrupt::resume();
     let Err(error) = done else { return ExitCode::SUCCESS };
     let kind = error.chain().find_map(|cause| {
@@ -62,16 +63,21 @@ pub fn main(entries: &[Entry], own: &OwnCrate) -> ExitCode {
     ExitCode::from(if kind == Some(ErrorKind::BrokenRule) { 1 } else { 2 })
 }
 
-fn run(entries: &[Entry], own: &OwnCrate, clock: &ProcessClock) -> Result<()> {
+fn run(
+    entries: &[Entry],
+    commands: &[OwnCommand],
+    own: &OwnCrate,
+    clock: &ProcessClock,
+) -> Result<()> {
     let names = entries.iter().map(|entry| entry.name).collect::<Vec<_>>().join(", ");
     let mut parser = Cli::command().mut_arg("problem", |problem| {
         problem.help(format!("The problem: {names}")).hide(entries.len() == 1)
     });
+    parser = parser.subcommands(commands.iter().map(|command| (command.parser)()));
     let matches = parser
         .clone()
         .get_matches_from(project_file::with_its_flags(&parser, std::env::args_os().collect())?);
     parser.build();
-    let cli = Cli::from_arg_matches(&matches)?;
     if let Some(command) = matches.subcommand_name() {
         // These would be taken for flags of a solve that never happens.
         let stray = parser.get_arguments().filter(|flag| !flag.is_global_set()).find(|flag| {
@@ -83,6 +89,18 @@ fn run(entries: &[Entry], own: &OwnCrate, clock: &ProcessClock) -> Result<()> {
             return Err(anyhow!("--{flag} must come after `{command}`"));
         }
     }
+    for command in commands {
+        let own_parser = (command.parser)();
+        if let Some(flags) = matches.subcommand_matches(own_parser.get_name()) {
+            ensure!(
+                !flags.contains_id("problem"),
+                "`{}` takes no --problem",
+                own_parser.get_name()
+            );
+            return (command.run)(flags, clock);
+        }
+    }
+    let cli = Cli::from_arg_matches(&matches)?;
     let entry = match (&cli.problem, entries) {
         (None, [only]) => Ok(only),
         (None, _) => Err(anyhow!("--problem is missing: expected one of {names}")),

@@ -1,6 +1,7 @@
 //! The command line. Every tool is generic over the contract, through an [`Entry`].
 //!
-//! What is public here is for the expansion of [`main!`](crate::main) and for lehr's tests only.
+//! What is public here is only for the expansion of [`main!`](crate::main), and for lehr's own
+//! binary and tests.
 
 mod bench;
 mod check;
@@ -8,6 +9,8 @@ mod cli;
 mod flatten;
 mod generate;
 pub mod harness;
+#[allow(missing_docs)]
+pub mod kit;
 mod new;
 mod project_file;
 mod shared;
@@ -26,7 +29,7 @@ pub use shared::{Entry, OwnCrate};
 /// `--problem` chooses. The crate's `src` folder is embedded in the binary, for `flatten`.
 #[macro_export]
 macro_rules! main {
-    ($($shape:ident $problem:ty),+ $(,)?) => {{
+    (@commands $commands:expr, $($shape:ident $problem:ty),+ $(,)?) => {{
         use $crate::tools::include_dir;
         static OWN: $crate::tools::OwnCrate = $crate::tools::OwnCrate {
             sources: include_dir::include_dir!("$CARGO_MANIFEST_DIR/src"),
@@ -34,6 +37,9 @@ macro_rules! main {
             folder: env!("CARGO_MANIFEST_DIR"),
             binary: option_env!("CARGO_BIN_NAME"),
         };
-        $crate::tools::main(&[$($crate::tools::Entry::$shape::<$problem>()),+], &OWN)
+        $crate::tools::main(&[$($crate::tools::Entry::$shape::<$problem>()),+], $commands, &OWN)
     }};
+    ($($shape:ident $problem:ty),+ $(,)?) => {
+        $crate::main!(@commands &[], $($shape $problem),+)
+    };
 }

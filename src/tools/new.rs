@@ -13,6 +13,8 @@ static TEMPLATE: Dir<'static> = include_dir!("$CARGO_MANIFEST_DIR/template");
 const NAME: &str = "__name__";
 const DEPENDENCY: &str = "__lehr__";
 const VENDORED: &str = "vendor/lehr";
+/// What in `src` is no part of the library.
+const BINARY: [&str; 4] = ["main.rs", "mutation.rs", "fleet", "solvers"];
 /// Names that Cargo refuses, or that would collide with what the crate uses.
 const RESERVED: [&str; 10] = [
     "lehr",
@@ -88,7 +90,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
 fn vendor(folder: &Path) -> Result<()> {
     for (name, files) in [("src", &LEHR), ("template", &TEMPLATE)] {
         for (path, text) in text_files(files) {
-            let is_binary = name == "src" && (path == "main.rs" || path.starts_with("solvers"));
+            let is_binary = name == "src" && BINARY.iter().any(|part| path.starts_with(part));
             if !is_binary {
                 write(&folder.join(name).join(path), text)?;
             }

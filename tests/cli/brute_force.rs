@@ -21,7 +21,8 @@ fn assert_optimal(desk: &Desk, problem: &str, case: &str, best: usize) {
     let checked = desk.lehr(&format!("check --problem {problem} case answer --json")).json();
     assert_eq!(checked["result"], best as f64, "{case}");
     let slack = checked["bound"].as_f64().unwrap() - best as f64;
-    assert!(if problem == "vm" { slack <= 0.0 } else { slack >= 0.0 }, "{case}");
+    let is_minimised = matches!(problem, "vm" | "reassign");
+    assert!(if is_minimised { slack <= 0.0 } else { slack >= 0.0 }, "{case}");
 }
 
 #[test]
@@ -241,4 +242,37 @@ fn buffer_learns_a_loop_that_lru_always_misses() {
     let slots: Vec<&str> = slots.lines().collect();
     let is_hit = |i: usize| slots[i] == slots[i - 120] && !slots[i - 119..i].contains(&slots[i]);
     assert!((4500..9000).filter(|&i| is_hit(i)).count() > 1500);
+}
+
+#[test]
+fn reassign() {
+    let desk = Desk::new();
+    // By hand: 40 and 4 above the safety capacities at first, and 2 + 2 + 1 + 1 + 2 for two moves.
+    desk.write("case", sample("reassign", "in"));
+    assert_eq!(
+        [desk.result("reassign", "0 1 0 0"), desk.result("reassign", "0 1 1 2")],
+        [44.0, 8.0]
+    );
+    for (answer, rule) in [
+        ("0 0 0 1", "machine 0 is over capacity in transient resource 0: 12 of 10"),
+        ("1 1 0 0", "service 0 is twice on machine 1"),
+        ("0 1 2 0", "service 1 is in neighbourhood 1 without service 0"),
+        ("0 1 0 3", "process 3 is on machine 3, and the last is 2"),
+    ] {
+        desk.write("answer", answer);
+        desk.lehr("check --problem reassign case answer").fails(1, rule);
+    }
+    for seed in 0..8 {
+        let options =
+            "--size 4 --shape draining --set machines=3 --set resources=2 --set transient=0";
+        desk.lehr(&format!("generate --problem reassign {options} --seed {seed} --output case"))
+            .ok();
+        let cost = |machines: Vec<usize>| {
+            desk.write("answer", words(machines));
+            let checked = desk.lehr("check --problem reassign case answer --json");
+            (checked.code != Some(1)).then(|| checked.json()["result"].as_f64().unwrap() as usize)
+        };
+        let best = tuples(4, 3).filter_map(cost).min().unwrap();
+        assert_optimal(&desk, "reassign", &desk.read("case"), best);
+    }
 }

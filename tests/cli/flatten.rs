@@ -1,4 +1,4 @@
-use crate::support::{Desk, LEHR, PROBLEMS, Ran};
+use crate::support::{ANYTIME, Desk, LEHR, Ran};
 
 /// Compiles `flat.rs` as a judge would. `LEHR_TEST_RUSTC` can name an older compiler.
 pub fn compile(desk: &Desk, flags: &str) -> String {
@@ -9,7 +9,7 @@ pub fn compile(desk: &Desk, flags: &str) -> String {
 
 fn assert_same_bytes(problem: &str) {
     let desk = Desk::new();
-    let setting = if PROBLEMS[..3].contains(&problem) { "--set reheats=1" } else { "" };
+    let setting = if ANYTIME.contains(&problem) { "--set reheats=1" } else { "" };
     let flags = format!("--problem {problem} --iterations 4000 --seed 3 {setting}");
     desk.generate(problem);
     let expected = desk.feed(LEHR, &flags, "case").ok().out;
@@ -53,7 +53,7 @@ macro_rules! flat_files_print_the_same {
     )*};
 }
 
-flat_files_print_the_same!(vm messages falafel buffer reservation honey);
+flat_files_print_the_same!(vm messages falafel buffer reservation honey reassign);
 
 #[test]
 fn a_small_solver_stays_formatted_and_is_verified() {

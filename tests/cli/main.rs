@@ -7,6 +7,8 @@ mod input;
 mod ordinary_rust;
 mod outside;
 mod own_problem;
+mod place;
+mod rebalance;
 mod solve;
 mod stored;
 mod support;

@@ -1,4 +1,4 @@
-use crate::support::{Desk, LEHR, PROBLEMS, sample};
+use crate::support::{ANYTIME, Desk, LEHR, PROBLEMS, sample};
 use std::io::{BufRead, BufReader, Read, Write};
 use std::process::Stdio;
 
@@ -298,7 +298,7 @@ fn a_report_stands_alone() {
 
 #[test]
 fn snapshots_are_valid_answers_that_only_improve() {
-    for problem in &PROBLEMS[..3] {
+    for problem in ANYTIME {
         let desk = Desk::new();
         desk.generate(problem);
         desk.write("shots/snapshot-0099.txt", "from an earlier run");
@@ -315,12 +315,12 @@ fn snapshots_are_valid_answers_that_only_improve() {
             .iter()
             .map(|name| desk.result(problem, &std::fs::read_to_string(name).unwrap()))
             .collect();
-        let sign = if *problem == "vm" { -1.0 } else { 1.0 };
+        let sign = if problem == "vm" { -1.0 } else { 1.0 };
         assert!(
             results.len() >= 2 && results.windows(2).all(|pair| sign * pair[0] <= sign * pair[1]),
             "{results:?}"
         );
-        assert!(*problem != "messages" || results.len() == 6 && results[0] < results[5]);
+        assert!(problem != "messages" || results.len() == 6 && results[0] < results[5]);
     }
 }
 

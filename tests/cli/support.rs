@@ -3,7 +3,9 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use tempfile::TempDir;
 
-pub const PROBLEMS: [&str; 6] = ["vm", "messages", "falafel", "buffer", "reservation", "honey"];
+pub const PROBLEMS: [&str; 7] =
+    ["vm", "messages", "falafel", "buffer", "reservation", "honey", "reassign"];
+pub const ANYTIME: [&str; 4] = ["vm", "messages", "falafel", "reassign"];
 pub const LEHR: &str = env!("CARGO_BIN_EXE_lehr");
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 

@@ -14,9 +14,12 @@ mod repair;
 mod timeline;
 mod tooling;
 
-use answer::Answer;
+pub use answer::Answer;
+pub use case::{Case, LARGEST_NODE, Size, Vm};
+#[cfg(feature = "tools")]
+pub use plot::charts;
+
 use bound::Bound;
-use case::Case;
 use construct::Style;
 use improve::Improver;
 use lehr::problem::{Anytime, Reader, Result, Settings, Summary, Writer};

@@ -8,7 +8,10 @@ const POINTS: usize = 600;
 
 pub fn plot(input: &mut Reader, answer: &mut Reader) -> Result<Vec<Chart>> {
     let case = Case::read(input)?;
-    let answer = Answer::read(&case, answer)?;
+    Ok(charts(&case, &Answer::read(&case, answer)?))
+}
+
+pub fn charts(case: &Case, answer: &Answer) -> Vec<Chart> {
     let share = |index: usize| {
         let (vm, node) = (case.vms[index], case.capacity);
         [(vm.size.memory, node.memory), (vm.size.cores, node.cores)]
@@ -45,7 +48,7 @@ pub fn plot(input: &mut Reader, answer: &mut Reader) -> Result<Vec<Chart>> {
         fills.sort_unstable_by(|a, b| b.total_cmp(a));
         (1..).map(f64::from).zip(fills)
     };
-    Ok(vec![
+    vec![
         Chart::new("Load against capacity", "request", "servers")
             .line("memory", over_time(0))
             .line("cores", over_time(1))
@@ -53,5 +56,5 @@ pub fn plot(input: &mut Reader, answer: &mut Reader) -> Result<Vec<Chart>> {
         Chart::new("How full the servers are at the peak", "servers, fullest first", "% used")
             .line("memory", fullest_first(0))
             .line("cores", fullest_first(1)),
-    ])
+    ]
 }

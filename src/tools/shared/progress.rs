@@ -40,15 +40,23 @@ impl Monitor {
         !self.bar.is_hidden()
     }
 
-    pub fn observe(&mut self, sample: &Sample) {
+    /// Moves the bar on. Returns whether it was time for that.
+    pub fn advance(&mut self, sample: &Sample) -> bool {
         let elapsed = self.start.elapsed();
-        if elapsed >= self.next_redraw {
+        let is_due = elapsed >= self.next_redraw;
+        if is_due {
             self.next_redraw = elapsed + REDRAW;
             let done = self.time.map_or(sample.progress, |time| elapsed.div_duration_f64(time));
             self.bar.set_position((done * BAR_STEPS as f64) as u64);
+        }
+        is_due
+    }
+
+    pub fn observe(&mut self, sample: &Sample) {
+        if self.advance(sample) {
             self.bar.set_message(format!("best cost {}", super::entry::figure(sample.best)));
         }
-        let seconds = elapsed.as_secs_f64();
+        let seconds = self.start.elapsed().as_secs_f64();
         if self.trace.last().is_none_or(|last| seconds >= last.0 + self.trace_step) {
             self.trace.push((seconds, *sample));
         }

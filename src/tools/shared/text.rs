@@ -49,7 +49,8 @@ impl<R: Read> Read for PlainText<R> {
     }
 }
 
-fn plain_char(c: char) -> Option<char> {
+/// A digit or a space as ASCII, and nothing for an invisible mark.
+pub fn plain_char(c: char) -> Option<char> {
     let digit = ZEROS.iter().find_map(|&zero| u32::from(c).checked_sub(zero).filter(|&d| d < 10));
     match c {
         '\u{85}' | '\u{2028}' | '\u{2029}' => Some('\n'),

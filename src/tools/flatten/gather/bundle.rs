@@ -208,7 +208,7 @@ impl Bundler<'_> {
             if !is_lehrs && !is_shape(arguments.start) {
                 continue;
             }
-            let mut starts = vec![arguments.start];
+            let mut starts = Vec::from_iter(Some(arguments.start).filter(|&at| code.at(at) != "@"));
             starts.extend(arguments.clone().filter(|&at| is_shape(at) && code.before(at) == ","));
             let position = if starts.len() == 1 { 0 } else { self.position };
             let first = *starts.get(position).with_context(|| {

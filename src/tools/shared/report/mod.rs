@@ -8,7 +8,7 @@ use super::entry::figure;
 use crate::problem::Chart;
 use crate::{MoveStats, Sample, Search, Temperatures};
 use anyhow::Result;
-pub(in crate::tools) use page::Page;
+pub use page::Page;
 
 /// How many searches' temperatures are listed. A dialogue may have thousands.
 const LISTED_SEARCHES: usize = 4;

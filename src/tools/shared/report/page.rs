@@ -17,7 +17,7 @@ table{border-collapse:collapse;font-variant-numeric:tabular-nums}\
 td,th{padding:.2em .8em;border-bottom:1px solid #ddd;text-align:right}\
 td:first-child,th:first-child{text-align:left}";
 
-pub(in crate::tools) struct Page(String);
+pub struct Page(String);
 
 impl Page {
     pub fn new(title: &str) -> Self {
@@ -39,17 +39,21 @@ impl Page {
     }
 
     pub fn table(&mut self, header: &[&str], mut rows: impl Iterator<Item = Vec<String>>) {
-        self.0 += "<table><tr>";
-        header.iter().for_each(|cell| self.element("th", cell));
-        for row in rows.by_ref().take(MOST_ROWS) {
-            self.0 += "</tr>\n<tr>";
-            row.iter().for_each(|cell| self.element("td", cell));
-        }
-        self.0 += "</tr></table>\n";
+        self.whole_table(header, rows.by_ref().take(MOST_ROWS));
         match rows.count() {
             0 => {}
             rest => self.paragraph(&format!("{rest} more rows are left out.")),
         }
+    }
+
+    pub fn whole_table(&mut self, header: &[&str], rows: impl Iterator<Item = Vec<String>>) {
+        self.0 += "<table><tr>";
+        header.iter().for_each(|cell| self.element("th", cell));
+        for row in rows {
+            self.0 += "</tr>\n<tr>";
+            row.iter().for_each(|cell| self.element("td", cell));
+        }
+        self.0 += "</tr></table>\n";
     }
 
     pub fn charts(&mut self, charts: &[Chart]) -> Result<()> {
@@ -76,6 +80,6 @@ impl Page {
     }
 
     fn element(&mut self, tag: &str, text: &str) {
-        self.0 += &format!("<{tag}>{}</{tag}>", encode_text(text));
+        self.0.extend(["<", tag, ">", &encode_text(text), "</", tag, ">"]);
     }
 }

@@ -1,0 +1,216 @@
+//! An instance, laid out for the search. Here, processes are numbered from the largest down.
+
+use super::instance::Instance;
+use super::sketch::{self, Lanes, Terms};
+
+/// Any overload counts as this share of a mean process more, so that a small one is not nearly free.
+const TOLL: f64 = 0.3;
+/// The tests of whether a process fits a machine at all. Smaller processes then go untested.
+const FIT_TESTS: usize = 2_000_000;
+
+/// What the moves ask about a process.
+#[derive(Clone, Copy)]
+pub struct Facts {
+    pub home: u32,
+    pub service: u32,
+    /// Its place among the members of all services.
+    pub seat: u32,
+    /// Its number in the instance.
+    pub origin: u32,
+    /// Which of [`Layout::fitting`] is its own.
+    pub class: u32,
+    pub is_pinned: bool,
+    pub move_cost: f64,
+}
+
+/// A resource or a balance rule.
+#[derive(Clone, Copy, Default)]
+pub struct Lane {
+    pub weight: f64,
+    /// 1 if capacity follows a process's coming and going, and else 0: on any other machine, and
+    /// on its home.
+    pub claim: [f64; 2],
+    pub toll: f64,
+    /// The price at which overload by a mean process costs as much as that is worth.
+    pub unit_price: f64,
+}
+
+pub struct Layout<'a> {
+    pub instance: &'a Instance,
+    pub lanes: Vec<Lane>,
+    pub processes: Vec<Facts>,
+    /// Lane by lane for each process, and then for nobody.
+    needs: Vec<f64>,
+    /// The lanes and the needs once more, for the sketch.
+    pub terms: Vec<Terms>,
+    pub sketched_needs: Vec<Lanes>,
+    /// About the most that moving each process can save.
+    pub worths: Vec<f64>,
+    /// For each class of processes, the machines that could ever take one. The first has all.
+    pub fitting: Vec<Vec<u32>>,
+    /// Each service's first seat, and then the number of seats.
+    pub first_seats: Vec<u32>,
+    /// The services that depend on each.
+    pub dependants: Vec<Vec<u32>>,
+}
+
+impl<'a> Layout<'a> {
+    pub fn new(instance: &'a Instance) -> Self {
+        let lanes = lanes(instance);
+        let worth = |origin: usize| {
+            let priced = instance.needs_of(origin).iter().zip(&lanes);
+            priced.map(|(&need, lane)| need as f64 * lane.unit_price).sum::<f64>()
+                / instance.resources.len() as f64
+        };
+        let mut order: Vec<(f64, u32)> =
+            (0..instance.processes.len()).map(|origin| (worth(origin), origin as u32)).collect();
+        order.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut layout = Self {
+            instance,
+            processes: Vec::with_capacity(order.len()),
+            needs: Vec::with_capacity((order.len() + 1) * lanes.len()),
+            terms: sketch::terms(&lanes),
+            sketched_needs: Vec::new(),
+            lanes,
+            worths: order.iter().map(|entry| entry.0).collect(),
+            fitting: vec![(0..instance.machines.len() as u32).collect()],
+            first_seats: last_seats(instance),
+            dependants: dependants(instance),
+        };
+        order.into_iter().for_each(|(_, origin)| layout.add(origin));
+        layout.needs.resize(layout.needs.len() + layout.lanes.len(), 0.0);
+        let rows = layout.needs.chunks(layout.lanes.len());
+        layout.sketched_needs = rows
+            .flat_map(|needs| needs.chunks(sketch::LANES).map(|part| Lanes::of(part, |&need| need)))
+            .collect();
+        layout.classify();
+        layout
+    }
+
+    fn add(&mut self, origin: u32) {
+        let (instance, process) = (self.instance, self.instance.processes[origin as usize]);
+        self.needs.extend(instance.with_balances(instance.needs_of(origin as usize)));
+        // Seats are given out downwards from each service's end, which leaves its start.
+        let seat = &mut self.first_seats[process.service as usize];
+        *seat -= 1;
+        self.processes.push(Facts {
+            home: process.home,
+            service: process.service,
+            seat: *seat,
+            origin,
+            class: 0,
+            is_pinned: process.is_pinned,
+            move_cost: instance.process_weight as f64 * process.move_cost as f64,
+        });
+    }
+
+    /// With transient resources, most large processes fit on only a few machines, or on none.
+    fn classify(&mut self) {
+        let instance = self.instance;
+        let mut rooms: Vec<Vec<i64>> =
+            instance.machines.iter().map(|machine| machine.capacity.clone()).collect();
+        for (origin, process) in instance.processes.iter().enumerate() {
+            let amounts = rooms[process.home as usize].iter_mut().zip(instance.needs_of(origin));
+            for ((room, need), resource) in amounts.zip(&instance.resources) {
+                *room -= need * i64::from(resource.is_transient || process.is_pinned);
+            }
+        }
+        let (mut last_needs, mut class, mut tests) = (&[][..], 0, 0);
+        for facts in &mut self.processes {
+            let needs = instance.needs_of(facts.origin as usize);
+            if needs != last_needs {
+                tests += rooms.len();
+                if tests > FIT_TESTS {
+                    return;
+                }
+                let fits = |&machine: &u32| {
+                    rooms[machine as usize].iter().zip(needs).all(|(room, need)| room >= need)
+                };
+                let machines: Vec<u32> = (0..rooms.len() as u32).filter(fits).collect();
+                (last_needs, class) = (needs, 0);
+                if machines.len() < rooms.len() {
+                    class = self.fitting.len() as u32;
+                    self.fitting.push(machines);
+                }
+            }
+            facts.class = class;
+        }
+    }
+
+    /// A number that stands for no process, and needs nothing.
+    #[inline]
+    pub fn nobody(&self) -> u32 {
+        self.processes.len() as u32
+    }
+
+    #[inline]
+    pub fn needs(&self, process: u32) -> &[f64] {
+        &self.needs[process as usize * self.lanes.len()..][..self.lanes.len()]
+    }
+
+    #[inline]
+    pub fn is_home(&self, process: u32, machine: u32) -> bool {
+        self.processes.get(process as usize).is_some_and(|facts| facts.home == machine)
+    }
+
+    /// What it costs that `process` is on `machine`, whatever else has moved.
+    #[inline]
+    pub fn move_cost(&self, process: u32, machine: u32) -> f64 {
+        let Facts { home, move_cost, .. } = self.processes[process as usize];
+        let costs = &self.instance.machines[home as usize].move_costs;
+        let distance = costs.get(machine as usize).map_or(0.0, |&cost| f64::from(cost));
+        move_cost * f64::from(machine != home) + self.instance.machine_weight as f64 * distance
+    }
+}
+
+fn lanes(instance: &Instance) -> Vec<Lane> {
+    let totals: Vec<f64> = instance.total_needs().into_iter().map(|total| total as f64).collect();
+    let worth = total_worth(instance, &totals);
+    let resources = instance.resources.iter().zip(&totals).map(|(resource, &total)| Lane {
+        weight: resource.weight as f64,
+        claim: [1.0, f64::from(!resource.is_transient)],
+        toll: TOLL * total / instance.processes.len().max(1) as f64,
+        unit_price: worth / total.max(1.0),
+    });
+    resources
+        .chain(
+            instance
+                .balances
+                .iter()
+                .map(|rule| Lane { weight: rule.weight as f64, ..Lane::default() }),
+        )
+        .collect()
+}
+
+/// What all processes cost in a mean resource, or to move if that is more.
+fn total_worth(instance: &Instance, totals: &[f64]) -> f64 {
+    let loads = instance
+        .resources
+        .iter()
+        .zip(totals)
+        .map(|(resource, total)| resource.weight as f64 * total);
+    let rules = instance.balances.iter().map(|rule| rule.weight as f64 * totals[rule.second]);
+    let load = loads.chain(rules).sum::<f64>() / totals.len() as f64;
+    let moves: f64 = instance.processes.iter().map(|process| process.move_cost as f64).sum();
+    load.max(instance.process_weight as f64 * moves).max(1.0)
+}
+
+/// The seat after each service's last, and then the number of seats.
+fn last_seats(instance: &Instance) -> Vec<u32> {
+    let mut seats = vec![0; instance.services.len() + 1];
+    instance.processes.iter().for_each(|process| seats[process.service as usize] += 1);
+    for service in 1..seats.len() {
+        seats[service] += seats[service - 1];
+    }
+    seats
+}
+
+fn dependants(instance: &Instance) -> Vec<Vec<u32>> {
+    let mut dependants = vec![Vec::new(); instance.services.len()];
+    for (service, rules) in (0..).zip(&instance.services) {
+        for &dependency in &rules.dependencies {
+            dependants[dependency as usize].push(service);
+        }
+    }
+    dependants
+}

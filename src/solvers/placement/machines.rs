@@ -1,0 +1,202 @@
+//! The load on each machine, its cost, and the price of overload.
+
+use super::layout::{Lane, Layout};
+use super::scope::Scope;
+use super::sketch::{self, LANES, ROUNDING};
+use super::subset::Subset;
+
+/// In unit prices. Dearer overload would cost the sums their last digits.
+const HIGHEST_PRICE: f64 = 1e6;
+/// The capacity of a closed machine.
+const ENDLESS: f64 = 1e18;
+
+/// One lane of one machine. Amounts are whole numbers, which a float holds exactly.
+#[derive(Clone, Copy)]
+struct Load {
+    /// Use less the safety capacity.
+    over_safety: f64,
+    /// Use less the capacity, with what departed processes hold of a transient resource.
+    over_capacity: f64,
+    /// The penalty for a unit of overload.
+    price: f64,
+    /// What the sketch takes off both amounts.
+    margin: f64,
+}
+
+impl Load {
+    #[inline]
+    fn cost(&self, lane: &Lane) -> f64 {
+        let overload = if self.over_capacity > 0.0 { self.over_capacity + lane.toll } else { 0.0 };
+        lane.weight * self.over_safety.max(0.0) + self.price * overload
+    }
+
+    #[inline]
+    fn add(&mut self, lane: &Lane, need: f64, is_home: bool) {
+        self.over_safety += need;
+        self.over_capacity += need * lane.claim[usize::from(is_home)];
+    }
+
+    fn reprice(&mut self, lane: &Lane, factors: Repricing) {
+        let price =
+            self.price * if self.over_capacity > 0.0 { factors.overloaded } else { factors.sound };
+        self.price = price.clamp(factors.least * lane.unit_price, HIGHEST_PRICE * lane.unit_price);
+    }
+}
+
+/// The factors for the price of a resource that is overloaded and of one that is not, and the
+/// lowest price in unit prices.
+#[derive(Clone, Copy)]
+pub struct Repricing {
+    pub overloaded: f64,
+    pub sound: f64,
+    pub least: f64,
+}
+
+#[derive(Clone)]
+pub struct Machines<'a> {
+    layout: &'a Layout<'a>,
+    loads: Vec<Load>,
+    sketches: Vec<sketch::Load>,
+    /// With the penalty for overload.
+    pub costs: Vec<f64>,
+    pub overloaded: Subset,
+}
+
+impl<'a> Machines<'a> {
+    /// `price` is in unit prices.
+    pub fn new(scope: &Scope<'a>, machine_of: &[u32], price: f64) -> Self {
+        let (layout, instance) = (scope.layout, scope.layout.instance);
+        let (count, resources) = (instance.machines.len(), instance.resources.len());
+        let mut machines = Self {
+            layout,
+            loads: Vec::with_capacity(count * layout.lanes.len()),
+            sketches: vec![sketch::Load::default(); count * layout.terms.len()],
+            costs: vec![0.0; count],
+            overloaded: Subset::new(count),
+        };
+        for ((machine, capacities), &is_open) in
+            instance.machines.iter().zip(scope.capacities.chunks(resources)).zip(scope.is_open)
+        {
+            let rules = instance.with_balances(&machine.capacity).skip(resources);
+            let safeties = machine.safety.iter().map(|&amount| amount as f64).chain(rules);
+            for (index, (safety, lane)) in safeties.zip(&layout.lanes).enumerate() {
+                let capacity = capacities.get(index).map_or(0.0, |&amount| amount as f64);
+                machines.loads.push(Load {
+                    over_safety: -safety,
+                    over_capacity: if is_open { -capacity } else { -ENDLESS },
+                    price: price * lane.unit_price,
+                    margin: ROUNDING * safety.abs().max(capacity),
+                });
+            }
+        }
+        for (process, &machine) in (0..).zip(machine_of) {
+            machines.add(process, machine, 1.0);
+        }
+        if instance.resources.iter().any(|resource| resource.is_transient) {
+            machines.charge_homes();
+        }
+        (0..count as u32).for_each(|machine| machines.refresh(machine));
+        machines
+    }
+
+    /// A process holds its transient resources at home, wherever it goes.
+    fn charge_homes(&mut self) {
+        let layout = self.layout;
+        for (process, facts) in (0..).zip(&layout.processes) {
+            for ((load, need), lane) in
+                self.row_mut(facts.home).iter_mut().zip(layout.needs(process)).zip(&layout.lanes)
+            {
+                load.over_capacity += (lane.claim[0] - lane.claim[1]) * need;
+            }
+        }
+    }
+
+    /// What these machines cost at the prices of `other`.
+    pub fn cost_at_prices_of(&self, other: &Self) -> f64 {
+        let loads = self.loads.iter().zip(&other.loads).zip(self.layout.lanes.iter().cycle());
+        loads.map(|((load, other), lane)| Load { price: other.price, ..*load }.cost(lane)).sum()
+    }
+
+    #[inline]
+    pub fn sketch(&self, machine: u32) -> &[sketch::Load] {
+        let width = self.layout.terms.len();
+        &self.sketches[machine as usize * width..][..width]
+    }
+
+    #[inline]
+    fn row(&self, machine: u32) -> &[Load] {
+        let width = self.layout.lanes.len();
+        &self.loads[machine as usize * width..][..width]
+    }
+
+    #[inline]
+    fn row_mut(&mut self, machine: u32) -> &mut [Load] {
+        let width = self.layout.lanes.len();
+        &mut self.loads[machine as usize * width..][..width]
+    }
+
+    /// How a machine's cost would change. Either process may be nobody.
+    #[inline]
+    pub fn change(&self, machine: u32, leaving: u32, coming: u32) -> f64 {
+        let layout = self.layout;
+        let at_home = [leaving, coming].map(|process| layout.is_home(process, machine));
+        let needs = layout.needs(leaving).iter().zip(layout.needs(coming));
+        let mut cost = 0.0;
+        for ((&(mut load), lane), (&freed, &taken)) in
+            self.row(machine).iter().zip(&layout.lanes).zip(needs)
+        {
+            load.add(lane, -freed, at_home[0]);
+            load.add(lane, taken, at_home[1]);
+            cost += load.cost(lane);
+        }
+        cost - self.costs[machine as usize]
+    }
+
+    pub fn change_by_repricing(&self, machine: u32, factors: Repricing) -> f64 {
+        let mut cost = 0.0;
+        for (&(mut load), lane) in self.row(machine).iter().zip(&self.layout.lanes) {
+            load.reprice(lane, factors);
+            cost += load.cost(lane);
+        }
+        cost - self.costs[machine as usize]
+    }
+
+    pub fn reprice(&mut self, machine: u32, factors: Repricing) {
+        let lanes = &self.layout.lanes;
+        self.row_mut(machine)
+            .iter_mut()
+            .zip(lanes)
+            .for_each(|(load, lane)| load.reprice(lane, factors));
+        self.refresh(machine);
+    }
+
+    /// Adds a process, or with a `sign` of -1 takes it away. [`refresh`](Self::refresh) must follow.
+    #[inline]
+    pub fn add(&mut self, process: u32, machine: u32, sign: f64) {
+        let layout = self.layout;
+        let is_home = layout.is_home(process, machine);
+        for ((load, need), lane) in
+            self.row_mut(machine).iter_mut().zip(layout.needs(process)).zip(&layout.lanes)
+        {
+            load.add(lane, sign * need, is_home);
+        }
+    }
+
+    #[inline]
+    pub fn refresh(&mut self, machine: u32) {
+        let (lanes, width) = (&self.layout.lanes, self.layout.terms.len());
+        let row = &self.loads[machine as usize * lanes.len()..][..lanes.len()];
+        let sketch = &mut self.sketches[machine as usize * width..][..width];
+        let (mut cost, mut is_overloaded) = (0.0, false);
+        for (index, (load, lane)) in row.iter().zip(lanes).enumerate() {
+            cost += load.cost(lane);
+            is_overloaded |= load.over_capacity > 0.0;
+            let (sketch, index) = (&mut sketch[index / LANES], index % LANES);
+            sketch.over_safety.0[index] = (load.over_safety - load.margin) as f32;
+            sketch.over_capacity.0[index] = (load.over_capacity - load.margin) as f32;
+            sketch.price.0[index] = load.price as f32;
+        }
+        self.costs[machine as usize] = cost;
+        self.overloaded.set(machine, is_overloaded);
+    }
+}

@@ -1,0 +1,240 @@
+//! The search model under `reassign` and `lehr rebalance`: processes on machines.
+//!
+//! The rules about services always hold. Capacities may be exceeded at a price, which each machine
+//! has for each resource. It rises while that is overloaded and falls while it is not, ever more
+//! slowly, and in the last part of a search it only rises.
+
+mod assignment;
+mod departures;
+mod exchange;
+mod instance;
+mod layout;
+mod machines;
+mod scope;
+mod services;
+mod sketch;
+mod subset;
+
+pub use instance::{Balance, Instance, Machine, Process, Resource, Service};
+pub use layout::Layout;
+pub use scope::Scope;
+
+use assignment::Assignment;
+use departures::Departures;
+use exchange::Exchange;
+use lehr::{Model, Step};
+use machines::{Machines, Repricing};
+use services::Services;
+use sketch::Mover;
+use subset::Subset;
+
+/// The weight of the latest tolerance in the estimate of the temperature.
+const HEAT_WEIGHT: f64 = 0.05;
+/// However hot it is, so many processes for each machine are drawn from.
+const LEAST_POOL: usize = 2;
+/// The largest loss that any temperature allows, in what a mean process is worth. A hotter state
+/// is so overloaded that it may never be mended.
+const MOST_LOSS: f64 = 12.0;
+
+lehr::moves!(
+    enum Kind {
+        /// A process goes to another machine.
+        Shift = "shift",
+        /// It changes places with one there.
+        Swap = "swap",
+        /// Either of those, from an overloaded machine.
+        Relieve = "relieve",
+        /// Either of those, back to a process's home.
+        Return = "return",
+        /// One machine's prices follow its overload.
+        Reprice = "reprice",
+    }
+);
+
+#[derive(Clone, Copy)]
+pub struct Params {
+    /// The lowest price of overload by a mean process, in what that is worth.
+    pub least_price: f64,
+    /// The shares by which a price rises and, at first, falls.
+    pub rise: f64,
+    pub fall: f64,
+    /// The progress from which prices only rise.
+    pub patience: f64,
+    /// Shifts and swaps draw the processes that are worth this many times the temperature.
+    pub pool: f64,
+    /// How many partners a swap tries.
+    pub partners: usize,
+}
+
+#[derive(Clone)]
+pub struct Placement<'a> {
+    layout: &'a Layout<'a>,
+    scope: &'a Scope<'a>,
+    params: Params,
+    /// The search ends at this cost.
+    enough: f64,
+    assignment: Assignment,
+    machines: Machines<'a>,
+    services: Services,
+    departures: Departures,
+    /// Each open machine's processes that are not pinned, from the largest down.
+    residents: Vec<Vec<u32>>,
+    /// The processes that could go home.
+    away: Subset,
+    movers: Vec<Mover>,
+    /// One over the number of processes.
+    rank_scale: f32,
+    heat: f64,
+    most_loss: f64,
+    /// How many of the movable processes are drawn from.
+    pool: usize,
+}
+
+pub enum Move {
+    Exchange(Exchange),
+    Reprice(u32, Repricing),
+}
+
+impl<'a> Placement<'a> {
+    pub fn new(scope: &'a Scope<'a>, params: &Params, enough: f64) -> Self {
+        let (layout, machine_of) = (scope.layout, &scope.start);
+        let mut placement = Self {
+            layout,
+            scope,
+            params: *params,
+            enough,
+            assignment: Assignment::new(machine_of.clone()),
+            machines: Machines::new(scope, machine_of, params.least_price),
+            services: Services::new(layout, machine_of),
+            departures: Departures::new(layout, machine_of),
+            residents: vec![Vec::new(); scope.is_open.len()],
+            away: Subset::new(machine_of.len()),
+            movers: Vec::with_capacity(machine_of.len() + 1),
+            rank_scale: (machine_of.len() as f32).recip(),
+            heat: 0.0,
+            most_loss: MOST_LOSS * layout.worths.iter().sum::<f64>() / layout.worths.len() as f64,
+            pool: scope.movable.len(),
+        };
+        for ((process, &machine), facts) in (0..).zip(machine_of).zip(&layout.processes) {
+            let paid = layout.move_cost(process, machine) as f32;
+            placement.movers.push(Mover {
+                home: facts.home,
+                paid,
+                move_cost: facts.move_cost as f32,
+            });
+            if scope.is_open[machine as usize] && !facts.is_pinned {
+                placement.residents[machine as usize].push(process);
+                placement.away.set(process, placement.may_return(process, machine));
+            }
+        }
+        placement.movers.push(Mover::NOBODY);
+        placement
+    }
+
+    /// Each process's machine, in the instance's order.
+    pub fn answer(&self) -> Vec<u32> {
+        let mut answer = vec![0; self.layout.processes.len()];
+        for (facts, &machine) in self.layout.processes.iter().zip(&self.assignment.machine_of) {
+            answer[facts.origin as usize] = machine;
+        }
+        answer
+    }
+
+    #[inline]
+    fn may_return(&self, process: u32, machine: u32) -> bool {
+        let home = self.layout.processes[process as usize].home;
+        home != machine && self.scope.is_open[home as usize]
+    }
+
+    /// Processes that are small beside the temperature would move at random, and only use up
+    /// the room that larger ones need.
+    fn resize_pool(&mut self, tolerance: f64) {
+        if tolerance.is_finite() {
+            self.heat += HEAT_WEIGHT * (tolerance - self.heat);
+        }
+        let (movable, least_worth) = (&self.scope.movable, self.params.pool * self.heat);
+        let worthy =
+            movable.partition_point(|&process| self.layout.worths[process as usize] >= least_worth);
+        self.pool = worthy.max(LEAST_POOL * self.scope.open.len()).min(movable.len());
+    }
+
+    #[inline(never)]
+    fn reprice(&mut self, step: &mut Step) -> Option<(Move, f64)> {
+        if self.params.pool > 0.0 {
+            self.resize_pool(step.tolerance);
+        }
+        let Params { least_price, rise, fall, patience, .. } = self.params;
+        let (machines, fall) = if step.progress < patience {
+            (&self.scope.open[..], fall * (1.0 - step.progress).powi(2))
+        } else {
+            (self.machines.overloaded.members(), 0.0)
+        };
+        let machine = step.rng.pick(machines)?;
+        let factors = Repricing { overloaded: 1.0 + rise, sound: 1.0 - fall, least: least_price };
+        step.force();
+        Some((Move::Reprice(machine, factors), self.machines.change_by_repricing(machine, factors)))
+    }
+}
+
+impl Model for Placement<'_> {
+    type Cost = f64;
+    type Move = Move;
+
+    const MOVES: &'static [&'static str] = Kind::NAMES;
+
+    fn cost(&self) -> f64 {
+        let (layout, machine_of) = (self.layout, &self.assignment.machine_of);
+        let loads = Machines::new(self.scope, machine_of, 0.0).cost_at_prices_of(&self.machines);
+        let moves: f64 = (0..)
+            .zip(machine_of)
+            .map(|(process, &machine)| layout.move_cost(process, machine))
+            .sum();
+        loads
+            + moves
+            + layout.instance.service_weight as f64
+                * f64::from(Departures::new(layout, machine_of).most())
+    }
+
+    #[inline(always)]
+    fn propose(&mut self, step: &mut Step) -> Option<(Move, f64)> {
+        step.tolerance = step.tolerance.min(self.most_loss);
+        let (kind, rng) = (Kind::of(step), &mut step.rng);
+        let (process, to, swaps) = match kind {
+            Kind::Shift | Kind::Swap => {
+                let process = rng.pick(&self.scope.movable[..self.pool])?;
+                (process, self.scope.target(process, rng), kind == Kind::Swap)
+            }
+            Kind::Relieve => {
+                let machine = rng.pick(self.machines.overloaded.members())?;
+                let process = rng.pick(&self.residents[machine as usize])?;
+                (process, self.scope.target(process, rng), rng.chance(0.5))
+            }
+            Kind::Return => {
+                let process = rng.pick(self.away.members())?;
+                (process, self.movers[process as usize].home, rng.chance(0.5))
+            }
+            Kind::Reprice => return self.reprice(step),
+        };
+        self.exchange(process, to, swaps, step)
+    }
+
+    fn apply(&mut self, change: Move) {
+        match change {
+            Move::Exchange(exchange) => self.carry_out(&exchange),
+            Move::Reprice(machine, factors) => self.machines.reprice(machine, factors),
+        }
+    }
+
+    fn true_cost(&self, cost: f64) -> Option<f64> {
+        Some(if self.machines.overloaded.members().is_empty() { cost } else { f64::INFINITY })
+    }
+
+    fn is_optimal(&self, cost: f64) -> bool {
+        // True costs are whole numbers, but for the rounding of the penalties that came and went.
+        cost < self.enough + 0.5
+    }
+
+    fn save_into(&self, best: &mut Self) {
+        self.assignment.save_into(&mut best.assignment);
+    }
+}

@@ -1,0 +1,99 @@
+//! Move processes between machines: Google's ROADEF/EURO Challenge 2012.
+
+mod answer;
+mod bound;
+mod case;
+mod generate;
+mod plot;
+mod tooling;
+
+use super::placement::{self, Instance, Layout, Placement, Scope};
+use lehr::problem::{Anytime, Reader, Result, Settings, Summary, Writer};
+use lehr::{Goal, Model, Schedule, Search};
+use std::time::Duration;
+
+/// The most that laying a case out or scoring an answer takes, for each process and resource.
+/// Neither reads the clock.
+const NANOS_PER_NEED: u64 = 20;
+
+pub struct MachineReassignment;
+
+/// The parameters, which `configs/reassign.toml` explains.
+pub struct Params {
+    schedule: Schedule,
+    placement: placement::Params,
+}
+
+impl Anytime for MachineReassignment {
+    type Case = Instance;
+    type Params = Params;
+    type Answer = Vec<u32>;
+
+    const GOAL: Goal = Goal::Minimise;
+    const TIME_MS: u64 = 3800;
+
+    fn read(input: &mut Reader) -> Result<Instance> {
+        case::read(input)
+    }
+
+    fn params(settings: &Settings) -> Result<Params> {
+        // Overload would stay unless its price rose.
+        settings.number("moves.reprice", 1e-3..=1e9)?;
+        Ok(Params {
+            schedule: settings.schedule(Placement::MOVES)?,
+            placement: placement::Params {
+                least_price: settings.number("price.least", 1e-3..=1e4)?,
+                rise: settings.number("price.rise", 1e-3..=10.0)?,
+                fall: settings.number("price.fall", 0.0..=0.9)?,
+                patience: settings.number("price.patience", 0.0..=1.0)?,
+                pool: settings.number("pool", 0.0..=1e3)?,
+                partners: settings.number("partners", 1..=1000)?,
+            },
+        })
+    }
+
+    fn solve(
+        case: &Instance,
+        params: &Params,
+        start: Option<Vec<u32>>,
+        search: &mut Search,
+    ) -> (Vec<u32>, Summary) {
+        let pass = Duration::from_nanos(
+            NANOS_PER_NEED * (case.needs.len() + 4 * case.processes.len()) as u64,
+        );
+        search.budget().reserve(pass);
+        let priced = |answer: Vec<u32>| (answer::cost(case, &answer), answer);
+        let present = priced(case.homes());
+        let (present_cost, bound) = (present.0, bound::bound(case));
+        let mut best = start.map(priced).filter(|start| start.0 < present_cost).unwrap_or(present);
+        if best.0 > bound && search.budget().has_time_for(pass) && !search.budget().exhausted() {
+            best = best.clone().min(priced(anneal(case, params, &best.1, bound, search)));
+        }
+        (best.1, answer::summary(best.0, present_cost, bound))
+    }
+
+    fn write(_: &Instance, answer: &Vec<u32>, output: &mut Writer) -> Result<()> {
+        output.line(answer.iter().copied())
+    }
+
+    fn read_answer(case: &Instance, answer: &mut Reader) -> Result<Vec<u32>> {
+        answer::read(case, answer)
+    }
+}
+
+fn anneal(
+    case: &Instance,
+    params: &Params,
+    start: &[u32],
+    bound: i128,
+    search: &mut Search,
+) -> Vec<u32> {
+    let layout = Layout::new(case);
+    let capacities: Vec<i64> =
+        case.machines.iter().flat_map(|machine| machine.capacity.iter().copied()).collect();
+    let is_open = vec![true; case.machines.len()];
+    let scope = Scope::new(&layout, &capacities, &is_open, start);
+    let model = Placement::new(&scope, &params.placement, bound as f64);
+    let text = |state: &Placement| MachineReassignment::answer_text(case, &state.answer());
+    search.anneal_watched(model, &params.schedule, text).best.answer()
+}
