@@ -254,7 +254,7 @@ impl<'a> Planner<'a, '_> {
                 })
             });
         }
-        search.budget().spend(fleet.vms.len() as u64 / 16);
+        search.budget().spend(1 + fleet.vms.len() as u64 / 16);
         // Even a part of the mending is worth having.
         let goals = packed.as_ref().or(Some(&draft.host_of)
             .filter(|_| self.best.faults.count > 0 || target.open_hosts().all(is_within)));
