@@ -265,8 +265,9 @@ fn reassign() {
     for seed in 0..8 {
         let options =
             "--size 4 --shape draining --set machines=3 --set resources=2 --set transient=0";
-        desk.lehr(&format!("generate --problem reassign {options} --seed {seed} --output case"))
-            .ok();
+        // Across neighbourhoods, dependencies may ask for two shifts at once, and no move is that.
+        let options = format!("{options} --set neighbourhoods=1 --seed {seed}");
+        desk.lehr(&format!("generate --problem reassign {options} --output case")).ok();
         let cost = |machines: Vec<usize>| {
             desk.write("answer", words(machines));
             let checked = desk.lehr("check --problem reassign case answer --json");
