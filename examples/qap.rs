@@ -5,7 +5,7 @@
 mod common;
 
 use lehr::problem::{Reader, Result};
-use lehr::{Model, Step};
+use lehr::{Budget, Model, Step};
 
 /// Whole numbers, held as floats because those multiply fastest on every processor.
 type Matrix = Vec<Vec<f64>>;
@@ -61,15 +61,25 @@ impl Model for Assignment {
     }
 }
 
-fn read(input: &mut Reader) -> Result<Assignment> {
+fn read(input: &mut Reader, budget: &mut Budget) -> Result<Assignment> {
     let n = input.int("the size", 1..=1000)?;
     let mut matrix = || -> Result<Matrix> {
         (0..n).map(|_| (0..n).map(|_| input.float("an entry", -1e9..=1e9)).collect()).collect()
     };
     let (a, b) = (matrix()?, matrix()?);
     input.finish()?;
-    let rent = |i: usize, j: usize| (0..n).map(|k| a[i][k] * b[j][k] + a[k][i] * b[k][j]).sum();
-    let rents = (0..n).map(|i| (0..n).map(|j| rent(i, j)).collect()).collect();
+    let into: Matrix = (0..n).map(|k| b.iter().map(|row| row[k]).collect()).collect();
+    let row = |i: usize| {
+        let mut rents = vec![0.0; n];
+        for (k, from_k) in b.iter().enumerate() {
+            for (j, rent) in rents.iter_mut().enumerate() {
+                *rent += a[i][k] * into[k][j] + a[k][i] * from_k[j];
+            }
+        }
+        rents
+    };
+    // This is cubic. If it uses up the time, no move will ask for the rows that are missing.
+    let rents = (0..n).take_while(|_| !budget.out_of_time()).map(row).collect();
     Ok(Assignment { a, b, places: (0..n).collect(), rents })
 }
 
@@ -81,10 +91,17 @@ fn main() -> std::process::ExitCode {
 fn deltas_are_right_without_symmetry() {
     let mut rng = lehr::Rng::new(1);
     let text = (0..2 * 49).fold("7".to_owned(), |text, _| format!("{text} {}", rng.below(20)));
-    let model = read(&mut Reader::new("the case", text.as_bytes())).unwrap();
-    let mut search =
-        lehr::Search::new(lehr::Budget::iterations(5000), 1).with_verified_deltas(true);
+    let mut search = lehr::Search::new(Budget::iterations(5000), 1).with_verified_deltas(true);
+    let model = read(&mut Reader::new("the case", text.as_bytes()), search.budget()).unwrap();
     let outcome = search.anneal(model.clone(), &lehr::Schedule::between(500.0, 10.0));
     assert!(search.mismatch().is_none());
     assert!(outcome.best.cost() == outcome.cost && outcome.cost < model.cost());
+}
+
+#[test]
+fn with_no_time_the_start_is_the_answer() {
+    let mut search = lehr::Search::new(Budget::time(std::time::Duration::ZERO), 1);
+    let mut input = Reader::new("the case", &b"2  0 1 2 0  0 3 4 0"[..]);
+    let model = read(&mut input, search.budget()).unwrap();
+    assert_eq!(search.anneal(model, &lehr::Schedule::default()).cost, 11.0);
 }

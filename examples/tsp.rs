@@ -1,12 +1,15 @@
-//! The travelling salesman, on TSPLIB files with `EUC_2D` distances.
+//! The travelling salesman, on TSPLIB files with `EUC_2D`, `CEIL_2D` or `ATT` distances.
 //!
 //!     cargo run --release --example tsp -- --input pr1002.tsp --time-ms 3800
 
 mod common;
+mod plane;
+mod tsplib;
 
-use lehr::problem::{Reader, Result};
-use lehr::{Model, Step};
+use lehr::{Budget, Model, Step};
+use plane::{Map, Point};
 use std::sync::Arc;
+use tsplib::Metric;
 
 /// New edges only go to one of so many near cities.
 const NEIGHBOURS: usize = 6;
@@ -16,7 +19,8 @@ type Exchange = [usize; 4];
 
 #[derive(Clone)]
 struct Tour {
-    points: Arc<[(f64, f64)]>,
+    metric: Metric,
+    points: Arc<[Point]>,
     neighbours: Arc<[[usize; NEIGHBOURS]]>,
     order: Vec<usize>,
     position: Vec<usize>,
@@ -83,40 +87,20 @@ impl Model for Tour {
 }
 
 impl Tour {
-    /// Starts by always going to the nearest city that is left.
-    fn new(points: Vec<(f64, f64)>) -> Self {
-        let mut order: Vec<usize> = (0..points.len()).collect();
-        let square = |a: usize, b: usize| {
-            ((points[a].0 - points[b].0).powi(2) + (points[a].1 - points[b].1).powi(2)).to_bits()
-        };
-        // The nearest city in each quadrant comes first, so that clusters stay linked.
-        let nearest = |&city: &usize| {
-            let others = || order.iter().filter(|&&other| other != city);
-            let mut ranked: Vec<_> = others().map(|&other| (square(city, other), other)).collect();
-            let side =
-                |other: usize| (points[other].0 < points[city].0, points[other].1 < points[city].1);
-            for quadrant in [(false, false), (false, true), (true, false), (true, true)] {
-                let first = ranked.iter_mut().filter(|entry| side(entry.1) == quadrant).min();
-                first.into_iter().for_each(|entry| entry.0 = 0);
-            }
-            let count = NEIGHBOURS.min(ranked.len());
-            ranked.select_nth_unstable(count - 1);
-            std::array::from_fn(|rank| ranked[rank % count].1)
-        };
-        let neighbours = order.iter().map(nearest).collect();
-        let mut position = order.clone();
-        for i in 1..order.len() {
-            let nearest = (i..order.len()).min_by_key(|&j| square(order[i - 1], order[j]));
-            order.swap(i, nearest.unwrap_or(i));
-            position[order[i]] = i;
+    fn new(metric: Metric, points: Vec<Point>, budget: &mut Budget) -> Self {
+        let map = Map::new(&points, budget);
+        let neighbours = map.neighbours(budget).into();
+        let order = map.nearest_first(budget);
+        let mut position = vec![0; order.len()];
+        for (index, &city) in order.iter().enumerate() {
+            position[city] = index;
         }
-        Self { points: points.into(), neighbours, order, position }
+        Self { metric, points: points.into(), neighbours, order, position }
     }
 
     #[inline]
     fn distance(&self, a: usize, b: usize) -> i64 {
-        let (a, b) = (self.points[a], self.points[b]);
-        (((a.0 - b.0).powi(2) + (a.1 - b.1).powi(2)).sqrt() + 0.5) as i64
+        self.metric.distance(plane::square(self.points[a], self.points[b]))
     }
 
     fn beside(&self, position: usize, forward: bool) -> usize {
@@ -135,34 +119,20 @@ impl Tour {
     }
 }
 
-fn read(input: &mut Reader) -> Result<Tour> {
-    let mut is_euclidean = false;
-    loop {
-        match input.word("NODE_COORD_SECTION")? {
-            word if word == "NODE_COORD_SECTION" => break,
-            word => is_euclidean |= word.ends_with("EUC_2D"),
-        }
-    }
-    let mut points = Vec::new();
-    while !matches!(input.peek()?, b"" | b"EOF") {
-        input.int("a city's number", points.len() + 1..=points.len() + 1)?;
-        points.push((input.float("x", -1e9..=1e9)?, input.float("y", -1e9..=1e9)?));
-    }
-    if !is_euclidean || points.len() < 3 {
-        return Err(input.malformed("expected at least three cities with EUC_2D distances"));
-    }
-    Ok(Tour::new(points))
-}
-
 fn main() -> std::process::ExitCode {
-    common::run(read, |tour| &tour.order)
+    common::run(
+        |input, budget| {
+            tsplib::read(input).map(|(metric, points)| Tour::new(metric, points, budget))
+        },
+        |tour| &tour.order,
+    )
 }
 
 #[test]
 fn deltas_are_right_and_a_grid_is_solved() {
-    let grid = (0..36).map(|i| (f64::from(i * 5 % 6 * 10), f64::from(i / 6 * 10))).collect();
-    let mut search =
-        lehr::Search::new(lehr::Budget::iterations(300_000), 1).with_verified_deltas(true);
-    assert_eq!(search.anneal(Tour::new(grid), &lehr::Schedule::between(20.0, 1.0)).cost, 360);
+    let grid = (0..36).map(|i| [f64::from(i * 5 % 6 * 10), f64::from(i / 6 * 10)]).collect();
+    let mut search = lehr::Search::new(Budget::iterations(300_000), 1).with_verified_deltas(true);
+    let tour = Tour::new(Metric::Rounded, grid, search.budget());
+    assert_eq!(search.anneal(tour, &lehr::Schedule::between(20.0, 1.0)).cost, 360);
     assert!(search.mismatch().is_none());
 }

@@ -20,14 +20,17 @@ pub struct Args {
 }
 
 /// Reads a model, anneals it, and prints the `order` of its best state, numbered from 1.
-pub fn run<M: Model>(read: fn(&mut Reader) -> Result<M>, order: fn(&M) -> &[usize]) -> ExitCode {
+pub fn run<M: Model>(
+    read: fn(&mut Reader, &mut Budget) -> Result<M>,
+    order: fn(&M) -> &[usize],
+) -> ExitCode {
     let args = Args::parse();
     let solve = || -> std::result::Result<f64, Box<dyn std::error::Error>> {
         let mut budget = Budget::time(Duration::from_millis(args.time_ms));
         budget.reserve(Duration::from_millis(5));
         let file =
             std::fs::File::open(&args.input).map_err(|error| format!("{}: {error}", args.input))?;
-        let model = read(&mut Reader::new(&args.input, file))?;
+        let model = read(&mut Reader::new(&args.input, file), &mut budget)?;
         let mut schedule = Schedule::default();
         if let Some(&[start, end]) = args.temperatures.as_deref() {
             (schedule.start_temperature, schedule.end_temperature) = (Some(start), Some(end));
