@@ -194,7 +194,16 @@ mod avx2 {
     }
 }
 
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(feature = "tools", target_arch = "aarch64"))]
+mod neon {
+    use super::Offer;
+
+    #[target_feature(enable = "neon")]
+    pub fn first_partner(offer: &Offer, partners: &[u32]) -> Option<usize> {
+        super::portable::first_partner(offer, partners)
+    }
+}
+
 #[test]
 fn the_vector_kernel_agrees_with_its_twin() {
     let (rng, mut found) = (&mut lehr::Rng::new(1), [0; 2]);

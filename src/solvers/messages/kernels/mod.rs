@@ -2,6 +2,8 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(all(feature = "tools", target_arch = "aarch64"))]
+mod neon;
 mod portable;
 
 use crate::solvers::simd::dispatch;

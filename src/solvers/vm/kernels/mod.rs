@@ -1,7 +1,9 @@
-//! Fit tests and deltas over runs of free amounts: AVX2 where the processor has it.
+//! Fit tests and deltas over runs of free amounts: AVX2 or NEON where the processor has it.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(all(feature = "tools", target_arch = "aarch64"))]
+mod neon;
 mod portable;
 
 use super::case::{Size, Vm};
