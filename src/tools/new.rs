@@ -67,7 +67,9 @@ pub(super) fn run(args: &Args) -> Result<()> {
                 "--path: {} is not a checkout of lehr",
                 path.display()
             );
-            ("path", fs::canonicalize(path)?.display().to_string())
+            // Cargo cannot use the `\\?\` form that a canonical path has on Windows.
+            let path = if cfg!(windows) { std::path::absolute(path) } else { path.canonicalize() };
+            ("path", path?.display().to_string())
         }
         (_, Some(url)) => ("git", url.clone()),
         _ => vendor(&draft.join(VENDORED)).map(|()| ("path", VENDORED.to_owned()))?,

@@ -13,3 +13,4 @@ mod solve;
 mod stored;
 mod support;
 mod tune;
+mod windows;

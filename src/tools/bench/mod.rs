@@ -11,7 +11,6 @@ pub(super) mod ranking;
 mod record;
 mod runner;
 mod scoring;
-mod shell;
 mod subject;
 mod table;
 mod workspace;

@@ -6,11 +6,11 @@ use super::record::{CaseResult, Verdict};
 use super::scoring::{self, CaseFiles};
 use super::subject::Subject;
 use super::workspace::Workspace;
-use super::{lock_step, printout, shell};
+use super::{lock_step, printout};
 use crate::problem::Summary;
 use crate::tools::shared::clock::Limit;
 use crate::tools::shared::config::{self, Values};
-use crate::tools::shared::{files, interrupt};
+use crate::tools::shared::{files, interrupt, shell};
 use anyhow::{Context, Result};
 use indicatif::ProgressBar;
 use rayon::prelude::*;
@@ -57,7 +57,9 @@ impl<'a> Runner<'a> {
         let has_tools = subject.checker().is_none()
             || subject.own_solver().is_some() && subject.args.command.is_some();
         let apart = if args.jobs > 1 && has_tools { args.jobs } else { 0 };
-        let workspaces = (0..apart).map(|_| Workspace::new()).collect::<Result<_, _>>();
+        let commands: String =
+            [&subject.args.command, &subject.args.scorer].into_iter().flatten().cloned().collect();
+        let workspaces = (0..apart).map(|_| Workspace::new(&commands)).collect::<Result<_, _>>();
         Ok(Self {
             subject,
             limit,

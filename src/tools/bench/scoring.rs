@@ -16,7 +16,7 @@ use std::time::Duration;
 /// A scorer may have to be compiled first.
 const SCORER_TIMEOUT: Duration = Duration::from_secs(300);
 /// The shell's exit codes for a command that it cannot run or find.
-const NOT_RUN: [i32; 2] = [126, 127];
+const NOT_RUN: &[i32] = if cfg!(windows) { &[9009] } else { &[126, 127] };
 
 /// The files of one run on one case.
 pub(super) struct CaseFiles {

@@ -1,7 +1,7 @@
 //! A working folder for one job, in which relative paths still lead where they did.
 //!
 //! Contest tools write files such as `vis.html` into the current folder. Here each job has its own
-//! copy of that folder's small files, and links to all else.
+//! copy of that folder's small files, and links to all else. What cannot be linked is copied too.
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};
@@ -16,7 +16,8 @@ pub(super) struct Workspace {
 }
 
 impl Workspace {
-    pub fn new() -> io::Result<Self> {
+    /// `commands` are the lines that will run in it.
+    pub fn new(commands: &str) -> io::Result<Self> {
         let (root, current) =
             (tempfile::Builder::new().prefix("lehr-").tempdir()?, std::env::current_dir()?);
         let (mut real, mut mirror) = (PathBuf::new(), root.path().to_owned());
@@ -24,8 +25,15 @@ impl Workspace {
             // The folders above are mirrored too, for paths that start with `..`.
             if let std::path::Component::Normal(name) = part {
                 for entry in fs::read_dir(&real).into_iter().flatten().flatten() {
-                    if entry.file_name() != name && entry.path() != root.path() {
-                        let _ = link(&entry.path(), &mirror.join(entry.file_name()));
+                    let (from, to) = (entry.path(), mirror.join(entry.file_name()));
+                    if entry.file_name() == name || from == root.path() {
+                        continue;
+                    }
+                    let is_named = |separator| {
+                        commands.contains(&format!("..{separator}{}", entry.file_name().display()))
+                    };
+                    if link(&from, &to).is_err() && ['/', '\\'].into_iter().any(is_named) {
+                        copy_tree(&from, &to, root.path())?;
                     }
                 }
                 mirror.push(name);
@@ -44,11 +52,24 @@ impl Workspace {
                 .map(|facts| facts.len());
             copied += size.unwrap_or(0);
             if size.is_none() || copied > MOST_COPIED_BYTES || fs::copy(&from, &to).is_err() {
-                link(&from, &to)?;
+                link(&from, &to).or_else(|_| copy_tree(&from, &to, root.path()))?;
             }
         }
         Ok(Self { _root: root, folder: mirror })
     }
+}
+
+/// Files are still linked where they can be. The workspace's own `root` is left out.
+fn copy_tree(from: &Path, to: &Path, root: &Path) -> io::Result<()> {
+    if !from.is_dir() {
+        return link(from, to).or_else(|_| fs::copy(from, to).map(drop));
+    }
+    fs::create_dir(to)?;
+    for entry in fs::read_dir(from)?.flatten().filter(|entry| entry.path() != root) {
+        // What cannot be read here could not be read there either.
+        let _ = copy_tree(&entry.path(), &to.join(entry.file_name()), root);
+    }
+    Ok(())
 }
 
 /// A program may look for files beside itself, so it stays where it is.
@@ -67,11 +88,12 @@ fn link(from: &Path, to: &Path) -> io::Result<()> {
     std::os::unix::fs::symlink(from, to)
 }
 
+/// Symbolic links need a privilege. Junctions and hard links need none, but reach no network drive.
 #[cfg(windows)]
 fn link(from: &Path, to: &Path) -> io::Result<()> {
-    if from.is_dir() {
-        std::os::windows::fs::symlink_dir(from, to)
-    } else {
-        fs::hard_link(from, to).or_else(|_| fs::copy(from, to).map(drop))
+    if !from.is_dir() {
+        return fs::hard_link(from, to);
     }
+    // A junction starts as an empty folder.
+    junction::create(from, to).inspect_err(|_| _ = fs::remove_dir(to))
 }

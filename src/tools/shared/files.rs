@@ -73,16 +73,31 @@ struct Pipe {
 
 impl Read for Pipe {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        #[cfg(unix)]
-        let has_arrived = || rustix::io::ioctl_fionread(&self.file).is_ok_and(|count| count > 0);
-        #[cfg(not(unix))]
-        let has_arrived = || false;
-        if self.is_waiting.load(Ordering::SeqCst) || has_arrived() {
+        if self.is_waiting.load(Ordering::SeqCst) || has_arrived(&self.file) {
             self.file.read(buffer)
         } else {
             Ok(0)
         }
     }
+}
+
+/// Whether a read would return data at once.
+#[cfg(unix)]
+fn has_arrived(pipe: &File) -> bool {
+    rustix::io::ioctl_fionread(pipe).is_ok_and(|count| count > 0)
+}
+
+#[cfg(windows)]
+fn has_arrived(pipe: &File) -> bool {
+    use std::os::windows::io::AsRawHandle;
+    use std::ptr::null_mut;
+    use windows_sys::Win32::System::Pipes::PeekNamedPipe;
+    let mut count = 0;
+    // SAFETY: the handle is open, and all that is written is `count`, which a failure leaves at 0.
+    unsafe {
+        PeekNamedPipe(pipe.as_raw_handle(), null_mut(), 0, null_mut(), &mut count, null_mut())
+    };
+    count > 0
 }
 
 /// A text file in any of the accepted encodings.
@@ -127,6 +142,10 @@ impl Destination {
     }
 
     fn file(path: &Path) -> Result<Self> {
+        // Windows tells nothing about a device such as NUL, but spells it as one.
+        if cfg!(windows) && std::path::absolute(path)?.to_string_lossy().starts_with(r"\\.\") {
+            return Ok(Self::Stream(Box::new(File::options().write(true).open(path)?)));
+        }
         if let Ok(existing) = fs::metadata(path) {
             let file = File::options().append(true).open(path)?;
             if !existing.is_file()
@@ -135,7 +154,9 @@ impl Destination {
             {
                 return Ok(Self::Stream(Box::new(file)));
             }
-        } else if path.file_name().is_none() || path.to_string_lossy().ends_with('/') {
+        } else if path.file_name().is_none()
+            || path.to_string_lossy().ends_with(std::path::is_separator)
+        {
             bail!("it is not the name of a file");
         }
         // A symbolic link stays, and its target is replaced.

@@ -7,6 +7,7 @@ pub mod files;
 pub mod interrupt;
 pub mod progress;
 pub mod report;
+pub mod shell;
 pub mod sources;
 pub mod stored;
 pub mod text;

@@ -10,7 +10,7 @@ enum Quoting {
 }
 
 /// Puts its words in place of each `{name}` that `value_of` knows. Other braces are the shell's.
-pub(super) fn filled_in(template: &str, value_of: impl Fn(&str) -> Option<Vec<String>>) -> String {
+pub fn filled_in(template: &str, value_of: impl Fn(&str) -> Option<Vec<String>>) -> String {
     // Each `$(` starts afresh, even inside double quotes.
     let (mut line, mut rest, mut nesting) = (String::new(), template, vec![Quoting::None]);
     while let Some(next) = rest.chars().next() {
@@ -19,11 +19,7 @@ pub(super) fn filled_in(template: &str, value_of: impl Fn(&str) -> Option<Vec<St
         if let Some((name, words)) =
             name.filter(|_| !line.ends_with('$')).and_then(|name| Some((name, value_of(name)?)))
         {
-            line += &words
-                .iter()
-                .map(|word| quoted(word, nesting[depth]))
-                .collect::<Vec<_>>()
-                .join(" ");
+            line += &all_quoted(&words, nesting[depth]);
             rest = &rest[name.len() + 2..];
             continue;
         }
@@ -45,14 +41,23 @@ pub(super) fn filled_in(template: &str, value_of: impl Fn(&str) -> Option<Vec<St
     line
 }
 
+/// A line that the shell splits into these words.
+pub fn joined(words: &[String]) -> String {
+    all_quoted(words, Quoting::None)
+}
+
+fn all_quoted(words: &[String], around: Quoting) -> String {
+    words.iter().map(|word| quoted(word, around)).collect::<Vec<_>>().join(" ")
+}
+
 fn quoted(word: &str, around: Quoting) -> String {
-    if !word.is_empty()
-        && word.chars().all(|c| c.is_ascii_alphanumeric() || "_-+.,/:=@".contains(c))
-    {
+    // A batch file's arguments also end at a comma or an equals sign.
+    let marks = if cfg!(windows) { "_-+./:" } else { "_-+./:,=@" };
+    if !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || marks.contains(c)) {
         return word.to_owned();
     }
     if cfg!(windows) {
-        let word = word.replace('"', "\"\"").replace('%', "\"^%\"");
+        let word = inside_cmd_quotes(word);
         return if around == Quoting::Double { word } else { format!("\"{word}\"") };
     }
     let inside_single = word.replace('\'', r"'\''");
@@ -63,19 +68,53 @@ fn quoted(word: &str, around: Quoting) -> String {
     }
 }
 
+/// The word as it must stand between double quotes, for cmd and then for a program's own parser.
+fn inside_cmd_quotes(word: &str) -> String {
+    let mut text = String::new();
+    // Backslashes before a quote count in pairs.
+    let double_backslashes = |text: &mut String| {
+        *text += &"\\".repeat(text.len() - text.trim_end_matches('\\').len());
+    };
+    for character in word.chars() {
+        if matches!(character, '"' | '%') {
+            double_backslashes(&mut text);
+        }
+        match character {
+            '"' => text += "\"\"",
+            // Only outside of quotes does a caret keep cmd from looking for a variable.
+            '%' => text += "\"^%\"",
+            _ => text.push(character),
+        }
+    }
+    double_backslashes(&mut text);
+    text
+}
+
 #[cfg(unix)]
-pub(super) fn command(line: &str) -> Command {
+pub fn command(line: &str) -> Command {
     let mut command = Command::new("sh");
     command.args(["-c", line]);
     command
 }
 
 #[cfg(windows)]
-pub(super) fn command(line: &str) -> Command {
+pub fn command(line: &str) -> Command {
+    use std::os::windows::process::CommandExt;
+    // To cmd, the slash in `./solver` would start a switch.
+    let (program, rest) =
+        line.split_at(line.find([' ', '"', '<', '>', '|', '&']).unwrap_or(line.len()));
+    let is_path =
+        program.split_once('/').is_some_and(|(first, _)| std::path::Path::new(first).is_dir());
+    let program = if is_path { program.replace('/', "\\") } else { program.to_owned() };
     let mut command = Command::new("cmd");
-    // With /S, cmd takes off the outer quotes and leaves the rest alone.
-    std::os::windows::process::CommandExt::raw_arg(&mut command, format!("/S /C \"{line}\""));
+    // With /S, cmd takes off the outer quotes and leaves the rest alone. /D skips the user's AutoRun.
+    command.raw_arg(format!("/D /S /C \"{program}{rest}\""));
     command
+}
+
+#[test]
+fn cmd_quoting_follows_the_c_runtime() {
+    assert_eq!(inside_cmd_quotes(r#"a\b \"c" 5% d\"#), r#"a\b \\""c"" 5"^%" d\\"#);
 }
 
 #[cfg(all(test, unix))]

@@ -7,7 +7,7 @@ use crate::problem::Settings;
 use crate::tools::shared::clock::{Limit, ProcessClock};
 use crate::tools::shared::files::Destination;
 use crate::tools::shared::stored::Stored;
-use crate::tools::shared::{Entry, config};
+use crate::tools::shared::{Entry, config, shell};
 use anyhow::{Result, ensure};
 use std::time::Duration;
 
@@ -131,7 +131,7 @@ impl Plan {
             std::fs::write(file.path(), log.to_json()?)?;
             words.push(format!("--replay={}", file.keep()?.1.display()));
         }
-        let command = shlex::try_join(words.iter().map(String::as_str))?;
+        let command = shell::joined(&words);
         let piped = args.input.is_none() && !args.demo;
         Ok(if piped { format!("{command} < THE_SAME_INPUT") } else { command })
     }

@@ -7,10 +7,10 @@ use crate::tools::shared::clock::Limit;
 use crate::tools::shared::config::Values;
 use crate::tools::shared::files::{self, Destination};
 use crate::tools::shared::stored::Stored;
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 use serde::{Deserialize, Serialize};
-use std::fs::{File, TryLockError};
-use std::io::Write;
+use std::fs::File;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 /// All that makes trials comparable with each other.
@@ -139,7 +139,8 @@ impl Journal {
             );
         }
         if std::fs::read(&path)? != whole.as_bytes() {
-            // Windows replaces no file that is open.
+            // Windows replaces no file that is open, so there it needs no lock to be safe.
+            #[cfg(windows)]
             drop(file);
             Destination::open(Some(&path))?.put(whole)?;
             file = lock(&path)?;
@@ -195,10 +196,27 @@ impl Contents {
 }
 
 fn lock(path: &Path) -> Result<File> {
-    let file = File::options().append(true).create(true).open(path);
-    let file = file.with_context(|| format!("cannot write {}", path.display()))?;
+    let file = open_alone(path).with_context(|| format!("cannot write {}", path.display()))?;
+    file.with_context(|| format!("{} is in use by another tune", path.display()))
+}
+
+/// `None` if another process has the file to itself.
+#[cfg(unix)]
+fn open_alone(path: &Path) -> io::Result<Option<File>> {
+    let file = File::options().append(true).create(true).open(path)?;
     // A file system with no locks is no reason to stop.
-    let is_taken = matches!(file.try_lock(), Err(TryLockError::WouldBlock));
-    ensure!(!is_taken, "{} is in use by another tune", path.display());
-    Ok(file)
+    let is_taken = matches!(file.try_lock(), Err(std::fs::TryLockError::WouldBlock));
+    Ok((!is_taken).then_some(file))
+}
+
+/// A lock would shut readers out too, so the file is shared with readers alone.
+#[cfg(windows)]
+fn open_alone(path: &Path) -> io::Result<Option<File>> {
+    use std::os::windows::fs::OpenOptionsExt;
+    use windows_sys::Win32::Foundation::ERROR_SHARING_VIOLATION;
+    use windows_sys::Win32::Storage::FileSystem::FILE_SHARE_READ;
+    match File::options().append(true).create(true).share_mode(FILE_SHARE_READ).open(path) {
+        Err(error) if error.raw_os_error() == Some(ERROR_SHARING_VIOLATION as i32) => Ok(None),
+        opened => opened.map(Some),
+    }
 }

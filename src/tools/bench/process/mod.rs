@@ -1,5 +1,15 @@
 //! One child process, timed, measured and killed if it hangs.
 
+#[cfg(unix)]
+mod unix;
+#[cfg(windows)]
+mod windows;
+
+#[cfg(unix)]
+use unix::{Family, is_from_outside};
+#[cfg(windows)]
+use windows::{Family, is_from_outside};
+
 use crate::tools::shared::interrupt;
 use anyhow::Result;
 use std::path::Path;
@@ -39,15 +49,10 @@ pub(super) struct Finished {
 impl Finished {
     /// Whether it was ended by the timeout or by someone's signal, and not by a fault of its own.
     pub fn was_killed(&self) -> bool {
-        #[cfg(unix)]
-        if let Ending::Exited(status) = self.ending {
-            use signal_hook::consts::{SIGHUP, SIGINT, SIGKILL, SIGTERM};
-            // A shell passes on its command's signal as an exit code above 128.
-            let signal = std::os::unix::process::ExitStatusExt::signal(&status)
-                .or(status.code().map(|code| code - 128));
-            return matches!(signal, Some(SIGHUP | SIGINT | SIGKILL | SIGTERM));
+        match self.ending {
+            Ending::Exited(status) => is_from_outside(status),
+            ending => ending == Ending::TimedOut,
         }
-        self.ending == Ending::TimedOut
     }
 }
 
@@ -57,33 +62,25 @@ pub(super) fn run(
     limits: &Limits,
     attend: impl FnOnce(&mut Child),
 ) -> Result<Finished> {
-    #[cfg(unix)]
-    std::os::unix::process::CommandExt::process_group(&mut command, 0);
-    // Linux starts a child's peak at its parent's, so ours is reset to what we hold now.
-    let _ = std::fs::write("/proc/self/clear_refs", "5");
-    let start = Instant::now();
-    let mut child = command.spawn()?;
-    let inherited = peak_of(std::process::id());
-    let (id, (running, watch)) = (child.id(), mpsc::channel::<()>());
-    let guard = move || {
-        let (mut peak, mut cause) = (None, None);
+    let (mut child, mut family, start) = Family::start(&mut command)?;
+    let (running, watch) = mpsc::channel::<()>();
+    let guard = |family: &mut Family, watch: mpsc::Receiver<()>| {
+        let mut cause = None;
         loop {
-            let family = family(id);
-            peak = peak.max(family.iter().filter_map(|&member| peak_of(member)).max());
+            family.observe();
             cause = cause.or(limits.is_flooded().then_some(Ending::Flooded));
             cause = cause.or((start.elapsed() > limits.time).then_some(Ending::TimedOut));
             if cause.is_some() || interrupt::has_arrived() {
-                kill(&family);
+                family.kill();
             }
             if watch.recv_timeout(POLL) != Err(RecvTimeoutError::Timeout) {
-                // What it left running has lost its parent by now, so the last list must do.
-                kill(&family);
-                return (peak, cause);
+                family.kill();
+                return cause;
             }
         }
     };
-    let (ended, time, (polled, cause)) = std::thread::scope(|scope| {
-        let watchdog = scope.spawn(guard);
+    let (ended, time, cause) = std::thread::scope(|scope| {
+        let watchdog = scope.spawn(|| guard(&mut family, watch));
         attend(&mut child);
         let (ended, time) = (child.wait4(), start.elapsed());
         drop(running);
@@ -91,41 +88,8 @@ pub(super) fn run(
     });
     interrupt::check()?;
     let ended = ended?;
-    let reported = ended.rusage.maxrss;
-    let is_own = inherited.is_none_or(|inherited| reported > inherited);
     let ending = cause
         .or(limits.is_flooded().then_some(Ending::Flooded))
         .unwrap_or(Ending::Exited(ended.status));
-    Ok(Finished { ending, time, peak_bytes: polled.filter(|_| !is_own).unwrap_or(reported) })
-}
-
-fn peak_of(id: u32) -> Option<u64> {
-    let status = std::fs::read_to_string(format!("/proc/{id}/status")).ok()?;
-    let kib = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.trim_end_matches("kB");
-    Some(1024 * kib.trim().parse::<u64>().ok()?)
-}
-
-/// A process and, on Linux, its descendants.
-fn family(id: u32) -> Vec<u32> {
-    let threads = std::fs::read_dir(format!("/proc/{id}/task")).into_iter().flatten().flatten();
-    let lists: String = threads
-        .filter_map(|thread| std::fs::read_to_string(thread.path().join("children")).ok())
-        .collect();
-    let children = lists.split_whitespace().filter_map(|child| child.parse().ok());
-    std::iter::once(id).chain(children.flat_map(family)).collect()
-}
-
-/// Ends the process group of each that leads one. Tools such as `timeout` start their own.
-#[cfg(unix)]
-fn kill(family: &[u32]) {
-    use rustix::process::{Pid, Signal, kill_process_group};
-    for leader in family.iter().filter_map(|&id| Pid::from_raw(id as i32)) {
-        // It fails if there is no such group, or no longer.
-        let _ = kill_process_group(leader, Signal::KILL);
-    }
-}
-
-#[cfg(not(unix))]
-fn kill(family: &[u32]) {
-    let _ = Command::new("taskkill").args(["/F", "/T", "/PID", &family[0].to_string()]).output();
+    Ok(Finished { ending, time, peak_bytes: family.peak_bytes(ended.rusage.maxrss) })
 }
