@@ -8,6 +8,7 @@ mod choose;
 mod demand;
 mod draft;
 mod evict;
+mod exhaustive;
 mod order;
 mod packer;
 mod prune;
@@ -25,8 +26,9 @@ use lehr::{Budget, Search};
 use order::{Order, Urgency};
 use std::cell::{LazyCell, OnceCell};
 
-/// The most of the budget for mending, of the rest for the level, and of what is left of a phase
-/// for one attempt.
+/// The most of what is left of the budget for a search of all plans, for mending, for the level,
+/// and within such a phase for one attempt.
+const EXHAUSTIVE_SHARE: f64 = 0.5;
 const MENDING_SHARE: f64 = 0.5;
 const LOWERING_SHARE: f64 = 0.7;
 const ATTEMPT_SHARE: f64 = 0.3;
@@ -58,7 +60,24 @@ pub fn plan<'a>(
     let start = Cluster::new(fleet);
     let pass = search.budget().elapsed().saturating_sub(before);
     search.budget().reserve(pass.saturating_mul(LONGEST_STRETCH));
-    let instance = OnceCell::new();
+    let proven = search.with_share(EXHAUSTIVE_SHARE, |search| {
+        exhaustive::best_plan(&start, goal, most_steps, search.budget())
+    });
+    match proven {
+        Some(plan) => {
+            Outcome { start, bound: (plan.faults.count == 0).then_some(plan.level), plan }
+        }
+        None => by_attempts(start, goal, most_steps, search),
+    }
+}
+
+fn by_attempts<'a>(
+    start: Cluster<'a>,
+    goal: Goal,
+    most_steps: usize,
+    search: &mut Search,
+) -> Outcome<'a> {
+    let (fleet, instance) = (start.fleet, OnceCell::new());
     let layout = || Layout::new(instance.get_or_init(|| packer::instance(fleet)));
     let layout: LazyCell<Layout, &dyn Fn() -> _> = LazyCell::new(&layout);
     let best = Plan::new(Vec::new(), start.clone(), goal);

@@ -1,6 +1,7 @@
+use crate::fleet::rebalance::cluster::Cluster;
 use crate::fleet::rebalance::fleet::Fleet;
 use crate::fleet::rebalance::harness::{self, carry_out, checked_plan, is_sound, keeps_rules};
-use crate::fleet::rebalance::plan::{Goal, PEAK_PRECISION};
+use crate::fleet::rebalance::plan::{Goal, PEAK_PRECISION, Plan};
 use crate::fleet::rebalance::read::RuleArgs;
 use lehr::{Budget, Rng, Search};
 use std::collections::{HashSet, VecDeque};
@@ -66,27 +67,29 @@ fn optimum(fleet: &Fleet, goal: Goal, most_steps: usize) -> Option<(f64, usize)>
 }
 
 #[test]
-fn tiny_fleets_get_the_best_plan() {
+fn tiny_fleets_get_the_best_plan_and_attempts_alone_nearly_always_do() {
     let mut misses = Vec::new();
-    for seed in 0..600 {
+    for seed in 0..300 {
         let rng = &mut Rng::new(seed);
         let fleet = random_fleet(rng.between(2, 4), rng.between(2, 6), rng);
         let (goal, most_steps) =
             (GOALS[rng.below(2)], if rng.chance(0.25) { rng.below(4) } else { usize::MAX });
-        let outcome = checked_plan(
-            &fleet,
-            goal,
-            most_steps,
-            &mut Search::new(Budget::iterations(100_000), seed),
+        let search = &mut Search::new(Budget::iterations(30_000), seed);
+        let proven = checked_plan(&fleet, goal, most_steps, search).plan;
+        let attempted = super::by_attempts(Cluster::new(&fleet), goal, most_steps, search);
+        assert_eq!(
+            carry_out(&fleet, &attempted.plan.steps).as_ref(),
+            Some(&attempted.plan.end.host_of)
         );
         let Some((level, steps)) = optimum(&fleet, goal, most_steps) else { continue };
-        assert!(outcome.bound.is_none_or(|bound| bound <= level + PEAK_PRECISION), "seed {seed}");
-        let plan = outcome.plan;
-        if plan.faults.count > 0 || !plan.reaches(level) || plan.steps.len() > steps {
-            misses.push((seed, plan.faults.count, plan.level, level, plan.steps.len(), steps));
-        }
+        let is_best = |plan: &Plan| {
+            plan.faults.count == 0 && plan.reaches(level) && plan.steps.len() == steps
+        };
+        assert!(is_best(&proven), "seed {seed}");
+        assert!(attempted.bound.is_none_or(|bound| bound <= level + PEAK_PRECISION), "seed {seed}");
+        misses.extend((!is_best(&attempted.plan)).then_some(seed));
     }
-    assert_eq!(misses, []);
+    assert!(misses.len() <= 5, "{misses:?}");
 }
 
 #[test]

@@ -15,7 +15,7 @@ use anyhow::Result;
 use std::path::Path;
 use std::process::{Child, Command, ExitStatus};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 use wait4::Wait4;
 
 const POLL: Duration = Duration::from_millis(5);

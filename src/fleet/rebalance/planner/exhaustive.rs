@@ -1,0 +1,75 @@
+//! The best plan for a tiny fleet, by a breadth-first search over all placements.
+//!
+//! With so few hosts, the best plan often needs a detour that no draft suggests.
+
+use crate::fleet::rebalance::cluster::Cluster;
+use crate::fleet::rebalance::plan::{Goal, Plan, Step};
+use lehr::Budget;
+
+/// The most placements times the steps from each. That many take some tens of milliseconds.
+const MOST_WORK: usize = 5_000_000;
+const PLACEMENTS_PER_READING: usize = 256;
+
+/// A placement, whose `code` has each VM's host as a digit.
+struct Visit {
+    code: usize,
+    depth: usize,
+    /// The visit before, and the step from there.
+    origin: Option<(usize, Step)>,
+}
+
+/// `None` if the fleet is too large for this, or the time runs out.
+pub fn best_plan<'a>(
+    start: &Cluster<'a>,
+    goal: Goal,
+    most_steps: usize,
+    budget: &mut Budget,
+) -> Option<Plan<'a>> {
+    let (fleet, hosts, vms) = (start.fleet, start.fleet.hosts.len(), start.fleet.vms.len());
+    let placements = hosts
+        .checked_pow(vms as u32)
+        .filter(|count| count.saturating_mul(hosts * vms) <= MOST_WORK)?;
+    let worth = |vm: u32| hosts.pow(vm);
+    let code = fleet.vm_numbers().map(|vm| start.host_of[vm as usize] as usize * worth(vm)).sum();
+    let (mut visits, mut is_seen) =
+        (vec![Visit { code, depth: 0, origin: None }], vec![false; placements]);
+    is_seen[code] = true;
+    let mut here = Plan::new(Vec::new(), start.clone(), goal);
+    let mut best = Plan::new(Vec::new(), start.clone(), goal);
+    let mut index = 0;
+    while let Some(&Visit { code, depth, .. }) = visits.get(index) {
+        if index % PLACEMENTS_PER_READING == 0 && budget.exhausted() {
+            return None;
+        }
+        for vm in fleet.vm_numbers() {
+            here.end.shift(vm, (code / worth(vm) % hosts) as u32);
+        }
+        here = Plan::new(steps_to(index, &visits), here.end, goal);
+        if here.beats(&best) {
+            best = Plan::new(here.steps.clone(), here.end.clone(), goal);
+        }
+        for vm in fleet.vm_numbers().filter(|&vm| depth < most_steps && !fleet.vm(vm).is_pinned) {
+            let from = here.end.host_of[vm as usize];
+            for to in fleet.host_numbers() {
+                let code = code - from as usize * worth(vm) + to as usize * worth(vm);
+                if !is_seen[code] && here.end.can_take(vm, to) {
+                    is_seen[code] = true;
+                    visits.push(Visit {
+                        code,
+                        depth: depth + 1,
+                        origin: Some((index, Step { vm, from, to })),
+                    });
+                }
+            }
+        }
+        index += 1;
+    }
+    Some(best)
+}
+
+fn steps_to(index: usize, visits: &[Visit]) -> Vec<Step> {
+    let origins = std::iter::successors(visits[index].origin, |origin| visits[origin.0].origin);
+    let mut steps: Vec<Step> = origins.map(|origin| origin.1).collect();
+    steps.reverse();
+    steps
+}
