@@ -1,4 +1,6 @@
-use crate::support::{Desk, LEHR, sample};
+use crate::support::Desk;
+#[cfg(unix)]
+use crate::support::{LEHR, sample};
 
 #[test]
 fn runs_are_saved_compared_and_drawn() {

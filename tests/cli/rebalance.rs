@@ -117,13 +117,13 @@ fn bad_input_is_refused_and_nothing_is_lost() {
 #[test]
 fn names_stay_text_and_the_report_has_every_host() {
     let desk = Desk::new();
-    let (hosts, vms) = ("host,<i>\n<b>,4\n@b,4\n", "vm,host,<i>\n=1+1,<b>,1\nv,@b,1\nw,@b,1\n");
+    let (hosts, vms) = ("host,<i>\n<s>,4\n@b,4\n", "vm,host,<i>\n=1+1,<s>,1\nv,@b,1\nw,@b,1\n");
     let ran = rebalance(&desk, hosts, vms, "--goal consolidate --report page.html").ok();
-    assert_eq!(ran.out, "step,vm,from,to\n1,'=1+1,<b>,'@b\n");
+    assert_eq!(ran.out, "step,vm,from,to\n1,'=1+1,<s>,'@b\n");
     let page = desk.read("page.html");
-    assert!(!page.contains("<b>") && !page.contains("<i>"));
-    assert!(page.contains("<td>&lt;b&gt;</td><td>1 → 0</td><td>25.0% → 0.0%</td><td>emptied</td>"));
+    assert!(!page.contains("<s>") && !page.contains("<i>"));
+    assert!(page.contains("<td>&lt;s&gt;</td><td>1 → 0</td><td>25.0% → 0.0%</td><td>emptied</td>"));
     assert!(page.contains("<td>@b</td><td>2 → 3</td><td>50.0% → 75.0%</td>"));
     let plan = rebalance(&desk, hosts, vms, "--goal consolidate --json").json();
-    assert_eq!(plan["steps"], json!([{"step": 1, "vm": "=1+1", "from": "<b>", "to": "@b"}]));
+    assert_eq!(plan["steps"], json!([{"step": 1, "vm": "=1+1", "from": "<s>", "to": "@b"}]));
 }

@@ -283,15 +283,15 @@ fn a_report_stands_alone() {
         ("buffer", "Slots held"),
     ] {
         desk.generate(problem);
-        desk.write("<b>&case", desk.read("case"));
+        let (name, escaped) =
+            if cfg!(windows) { ("&case", "&amp;case") } else { ("<b>&case", "&lt;b&gt;&amp;case") };
+        desk.write(name, desk.read("case"));
         desk.lehr(&format!(
-            "--problem {problem} --input '<b>&case' --iterations 3000 --report page.html"
+            "--problem {problem} --input '{name}' --iterations 3000 --report page.html"
         ))
         .ok();
         let page = desk.read("page.html");
-        assert!(
-            page.contains(title) && page.contains("&lt;b&gt;&amp;case") && !page.contains("http")
-        );
+        assert!(page.contains(title) && page.contains(escaped) && !page.contains("http"));
         assert_eq!(page.contains("Temperature"), problem != "buffer", "{problem}");
     }
 }
@@ -315,7 +315,7 @@ fn snapshots_are_valid_answers_that_only_improve() {
             .iter()
             .map(|name| desk.result(problem, &std::fs::read_to_string(name).unwrap()))
             .collect();
-        let sign = if problem == "vm" { -1.0 } else { 1.0 };
+        let sign = if matches!(problem, "vm" | "reassign") { -1.0 } else { 1.0 };
         assert!(
             results.len() >= 2 && results.windows(2).all(|pair| sign * pair[0] <= sign * pair[1]),
             "{results:?}"

@@ -46,6 +46,7 @@ fn after_a_kill_it_goes_on_as_if_nothing_had_happened() {
         .spawn()
         .unwrap();
     while desk.read("cut").lines().count() < 4 {
+        assert!(child.try_wait().unwrap().is_none());
         std::thread::yield_now();
     }
     desk.lehr(&format!("{TUNE} --trials 13 --journal cut")).fails(2, "in use");

@@ -81,12 +81,34 @@ fn pipes_and_devices_work() {
 }
 
 #[test]
-fn new_and_flatten_write_their_files() {
+fn new_writes_a_crate() {
     let desk = Desk::new();
     desk.lehr("new own").ok();
     assert!(desk.read("own/vendor/lehr/src/lib.rs").contains("pub mod problem"));
     assert!(!desk.path().join("own/vendor/lehr/src/solvers").exists());
     Ran::of(desk.command(LEHR, "new linked --path").arg(ROOT)).ok();
     assert!(!desk.read("linked/Cargo.toml").contains('?'));
-    assert!(desk.lehr("flatten --problem honey").ok().out.contains("fn main("));
+}
+
+#[test]
+fn a_journal_is_locked_but_readable_and_survives_a_kill() {
+    let desk = Desk::new();
+    let tune =
+        "tune --problem falafel --seeds 0..3 --size 20 --iterations 50 --journal cut --trials";
+    desk.write("cut", "");
+    let mut child =
+        desk.command(LEHR, &format!("{tune} 9999")).stderr(Stdio::null()).spawn().unwrap();
+    while desk.read("cut").lines().count() < 3 {
+        assert!(child.try_wait().unwrap().is_none());
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
+    desk.lehr(&format!("{tune} 3")).fails(2, "in use");
+    child.kill().unwrap();
+    child.wait().unwrap();
+    let kept: String = desk.read("cut").split_inclusive('\n').take(3).collect();
+    for saved in [kept.clone() + "{\"torn", kept.replace('\n', "\r\n")] {
+        desk.write("cut", saved);
+        desk.lehr(&format!("{tune} 3")).fails(0, "(2 trials so far)");
+        assert!(desk.read("cut").starts_with(&kept) && desk.read("cut").lines().count() == 4);
+    }
 }

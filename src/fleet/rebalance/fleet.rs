@@ -5,6 +5,8 @@ use crate::fleet::units::{self, Amount};
 pub struct Resource {
     pub name: String,
     pub unit: Amount,
+    /// Each host's limit before it was cut down to whole units, for messages.
+    pub rooms: Vec<Amount>,
 }
 
 impl Resource {

@@ -226,16 +226,18 @@ fn read_sizes(
                 "note: in {name}, VMs are rounded up and hosts down, by less than {step}"
             ));
         }
+        let rooms: Vec<Amount> =
+            capacities.iter().map(|&capacity| usable.apply(resource, capacity)).collect();
         for (host, capacity) in (0..).zip(capacities) {
             fleet.capacities.of_mut(host)[resource] =
                 (capacity / unit) as f64 + (capacity % unit) as f64 / unit as f64;
-            fleet.limits.of_mut(host)[resource] = (usable.apply(resource, capacity) / unit) as i64;
+            fleet.limits.of_mut(host)[resource] = (rooms[host as usize] / unit) as i64;
         }
         for (vm, need) in (0..).zip(needs) {
             fleet.needs.of_mut(vm)[resource] = units::units_up(need, unit) as i64;
         }
         described.push(describe(&name, overcommit.get(resource), usable.get(resource)));
-        fleet.resources.push(Resource { name, unit });
+        fleet.resources.push(Resource { name, unit, rooms });
     }
     Ok(described)
 }

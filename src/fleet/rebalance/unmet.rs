@@ -4,6 +4,7 @@ use super::cluster::Cluster;
 use super::fleet::{self, Rows};
 use super::plan::Plan;
 use crate::fleet::run::counted;
+use crate::fleet::units::{self, Amount};
 use serde::Serialize;
 use std::collections::BTreeMap;
 
@@ -53,9 +54,9 @@ fn general_reason(plan: &Plan, most_steps: usize) -> String {
     for (index, resource) in fleet.resources.iter().enumerate() {
         let needed: i64 = fleet.vm_numbers().map(|vm| fleet.needs.of(vm)[index]).sum();
         let usable = fleet.host_numbers().filter(|&host| !fleet.host(host).is_drained);
-        let offered: i64 = usable.map(|host| fleet.limits.of(host)[index]).sum();
-        if needed > offered {
-            let (needed, offered) = (resource.text(needed), resource.text(offered));
+        let offered: Amount = usable.map(|host| resource.rooms[host as usize]).sum();
+        if Amount::from(needed) * resource.unit > offered {
+            let (needed, offered) = (resource.text(needed), units::text(offered));
             return format!(
                 "the VMs need {needed} {}, and the usable hosts have room for {offered}",
                 resource.name
@@ -119,12 +120,12 @@ impl<'a> Judge<'a, '_> {
             fleet.resources.iter().zip(self.end.loads.of(host)).zip(fleet.limits.of(host));
         let over: Vec<String> = amounts
             .filter(|((_, load), limit)| load > limit)
-            .map(|((resource, &load), &limit)| {
+            .map(|((resource, &load), _)| {
                 format!(
                     "{} {} with room for {}",
                     resource.name,
                     resource.text(load),
-                    resource.text(limit)
+                    units::text(resource.rooms[host as usize])
                 )
             })
             .collect();

@@ -44,7 +44,9 @@ type Columns = [Vec<Option<Moment>>; 2];
 impl Table {
     /// The starts and the ends. Where digits must go, a start moves earlier and an end later.
     pub fn times(&self, columns: [usize; 2], order: Option<DateOrder>) -> Result<Columns> {
-        if self.is_numeric(columns[0]) {
+        let is_filled =
+            |&column: &usize| (0..self.rows()).any(|row| !self.cell(row, column).is_empty());
+        if columns.into_iter().find(is_filled).is_some_and(|column| self.is_numeric(column)) {
             let numbers = self.numbers(&columns);
             let read = |row, side: usize| {
                 let ends = numbers.decimal(row, columns[side])?.scaled(DECIMALS);

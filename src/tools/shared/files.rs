@@ -171,8 +171,11 @@ impl Destination {
             Self::Stream(mut stream) => Ok(stream.flush()?),
             Self::File { path, draft } => {
                 let draft = draft.map_or_else(|| draft_for(&path), Ok);
-                let placed = draft.and_then(|draft| Ok(draft.persist(&path)?));
-                placed.map(drop).with_context(|| format!("cannot write {}", path.display()))
+                // Unlike `persist`, std's rename can replace a file that Windows has open for reading.
+                let placed = draft.and_then(|mut draft| {
+                    fs::rename(draft.path(), &path).map(|()| draft.disable_cleanup(true))
+                });
+                placed.with_context(|| format!("cannot write {}", path.display()))
             }
         }
     }

@@ -76,13 +76,13 @@ fn inside_cmd_quotes(word: &str) -> String {
         *text += &"\\".repeat(text.len() - text.trim_end_matches('\\').len());
     };
     for character in word.chars() {
-        if matches!(character, '"' | '%') {
-            double_backslashes(&mut text);
-        }
         match character {
-            '"' => text += "\"\"",
-            // Only outside of quotes does a caret keep cmd from looking for a variable.
-            '%' => text += "\"^%\"",
+            '"' => {
+                double_backslashes(&mut text);
+                text += "\"\"";
+            }
+            // An empty slice of a variable keeps cmd from taking what follows for a name.
+            '%' => text += "%%cd:~,%",
             _ => text.push(character),
         }
     }
@@ -114,7 +114,7 @@ pub fn command(line: &str) -> Command {
 
 #[test]
 fn cmd_quoting_follows_the_c_runtime() {
-    assert_eq!(inside_cmd_quotes(r#"a\b \"c" 5% d\"#), r#"a\b \\""c"" 5"^%" d\\"#);
+    assert_eq!(inside_cmd_quotes(r#"a\b \"c" 5% d\"#), r#"a\b \\""c"" 5%%cd:~,% d\\"#);
 }
 
 #[cfg(all(test, unix))]

@@ -10,7 +10,7 @@ use crate::tools::shared::stored::Stored;
 use anyhow::{Context, Result, bail};
 use serde::{Deserialize, Serialize};
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 /// All that makes trials comparable with each other.
@@ -138,7 +138,13 @@ impl Journal {
                 "{name} is the journal of a study with another {part}; give the same one, or a new --journal"
             );
         }
-        if std::fs::read(&path)? != whole.as_bytes() {
+        let (now, whole) = (std::fs::read(&path)?, whole.as_bytes());
+        let kept = now.len().min(whole.len());
+        if now[..kept] == whole[..kept] {
+            // Only the end differs, so the file need not be replaced under its lock and its readers.
+            let mended = file.set_len(kept as u64).and_then(|()| append(&mut file, &whole[kept..]));
+            mended.with_context(|| format!("cannot write {name}"))?;
+        } else {
             // Windows replaces no file that is open, so there it needs no lock to be safe.
             #[cfg(windows)]
             drop(file);
@@ -151,7 +157,7 @@ impl Journal {
     /// Returns only when the trial is on the disk.
     pub fn add(&mut self, trial: Trial) -> Result<()> {
         let line = serde_json::to_string(&trial)? + "\n";
-        let written = self.file.write_all(line.as_bytes()).and_then(|()| self.file.sync_data());
+        let written = append(&mut self.file, line.as_bytes());
         written.with_context(|| format!("cannot write {}", self.path.display()))?;
         self.trials.push(trial);
         Ok(())
@@ -195,6 +201,12 @@ impl Contents {
     }
 }
 
+fn append(file: &mut File, bytes: &[u8]) -> io::Result<()> {
+    file.seek(SeekFrom::End(0))?;
+    file.write_all(bytes)?;
+    file.sync_data()
+}
+
 fn lock(path: &Path) -> Result<File> {
     let file = open_alone(path).with_context(|| format!("cannot write {}", path.display()))?;
     file.with_context(|| format!("{} is in use by another tune", path.display()))
@@ -203,7 +215,7 @@ fn lock(path: &Path) -> Result<File> {
 /// `None` if another process has the file to itself.
 #[cfg(unix)]
 fn open_alone(path: &Path) -> io::Result<Option<File>> {
-    let file = File::options().append(true).create(true).open(path)?;
+    let file = File::options().write(true).create(true).truncate(false).open(path)?;
     // A file system with no locks is no reason to stop.
     let is_taken = matches!(file.try_lock(), Err(std::fs::TryLockError::WouldBlock));
     Ok((!is_taken).then_some(file))
@@ -215,7 +227,13 @@ fn open_alone(path: &Path) -> io::Result<Option<File>> {
     use std::os::windows::fs::OpenOptionsExt;
     use windows_sys::Win32::Foundation::ERROR_SHARING_VIOLATION;
     use windows_sys::Win32::Storage::FileSystem::FILE_SHARE_READ;
-    match File::options().append(true).create(true).share_mode(FILE_SHARE_READ).open(path) {
+    match File::options()
+        .write(true)
+        .create(true)
+        .truncate(false)
+        .share_mode(FILE_SHARE_READ)
+        .open(path)
+    {
         Err(error) if error.raw_os_error() == Some(ERROR_SHARING_VIOLATION as i32) => Ok(None),
         opened => opened.map(Some),
     }

@@ -98,7 +98,12 @@ impl Bundler<'_> {
             embedded: is_own.then_some(&self.own.sources),
             label: if is_own { String::new() } else { format!("{}/", package.name) },
             edition: target.edition,
-            features: package.features.clone(),
+            // The built-in problems leave behind what `tools` gates, as the library does.
+            features: if package.name == "lehr" {
+                BTreeSet::new()
+            } else {
+                package.features.clone()
+            },
             is_lehr: false,
             environment: vec![
                 ("CARGO_MANIFEST_DIR", folder.display().to_string()),
