@@ -174,6 +174,11 @@ proptest! {
     }
 
     #[test]
+    fn a_mutated_project_file_never_panics(edits in edits()) {
+        lehr::tools::harness::outside(&mutated(include_bytes!("../../tests/fixtures/v1/outside/lehr.toml"), &edits));
+    }
+
+    #[test]
     fn a_mutated_stored_file_never_panics(text in prop::sample::select(&STORED[..]), edits in edits()) {
         harness(1).stored(b"", &mutated(text.as_bytes(), &edits));
     }

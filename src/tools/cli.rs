@@ -16,7 +16,7 @@ use std::process::ExitCode;
 /// An anytime optimizer. With no command, it solves one case within the time limit.
 #[derive(Parser)]
 #[command(name = "lehr", version, after_help = EXIT_CODES)]
-struct Cli {
+pub(super) struct Cli {
     #[arg(long, global = true, value_name = "NAME", display_order = 0)]
     problem: Option<String>,
     #[command(flatten)]

@@ -1,6 +1,6 @@
 //! One way in to each reader, for the fuzzer and the mutation tests. An error is a fine outcome.
 
-use super::bench::BenchRun;
+use super::bench::{BenchRun, printout};
 use super::generate::{self, ShapeArgs};
 use super::shared::config::{self, ConfigArgs, Values};
 use super::shared::entry::Shape;
@@ -9,6 +9,7 @@ use super::shared::{Entry, text};
 use super::solve::replay::ReplayLog;
 use super::tune::journal::Contents;
 use super::tune::space::Space;
+use super::{cli, project_file};
 use crate::problem::judge::Job;
 use crate::problem::{Result, Settings, Summary};
 use crate::{Budget, Goal, Search};
@@ -108,4 +109,16 @@ impl Harness {
             let _ = self.solve_with(&settings, case, &mut search);
         }
     }
+}
+
+/// Reads `bytes` as a `lehr.toml`, and as what a scorer printed.
+pub fn outside(bytes: &[u8]) {
+    let parser = <cli::Cli as clap::CommandFactory>::command();
+    for command in project_file::COMMANDS {
+        let words = vec!["lehr".into(), command.into()];
+        let _ = project_file::with_flags_from(|| Ok(text::read_all(bytes)?), &parser, words);
+    }
+    let pattern = regex_lite::Regex::new(printout::USUAL_SCORE).expect("a valid pattern");
+    let score = printout::scan_stream(bytes, Some(&pattern), &mut Values::new()).expect("a slice");
+    assert!(score.and_then(|score| score.value()).is_none_or(f64::is_finite));
 }

@@ -11,15 +11,27 @@ use std::path::Path;
 use toml_edit::Item;
 
 const FILE: &str = "lehr.toml";
-const COMMANDS: [&str; 2] = ["bench", "tune"];
+pub(super) const COMMANDS: [&str; 2] = ["bench", "tune"];
 
 /// The command line, with the file's flags where it has none of its own for the same thing.
-pub(super) fn with_its_flags(parser: &Command, mut words: Vec<OsString>) -> Result<Vec<OsString>> {
+pub(super) fn with_its_flags(parser: &Command, words: Vec<OsString>) -> Result<Vec<OsString>> {
+    if !Path::new(FILE).exists() {
+        return Ok(words);
+    }
+    with_flags_from(|| files::read_text(Path::new(FILE)), parser, words)
+}
+
+/// The text is only read for a command that takes flags from it.
+pub(super) fn with_flags_from(
+    text: impl FnOnce() -> Result<String>,
+    parser: &Command,
+    mut words: Vec<OsString>,
+) -> Result<Vec<OsString>> {
     let given = parser.clone().ignore_errors(true).try_get_matches_from(&words).ok();
     let Some((name, given)) = given.as_ref().and_then(|given| given.subcommand()) else {
         return Ok(words);
     };
-    if !COMMANDS.contains(&name) || !Path::new(FILE).exists() {
+    if !COMMANDS.contains(&name) {
         return Ok(words);
     }
     let mut parser = parser.clone();
@@ -27,7 +39,7 @@ pub(super) fn with_its_flags(parser: &Command, mut words: Vec<OsString>) -> Resu
     let command = parser.find_subcommand(name).context("a command of the parser")?;
     let is_given =
         |flag: &Arg| given.value_source(flag.get_id().as_str()) == Some(ValueSource::CommandLine);
-    let text = files::read_text(Path::new(FILE))?;
+    let text = text()?;
     let toml = Toml::parse(FILE, &text)?;
 
     let own_table = toml.document.get(name).and_then(Item::as_table_like);

@@ -1,10 +1,10 @@
 //! One file of each stored format and version. Never change them: add a folder for a new version.
 
-use crate::support::{Desk, PROBLEMS, ROOT};
+use crate::support::{Desk, LEHR, ROOT, Ran};
 
 fn desk() -> Desk {
     let desk = Desk::new();
-    for folder in ["", "cases/", "configs/"] {
+    for folder in ["", "cases/", "configs/", "outside/", "outside/in/", "outside/runs/0001/"] {
         for file in std::fs::read_dir(format!("{ROOT}/tests/fixtures/v1/{folder}"))
             .unwrap()
             .flatten()
@@ -22,7 +22,7 @@ fn desk() -> Desk {
 #[test]
 fn configs_of_version_1_open() {
     let desk = desk();
-    for problem in &PROBLEMS[..4] {
+    for problem in ["vm", "messages", "falafel", "buffer", "reassign"] {
         desk.generate(problem);
         let solved = desk
             .lehr(&format!(
@@ -51,6 +51,18 @@ fn a_space_and_a_journal_of_version_1_open() {
     assert!(
         ran.err.contains("(4 trials so far)") && desk.read("journal.jsonl").starts_with(&before)
     );
+}
+
+#[test]
+fn a_project_file_of_version_1_opens_with_its_runs_and_its_journal() {
+    let desk = desk();
+    let lehr =
+        |flags: &str| Ran::of(desk.command(LEHR, flags).current_dir(desk.path().join("outside")));
+    let run = lehr("bench --runs runs --set knob=45 --against 1 --json").json();
+    assert_eq!((&run["against"]["wins"], &run["cases"][0]["data"]["N"]), (&3.into(), &"7".into()));
+    let board = lehr("bench --runs runs --scoreboard --json").json();
+    assert_eq!((&board[0]["comment"], &board[0]["mean_relative"]), (&"first".into(), &0.5.into()));
+    lehr("tune --journal journal.jsonl --trials 4").fails(0, "(3 trials so far)");
 }
 
 #[test]

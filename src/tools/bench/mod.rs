@@ -5,7 +5,7 @@ mod compare;
 mod groups;
 mod history;
 mod lock_step;
-mod printout;
+pub(super) mod printout;
 mod process;
 pub(super) mod ranking;
 mod record;

@@ -7,7 +7,8 @@ use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::time::SystemTime;
 
-pub(super) const USUAL_SCORE: &str = r"\bScore\s*=\s*([-+]?[\d.][\d.,_]*(?:[eE][-+]?\d+)?)";
+pub(in crate::tools) const USUAL_SCORE: &str =
+    r"\bScore\s*=\s*([-+]?[\d.][\d.,_]*(?:[eE][-+]?\d+)?)";
 /// Of a longer line, each piece of this length counts as a line.
 const LONGEST_LINE: u64 = 1 << 16;
 /// No table can show more columns than this, nor longer cells.
@@ -15,7 +16,7 @@ const MOST_DATA: usize = 32;
 const LONGEST_DATUM: usize = 80;
 const LAST_WORDS_BYTES: u64 = 4096;
 
-pub(super) struct PrintedScore {
+pub(in crate::tools) struct PrintedScore {
     pub text: String,
     /// Whether its line starts with it, which a comment in an answer would not.
     pub is_bare: bool,
@@ -42,7 +43,16 @@ pub(super) fn scan(
     data: &mut BTreeMap<String, String>,
 ) -> io::Result<Option<PrintedScore>> {
     let file = File::open(path)?;
-    let (time, mut reader) = (file.metadata()?.modified().ok(), BufReader::new(file));
+    let time = file.metadata()?.modified().ok();
+    let score = scan_stream(BufReader::new(file), pattern, data)?;
+    Ok(score.map(|score| PrintedScore { time, ..score }))
+}
+
+pub(in crate::tools) fn scan_stream(
+    mut reader: impl BufRead,
+    pattern: Option<&Regex>,
+    data: &mut BTreeMap<String, String>,
+) -> io::Result<Option<PrintedScore>> {
     let (mut bytes, mut score) = (Vec::new(), None);
     while reader.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut bytes)? > 0 {
         let line = String::from_utf8_lossy(&bytes);
@@ -62,7 +72,7 @@ pub(super) fn scan(
             score = number.map(|number| PrintedScore {
                 text: number.as_str().to_owned(),
                 is_bare,
-                time,
+                time: None,
             });
         }
         bytes.clear();
