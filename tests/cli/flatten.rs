@@ -2,8 +2,11 @@ use crate::support::{ANYTIME, Desk, LEHR, Ran};
 
 /// Compiles `flat.rs` as a judge would. `LEHR_TEST_RUSTC` can name an older compiler.
 pub fn compile(desk: &Desk, flags: &str) -> String {
-    let rustc = std::env::var("LEHR_TEST_RUSTC").unwrap_or("rustc".into());
-    assert_eq!(Ran::of(&mut desk.command(&rustc, &format!("{flags} flat.rs"))).ok().err, "");
+    compile_with(&std::env::var("LEHR_TEST_RUSTC").unwrap_or("rustc".into()), desk, flags)
+}
+
+pub fn compile_with(rustc: &str, desk: &Desk, flags: &str) -> String {
+    assert_eq!(Ran::of(&mut desk.command(rustc, &format!("{flags} flat.rs"))).ok().err, "");
     desk.path().join("flat").display().to_string()
 }
 

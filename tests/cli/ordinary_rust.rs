@@ -1,6 +1,6 @@
 //! Flattening the crate in `tests/fixtures/ordinary`, and what flatten must refuse.
 
-use crate::flatten::compile;
+use crate::flatten::compile_with;
 use crate::support::{Desk, ROOT, Ran};
 use std::path::Path;
 
@@ -42,7 +42,9 @@ fn every_form_prints_what_the_crate_does_or_is_refused() {
         flatten(&desk, &format!("--max-bytes {most}")).fails(0, form);
         let flat = desk.read("flat.rs");
         // A debug build, which takes other branches of `cfg` than flatten's check does.
-        assert_eq!(desk.feed(&compile(&desk, "--edition 2024"), "", "case").ok().out, expected);
+        // The crate itself needs a newer Rust than lehr's part of a flat file does.
+        let flat = compile_with("rustc", &desk, "--edition 2024");
+        assert_eq!(desk.feed(&flat, "", "case").ok().out, expected);
         assert!(!flat.contains("never_used") && !flat.contains("NeverUsed"), "{form}");
         most = flat.len() - 1;
     }

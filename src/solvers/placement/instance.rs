@@ -77,7 +77,7 @@ impl Instance {
 
     /// `amounts` of the resources, and then the amount that each balance rule sees. With those, a
     /// rule costs as a resource does: its weight for each unit of use above that of the capacities.
-    pub fn with_balances(&self, amounts: &[i64]) -> impl Iterator<Item = f64> {
+    pub fn with_balances<'a>(&'a self, amounts: &'a [i64]) -> impl Iterator<Item = f64> + 'a {
         let seen = |rule: &Balance| {
             amounts[rule.second] as f64 - rule.target as f64 * amounts[rule.first] as f64
         };
