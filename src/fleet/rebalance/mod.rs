@@ -126,6 +126,11 @@ pub fn run(args: &Args, clock: &ProcessClock) -> Result<()> {
     let outcome =
         run.search(writing, |search| planner::plan(&fleet, args.goal, most_steps, search))?;
 
+    if let Some(time) = outcome.wanted_time {
+        let ms = 1000 * (time.as_secs() + 1);
+        summary
+            .push(format!("note: the time was short for a fleet of this size; try --time-ms {ms}"));
+    }
     let unmet = unmet::list(&outcome.plan, most_steps);
     let (before, after) = (Figures::of(&outcome.start), Figures::of(&outcome.plan.end));
     let steps = named_steps(&outcome.plan);

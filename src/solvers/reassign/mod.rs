@@ -9,12 +9,16 @@ mod tooling;
 
 use super::placement::{self, Instance, Layout, Placement, Scope};
 use lehr::problem::{Anytime, Reader, Result, Settings, Summary, Writer};
-use lehr::{Goal, Model, Schedule, Search};
+use lehr::{Acceptance, Goal, Model, Schedule, Search};
 use std::time::Duration;
 
 /// The most that laying a case out or scoring an answer takes, for each process and resource.
 /// Neither reads the clock.
 const NANOS_PER_NEED: u64 = 20;
+
+/// The share of the budget for a first descent, and its price of overload, which allows none.
+const DESCENT_SHARE: f64 = 0.03;
+const FIRM_PRICE: f64 = 1e4;
 
 pub struct MachineReassignment;
 
@@ -22,6 +26,7 @@ pub struct MachineReassignment;
 pub struct Params {
     schedule: Schedule,
     placement: placement::Params,
+    ample_moves: f64,
 }
 
 impl Anytime for MachineReassignment {
@@ -42,13 +47,14 @@ impl Anytime for MachineReassignment {
         Ok(Params {
             schedule: settings.schedule(Placement::MOVES)?,
             placement: placement::Params {
-                least_price: settings.number("price.least", 1e-3..=1e4)?,
+                least_price: settings.number("price.least", 1e-3..=FIRM_PRICE)?,
                 rise: settings.number("price.rise", 1e-3..=10.0)?,
                 fall: settings.number("price.fall", 0.0..=0.9)?,
                 patience: settings.number("price.patience", 0.0..=1.0)?,
                 pool: settings.number("pool", 0.0..=1e3)?,
                 partners: settings.number("partners", 1..=1000)?,
             },
+            ample_moves: settings.number("price.ample_moves", 0.0..=1e9)?,
         })
     }
 
@@ -93,7 +99,24 @@ fn anneal(
         case.machines.iter().flat_map(|machine| machine.capacity.iter().copied()).collect();
     let is_open = vec![true; case.machines.len()];
     let scope = Scope::new(&layout, &capacities, &is_open, start);
-    let model = Placement::new(&scope, &params.placement, bound as f64);
+    let model = |least_price| {
+        Placement::new(&scope, &placement::Params { least_price, ..params.placement }, bound as f64)
+    };
     let text = |state: &Placement| MachineReassignment::answer_text(case, &state.answer());
-    search.anneal_watched(model, &params.schedule, text).best.answer()
+
+    // The descent tells how many moves there is time for, and its answer stands if overload stays.
+    let mut descent = Schedule::default();
+    (descent.acceptance, descent.weights) =
+        (Acceptance::HillClimbing, params.schedule.weights.clone());
+    let safe =
+        search.with_share(DESCENT_SHARE, |search| search.anneal(model(FIRM_PRICE), &descent));
+    if safe.best.is_optimal(safe.cost) || search.budget().exhausted() {
+        return safe.best.answer();
+    }
+    let tries: u64 = search.stats().iter().map(|kind| kind.tries).sum();
+    let moves_per_machine = tries as f64 / DESCENT_SHARE / case.machines.len() as f64;
+    let haste = (params.ample_moves / moves_per_machine).max(1.0);
+    let least_price = (haste * params.placement.least_price).min(FIRM_PRICE);
+    let annealed = search.anneal_watched(model(least_price), &params.schedule, text);
+    if annealed.cost < safe.cost { annealed } else { safe }.best.answer()
 }

@@ -25,6 +25,7 @@ use draft::{Draft, Target};
 use lehr::{Budget, Search};
 use order::{Order, Urgency};
 use std::cell::{LazyCell, OnceCell};
+use std::time::Duration;
 
 /// The most of what is left of the budget for a search of all plans, for mending, for the level,
 /// and within such a phase for one attempt.
@@ -42,12 +43,16 @@ const SHORTEST_PEAK_STRIDE: f64 = 1e-4;
 const MARGIN: f64 = 0.1;
 /// No stretch between two readings of the clock takes longer, in passes over all VMs.
 const LONGEST_STRETCH: u32 = 8;
+/// With time for fewer passes than this, all of it goes to the level.
+const AMPLE_TIME: u32 = 500;
 
 pub struct Outcome<'a> {
     pub start: Cluster<'a>,
     pub plan: Plan<'a>,
     /// No plan has a lower level. Unknown if a rule stays broken.
     pub bound: Option<f64>,
+    /// The time that a fleet of this size should get, if it had less and may have needed more.
+    pub wanted_time: Option<Duration>,
 }
 
 pub fn plan<'a>(
@@ -64,10 +69,13 @@ pub fn plan<'a>(
         exhaustive::best_plan(&start, goal, most_steps, search.budget())
     });
     match proven {
-        Some(plan) => {
-            Outcome { start, bound: (plan.faults.count == 0).then_some(plan.level), plan }
-        }
-        None => by_attempts(start, goal, most_steps, search),
+        Some(plan) => Outcome {
+            start,
+            bound: (plan.faults.count == 0).then_some(plan.level),
+            plan,
+            wanted_time: None,
+        },
+        None => by_attempts(start, goal, most_steps, pass.saturating_mul(AMPLE_TIME), search),
     }
 }
 
@@ -75,8 +83,10 @@ fn by_attempts<'a>(
     start: Cluster<'a>,
     goal: Goal,
     most_steps: usize,
+    ample_time: Duration,
     search: &mut Search,
 ) -> Outcome<'a> {
+    let is_hurried = !search.budget().has_time_for(ample_time);
     let (fleet, instance) = (start.fleet, OnceCell::new());
     let layout = || Layout::new(instance.get_or_init(|| packer::instance(fleet)));
     let layout: LazyCell<Layout, &dyn Fn() -> _> = LazyCell::new(&layout);
@@ -88,10 +98,18 @@ fn by_attempts<'a>(
     let bounds = Bounds::new(&planner.start, &mended, goal);
     let bound = bounds.level(planner.best.level, most_steps, search.budget());
     let is_sound = planner.best.faults.count == 0;
-    search.with_share(LOWERING_SHARE, |search| planner.lower(&bounds, bound, &mended, search));
+    let share = if is_hurried { 1.0 } else { LOWERING_SHARE };
+    search.with_share(share, |search| planner.lower(&bounds, bound, &mended, search));
     planner.shorten(&bounds, &mended, search);
-    let bound = if planner.best.reaches(bound) { planner.best.level } else { bound };
-    Outcome { start: planner.start, plan: planner.best, bound: is_sound.then_some(bound) }
+    let is_best = planner.best.reaches(bound);
+    let bound = if is_best { planner.best.level } else { bound };
+    let wanted_time = (is_hurried && !(is_sound && is_best)).then_some(ample_time);
+    Outcome {
+        start: planner.start,
+        plan: planner.best,
+        bound: is_sound.then_some(bound),
+        wanted_time,
+    }
 }
 
 struct Planner<'a, 'b> {

@@ -76,7 +76,8 @@ fn tiny_fleets_get_the_best_plan_and_attempts_alone_nearly_always_do() {
             (GOALS[rng.below(2)], if rng.chance(0.25) { rng.below(4) } else { usize::MAX });
         let search = &mut Search::new(Budget::iterations(30_000), seed);
         let proven = checked_plan(&fleet, goal, most_steps, search).plan;
-        let attempted = super::by_attempts(Cluster::new(&fleet), goal, most_steps, search);
+        let attempted =
+            super::by_attempts(Cluster::new(&fleet), goal, most_steps, Duration::ZERO, search);
         assert_eq!(
             carry_out(&fleet, &attempted.plan.steps).as_ref(),
             Some(&attempted.plan.end.host_of)
