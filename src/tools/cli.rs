@@ -73,7 +73,11 @@ fn run(
     let mut parser = Cli::command().mut_arg("problem", |problem| {
         problem.help(format!("The problem: {names}")).hide(entries.len() == 1)
     });
-    parser = parser.subcommands(commands.iter().map(|command| (command.parser)()));
+    // A flag of the same name keeps the global one out of a command's help.
+    let without_problem =
+        |command: clap::Command| command.arg(clap::Arg::new("problem").long("problem").hide(true));
+    parser = parser.mut_subcommand("new", without_problem);
+    parser = parser.subcommands(commands.iter().map(|command| without_problem((command.parser)())));
     let matches = parser
         .clone()
         .get_matches_from(project_file::with_its_flags(&parser, std::env::args_os().collect())?);

@@ -127,3 +127,10 @@ fn names_stay_text_and_the_report_has_every_host() {
     let plan = rebalance(&desk, hosts, vms, "--goal consolidate --json").json();
     assert_eq!(plan["steps"], json!([{"step": 1, "vm": "=1+1", "from": "<s>", "to": "@b"}]));
 }
+
+#[test]
+fn it_takes_no_problem_and_offers_none() {
+    let desk = Desk::new();
+    assert!(!desk.lehr("rebalance --help").ok().out.contains("--problem"));
+    rebalance(&desk, HOSTS, "", "--goal balance --problem vm").fails(2, "takes no --problem");
+}
