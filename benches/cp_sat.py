@@ -3,8 +3,8 @@
     python benches/cp_sat.py hosts.csv vms.csv consolidate --seconds 3.8
 
 It reads plain CSV with whole or decimal sizes. The solver gets the whole time after its model is
-built, starts from the present placement, and need only find where the VMs end up: no safe order, and
-no fewest steps.
+built, starts from the present placement, and need only find where the VMs end up: no safe order,
+and no fewest steps.
 """
 
 import argparse

@@ -271,6 +271,8 @@ impl<'a> Planner<'a, '_> {
         search: &mut Search,
     ) {
         let (fleet, mut rng) = (self.start.fleet, lehr::Rng::new(search.rng().bits()));
+        // Packing and parking are what takes long, so a plan that is made with no budget has neither.
+        let may_park = !search.budget().exhausted();
         let Some(draft) = draft.settle(target, &mut rng, search.budget()) else { return };
         let moved =
             draft.host_of.iter().zip(&self.start.host_of).filter(|(now, home)| now != home).count();
@@ -298,7 +300,7 @@ impl<'a> Planner<'a, '_> {
         let Some(goals) = goals else { return };
         for first in [Urgency::Mending, Urgency::InTheWay] {
             let Order { mut steps, cluster: mut end, has_parked, .. } =
-                Order::new(&self.start, goals, first, &mut rng, search.budget());
+                Order::new(&self.start, goals, first, may_park, &mut rng, search.budget());
             let is_direct = !has_parked && end.host_of == *goals;
             for step in steps.drain(self.most_steps.min(steps.len())..).rev() {
                 end.shift(step.vm, step.from);
@@ -311,7 +313,7 @@ impl<'a> Planner<'a, '_> {
                 self.best = plan;
             }
             // Mending first may use up room that the others needed to pass each other.
-            if is_direct || self.start.all_faults().count == 0 {
+            if is_direct || !may_park || self.start.all_faults().count == 0 {
                 return;
             }
         }

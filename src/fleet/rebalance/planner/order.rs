@@ -51,6 +51,7 @@ impl<'a, 'b> Order<'a, 'b> {
         start: &Cluster<'a>,
         goals: &'b [u32],
         first: Urgency,
+        may_park: bool,
         rng: &mut Rng,
         budget: &'b mut Budget,
     ) -> Self {
@@ -81,10 +82,10 @@ impl<'a, 'b> Order<'a, 'b> {
             order.advance_all(urgency);
         }
         for most in ROOM_MAKERS {
-            while order.break_deadlocks(most, Urgency::InTheWay, rng) {}
+            while may_park && order.break_deadlocks(most, Urgency::InTheWay, rng) {}
         }
         order.advance_all(Urgency::Any);
-        while order.break_deadlocks(ROOM_MAKERS[2], Urgency::Any, rng) {}
+        while may_park && order.break_deadlocks(ROOM_MAKERS[2], Urgency::Any, rng) {}
         order
     }
 
