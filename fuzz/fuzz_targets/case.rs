@@ -2,6 +2,7 @@
 #![no_main]
 
 #[path = "../../src/solvers/mod.rs"]
+#[allow(unused)]
 mod solvers;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {

@@ -2,6 +2,7 @@
 #![no_main]
 
 #[path = "../../src/solvers/mod.rs"]
+#[allow(unused)]
 mod solvers;
 
 /// A small case for each problem with a config, in the order of the table of problems.
