@@ -43,8 +43,8 @@ fn every_form_prints_what_the_crate_does_or_is_refused() {
         let flat = desk.read("flat.rs");
         // A debug build, which takes other branches of `cfg` than flatten's check does.
         // The crate itself needs a newer Rust than lehr's part of a flat file does.
-        let flat = compile_with("rustc", &desk, "--edition 2024");
-        assert_eq!(desk.feed(&flat, "", "case").ok().out, expected);
+        let program = compile_with("rustc", &desk, "--edition 2024");
+        assert_eq!(desk.feed(&program, "", "case").ok().out, expected);
         assert!(!flat.contains("never_used") && !flat.contains("NeverUsed"), "{form}");
         most = flat.len() - 1;
     }
