@@ -34,6 +34,12 @@ pub trait Tooling {
         Err(Error::malformed(NO_CHECKER))
     }
 
+    /// [`check`](Self::check) for `--start`, where it uses up the search's time. A checker that
+    /// takes long over a bound can leave that out here.
+    fn check_start(input: &mut Reader, answer: &mut Reader) -> Result<Summary> {
+        Self::check(input, answer)
+    }
+
     /// Writes a random case. Without this, the commands need cases from files.
     fn generate(_options: &Settings, _rng: &mut Rng, _output: &mut Writer) -> Result<()> {
         Err(Error::malformed("this problem has no generator: give a case with --input or --cases"))

@@ -61,6 +61,13 @@ impl Harness {
         self.solve_with(&self.settings(), case, search)
     }
 
+    /// The same, with a valid `config` over the defaults.
+    pub fn solve_under(&self, config: &str, case: &[u8], search: &mut Search) -> Result<Summary> {
+        let mut settings = self.settings();
+        config::add_toml(&mut settings, "the config", config).expect("a valid config");
+        self.solve_with(&settings, case, search)
+    }
+
     fn solve_with(&self, settings: &Settings, case: &[u8], search: &mut Search) -> Result<Summary> {
         let mut answer = std::io::Cursor::new(vec![0; LONGEST_ANSWER].into_boxed_slice());
         let job = Job {

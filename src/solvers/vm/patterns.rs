@@ -11,6 +11,8 @@ use lehr::Budget;
 pub const NODE_PRICE: i32 = 1 << 26;
 /// What a cell of the basis costs in a pivot, in knapsack steps.
 const PIVOT_WORK: usize = 4;
+/// The knapsack steps between two readings of the clock.
+const CLOCK_INTERVAL: usize = 1 << 22;
 /// The LP counts as solved when no pattern is worth more than one node by this share.
 const TOLERANCE: f64 = 1e-6;
 
@@ -40,7 +42,9 @@ pub fn prices(
             basis.duals.iter().zip(&copies).map(|(dual, &most)| dual * most as f64).sum();
         let scale = f64::from(1 << 30) / ceiling.max(1.0);
         let values: Vec<i32> = basis.duals.iter().map(|dual| (dual * scale) as i32).collect();
-        let pattern = knapsack(capacity, sizes, &values, &mut table, work);
+        let Some(pattern) = knapsack(capacity, sizes, &values, &mut table, work, budget) else {
+            break;
+        };
         let dearest = pattern.iter().map(|&row| i64::from(values[row])).sum::<i64>().max(1);
         let scaled = |&value: &i32| (i64::from(value) * i64::from(NODE_PRICE) / dearest) as i32;
         let prices: Vec<i32> = values.iter().map(scaled).collect();
@@ -56,14 +60,15 @@ pub fn prices(
     best
 }
 
-/// The most valuable pattern.
+/// The most valuable pattern, unless time runs out.
 fn knapsack(
     capacity: Size,
     sizes: &[Size],
     values: &[i32],
     table: &mut [i32],
     work: &mut usize,
-) -> Pattern {
+    budget: &mut Budget,
+) -> Option<Pattern> {
     // A row runs over memory, which is usually the longer side and so the one to vectorise.
     let width = capacity.memory as usize + 1;
     let is_dominated = |i: usize| {
@@ -72,7 +77,11 @@ fn knapsack(
     let useful: Vec<usize> =
         (0..sizes.len()).filter(|&i| values[i] > 0 && !is_dominated(i)).collect();
     table.fill(0);
+    let rows_per_reading = CLOCK_INTERVAL.div_ceil(width * useful.len().max(1));
     for cores in 1..=capacity.cores as usize {
+        if cores % rows_per_reading == 0 && budget.out_of_time() {
+            return None;
+        }
         let (above, row) = table.split_at_mut(cores * width);
         for &i in useful.iter().filter(|&&i| sizes[i].cores as usize <= cores) {
             let before = &above[(cores - sizes[i].cores as usize) * width..];
@@ -91,5 +100,23 @@ fn knapsack(
         pattern.push(i);
         room = room - sizes[i];
     }
-    pattern
+    Some(pattern)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::time::Duration;
+
+    #[test]
+    fn a_large_knapsack_stops_when_time_runs_out() {
+        let capacity = Size { memory: 1000, cores: 1000 };
+        let sizes: Vec<Size> = (0..8).map(|i| Size { memory: 400 + i, cores: 400 - i }).collect();
+        let mut table = vec![0; 1001 * 1001];
+        let mut solve = |mut budget: Budget| {
+            knapsack(capacity, &sizes, &[1; 8], &mut table, &mut 0, &mut budget)
+        };
+        assert_eq!(solve(Budget::iterations(0)), Some(vec![0, 0]));
+        assert_eq!(solve(Budget::time(Duration::ZERO)), None);
+    }
 }

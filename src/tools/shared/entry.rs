@@ -17,6 +17,8 @@ pub enum Shape {
 
 type Run = fn(Job) -> Result<Summary>;
 
+type Check = fn(&mut Reader, &mut Reader) -> Result<Summary>;
+
 /// One row of the table of problems.
 #[non_exhaustive]
 pub struct Entry {
@@ -35,7 +37,8 @@ pub struct Entry {
     pub read_params: fn(&Settings) -> Result<()>,
     pub generate: fn(&Settings, &mut Rng, &mut Writer) -> Result<()>,
     pub plot: fn(&mut Reader, &mut Reader) -> Result<Vec<Chart>>,
-    check: fn(&mut Reader, &mut Reader) -> Result<Summary>,
+    check: Check,
+    check_start: Check,
 }
 
 impl Entry {
@@ -87,15 +90,17 @@ impl Entry {
             generate: P::generate,
             plot: P::plot,
             check: P::check,
+            check_start: P::check_start,
         }
     }
 
     /// Validates and scores an answer.
-    pub fn check(&self, mut input: Reader, mut answer: Reader) -> Result<Summary> {
-        let summary = (self.check)(&mut input, &mut answer)?;
-        input.finish()?;
-        answer.finish()?;
-        Ok(summary)
+    pub fn check(&self, input: Reader, answer: Reader) -> Result<Summary> {
+        check_whole(self.check, input, answer)
+    }
+
+    pub(crate) fn check_start(&self, input: Reader, answer: Reader) -> Result<Summary> {
+        check_whole(self.check_start, input, answer)
     }
 
     /// A summary as words, such as "12 servers, bound 11, gap 9.09%, score 9166666".
@@ -109,6 +114,13 @@ impl Entry {
         }
         text + &format!(", score {}", figure(summary.score))
     }
+}
+
+fn check_whole(check: Check, mut input: Reader, mut answer: Reader) -> Result<Summary> {
+    let summary = check(&mut input, &mut answer)?;
+    input.finish()?;
+    answer.finish()?;
+    Ok(summary)
 }
 
 /// A number with no more decimals than a reader needs.

@@ -104,7 +104,8 @@ pub(super) fn run(entry: &Entry, args: &Args, clock: &ProcessClock) -> Result<()
     if let (Some(start), Shape::Anytime(goal)) = (start, entry.shape)
         && goal.prefers(start.summary.result, summary.result)
     {
-        (held, summary) = (start.text.into_bytes(), start.summary);
+        let bound = summary.bound.or(start.summary.bound);
+        (held, summary) = (start.text.into_bytes(), Summary { bound, ..start.summary });
     }
     plan.confirm_replay(input_crc32, crc32fast::hash(&held))?;
     output.write_all(&held).context("cannot write the output")?;
@@ -178,8 +179,8 @@ fn read_start(entry: &Entry, path: &Path, source: &mut Source) -> Result<Start> 
     );
     let (name, text) = (path.display().to_string(), files::read_text(path)?);
     let case = source.read_to_end()?;
-    let summary =
-        entry.check(text::reader(&source.name, &case[..]), text::reader(&name, text.as_bytes()))?;
+    let summary = entry
+        .check_start(text::reader(&source.name, &case[..]), text::reader(&name, text.as_bytes()))?;
     *source = Source::from_bytes(&source.name, case);
     Ok(Start { name, text, summary })
 }
