@@ -1,7 +1,7 @@
 //! What the command line needs of a problem, beyond what a judge does.
 
 use super::{Chart, Error, Reader, Result, Settings, Summary, Writer};
-use crate::search::Rng;
+use crate::search::{Budget, Rng};
 
 pub(crate) const NO_CHECKER: &str = "this problem has no checker";
 
@@ -34,9 +34,9 @@ pub trait Tooling {
         Err(Error::malformed(NO_CHECKER))
     }
 
-    /// [`check`](Self::check) for `--start`, where it uses up the search's time. A checker that
-    /// takes long over a bound can leave that out here.
-    fn check_start(input: &mut Reader, answer: &mut Reader) -> Result<Summary> {
+    /// [`check`](Self::check), for a checker with a slow bound: the budget limits that alone.
+    /// `--start` gives it no time, which would be taken from the search.
+    fn check_within(input: &mut Reader, answer: &mut Reader, _: &mut Budget) -> Result<Summary> {
         Self::check(input, answer)
     }
 

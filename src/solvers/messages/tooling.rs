@@ -9,7 +9,6 @@ use super::{MessageScheduling, generate, plot};
 use lehr::Budget;
 use lehr::Rng;
 use lehr::problem::{Chart, Reader, Result, Settings, Summary, Tooling, Writer};
-use std::time::Duration;
 
 impl Tooling for MessageScheduling {
     const NAME: &'static str = "messages";
@@ -19,11 +18,17 @@ impl Tooling for MessageScheduling {
     const GENERATOR: &'static str = generate::OPTIONS;
 
     fn check(input: &mut Reader, answer: &mut Reader) -> Result<Summary> {
-        check(input, answer, &mut Budget::iterations(0))
+        Self::check_within(input, answer, &mut Budget::iterations(0))
     }
 
-    fn check_start(input: &mut Reader, answer: &mut Reader) -> Result<Summary> {
-        check(input, answer, &mut Budget::time(Duration::ZERO))
+    fn check_within(
+        input: &mut Reader,
+        answer: &mut Reader,
+        budget: &mut Budget,
+    ) -> Result<Summary> {
+        let case = Case::read(input)?;
+        input.finish()?;
+        Ok(Answer::read(&case, answer)?.summary(&case, bound(&case, budget)))
     }
 
     fn generate(options: &Settings, rng: &mut Rng, output: &mut Writer) -> Result<()> {
@@ -33,11 +38,4 @@ impl Tooling for MessageScheduling {
     fn plot(input: &mut Reader, answer: &mut Reader) -> Result<Vec<Chart>> {
         plot::plot(input, answer)
     }
-}
-
-/// `budget` is for the bound.
-fn check(input: &mut Reader, answer: &mut Reader, budget: &mut Budget) -> Result<Summary> {
-    let case = Case::read(input)?;
-    input.finish()?;
-    Ok(Answer::read(&case, answer)?.summary(&case, bound(&case, budget)))
 }

@@ -5,7 +5,8 @@ use crate::problem::judge::{self, Job};
 use crate::problem::{
     Anytime, Chart, Dialogue, Exact, Online, Reader, Result, Settings, Summary, Tooling, Writer,
 };
-use crate::search::Rng;
+use crate::search::{Budget, Rng};
+use std::time::Duration;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Shape {
@@ -90,7 +91,9 @@ impl Entry {
             generate: P::generate,
             plot: P::plot,
             check: P::check,
-            check_start: P::check_start,
+            check_start: |input, answer| {
+                P::check_within(input, answer, &mut Budget::time(Duration::ZERO))
+            },
         }
     }
 
