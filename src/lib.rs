@@ -46,12 +46,18 @@ pub mod problem;
 #[clippy::msrv = "1.85"]
 mod search;
 #[cfg(feature = "tools")]
-#[doc(hidden)]
 pub mod tools;
+
+// In a flattened file, `program!` makes this one.
+#[cfg(not(feature = "tools"))]
+#[doc(hidden)]
+pub use problem::flat::Program;
+#[cfg(feature = "tools")]
+pub use tools::program::Program;
 
 pub use search::{
     Acceptance, BadTemperature, Budget, Cooling, Cost, Drift, Goal, Mismatch, Model, MoveStats,
-    OnStall, Outcome, Rng, Sample, Schedule, Search, Step, Temperatures,
+    OnStall, Outcome, Rng, Sample, Schedule, Search, Step, StopHandle, Temperatures,
 };
 
 /// The manual's examples run as tests.

@@ -1,4 +1,4 @@
-//! The `lehr` command: the table of built-in problems, and the commands for fleets.
+//! The `lehr` command: the built-in problems, and the commands for fleets.
 
 #[cfg(feature = "tools")]
 mod fleet;
@@ -9,14 +9,8 @@ mod mutation;
 mod solvers;
 
 fn main() -> std::process::ExitCode {
-    lehr::main!(
-        @commands &fleet::COMMANDS,
-        anytime solvers::vm::VmScheduling,
-        anytime solvers::messages::MessageScheduling,
-        anytime solvers::falafel::FalafelPacking,
-        online solvers::buffer::BufferSharing,
-        exact solvers::reservation::Reservation,
-        exact solvers::honey::Honey,
-        anytime solvers::reassign::MachineReassignment,
-    )
+    let program = solvers::program();
+    #[cfg(feature = "tools")]
+    let program = program.with_commands(&fleet::COMMANDS);
+    program.run()
 }

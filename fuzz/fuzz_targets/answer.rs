@@ -8,6 +8,7 @@ mod solvers;
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     if let (Some(&problem), Some(bar)) = (data.first(), data.iter().rposition(|&byte| byte == b'|'))
     {
-        solvers::harness(problem).answer(data.get(1..bar).unwrap_or_default(), &data[bar + 1..]);
+        let problem = usize::from(problem) % solvers::HARNESSES.len();
+solvers::HARNESSES[problem].answer(data.get(1..bar).unwrap_or_default(), &data[bar + 1..]);
     }
 });

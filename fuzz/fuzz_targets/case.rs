@@ -7,6 +7,6 @@ mod solvers;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     if let [problem, case @ ..] = data {
-        solvers::harness(*problem).case(case);
+        solvers::HARNESSES[usize::from(*problem) % solvers::HARNESSES.len()].case(case);
     }
 });

@@ -1,8 +1,8 @@
 //! The commands for people who run VMs: tables in, tables out.
 
+mod format;
 mod place;
 mod rebalance;
-mod run;
 mod sheet;
 mod table;
 #[cfg(test)]

@@ -19,26 +19,49 @@ pub enum ErrorKind {
 
 /// One line that says where something is wrong, and why.
 #[derive(Debug)]
-pub struct Error(Box<(ErrorKind, String)>);
+pub struct Error(Box<Details>);
+
+#[derive(Debug)]
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    is_unsupported: bool,
+}
 
 impl Error {
     /// An error about a file or a setting that cannot be understood.
     pub fn malformed(message: impl fmt::Display) -> Self {
-        Self(Box::new((ErrorKind::Malformed, message.to_string())))
+        Self::new(ErrorKind::Malformed, message.to_string())
     }
 
     /// An error about an answer that breaks a rule.
     pub fn broken_rule(message: impl fmt::Display) -> Self {
-        Self(Box::new((ErrorKind::BrokenRule, message.to_string())))
+        Self::new(ErrorKind::BrokenRule, message.to_string())
     }
 
     /// Its class.
     pub fn kind(&self) -> ErrorKind {
-        self.0.0
+        self.0.kind
+    }
+
+    /// The error of an optional method that a problem does not implement.
+    pub(super) fn unsupported(message: &str) -> Self {
+        let mut error = Self::malformed(message);
+        error.0.is_unsupported = true;
+        error
+    }
+
+    #[cfg(feature = "tools")]
+    pub(crate) fn is_unsupported(&self) -> bool {
+        self.0.is_unsupported
     }
 
     pub(super) fn io(kind: io::ErrorKind, message: String) -> Self {
-        Self(Box::new((ErrorKind::Io(kind), message)))
+        Self::new(ErrorKind::Io(kind), message)
+    }
+
+    fn new(kind: ErrorKind, message: String) -> Self {
+        Self(Box::new(Details { kind, message, is_unsupported: false }))
     }
 }
 
@@ -50,9 +73,8 @@ impl From<io::Error> for Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0.1)
+        f.write_str(&self.0.message)
     }
 }
 
-#[cfg(not(all(unused = "error", unused = "anyhow", unused = "online")))]
 impl std::error::Error for Error {}

@@ -4,10 +4,9 @@
 //! It is public for flattened files only, and is not part of the API.
 
 use super::{Anytime, Channel, Dialogue, Exact, Online, Reader, Result, Settings, Summary, Writer};
-use crate::search::{Budget, Search};
+use crate::search::Search;
 use std::cell::RefCell;
 use std::io::{self, Read, Write};
-use std::process::ExitCode;
 use std::time::Duration;
 
 /// The time that is kept back for exiting.
@@ -30,6 +29,48 @@ pub struct Job<'a> {
     pub search: &'a mut Search,
 }
 
+impl<'a> Job<'a> {
+    pub(super) fn in_process(
+        input: &'a mut dyn Read,
+        output: &'a mut dyn Write,
+        settings: &'a Settings,
+        search: &'a mut Search,
+    ) -> Self {
+        Self {
+            input_name: "the input",
+            input,
+            stop_waiting: &|| false,
+            output,
+            #[cfg(feature = "tools")]
+            start: None,
+            settings,
+            seed: 0,
+            search,
+        }
+    }
+}
+
+/// Serves the requests in `input` as the command line would, with 0 as the seed of
+/// [`Online::open`]. It is meant for tests.
+pub fn run_online<P: Online>(
+    mut input: impl Read,
+    mut output: impl Write,
+    settings: &Settings,
+    search: &mut Search,
+) -> Result<Summary> {
+    online::<P>(Job::in_process(&mut input, &mut output, settings, search))
+}
+
+/// Holds a dialogue with a judge that says what is in `input`. It is meant for tests.
+pub fn run_dialogue<P: Dialogue>(
+    mut input: impl Read,
+    mut output: impl Write,
+    settings: &Settings,
+    search: &mut Search,
+) -> Result<Summary> {
+    dialogue::<P>(Job::in_process(&mut input, &mut output, settings, search))
+}
+
 pub fn anytime<P: Anytime>(job: Job) -> Result<Summary> {
     let params = P::params(job.settings)?;
     let mut input = Reader::new(job.input_name, job.input);
@@ -42,7 +83,6 @@ pub fn anytime<P: Anytime>(job: Job) -> Result<Summary> {
     let reserve = EXIT_NANOS + WRITE_NANOS_PER_BYTE * input.bytes_read();
     job.search.budget().reserve(Duration::from_nanos(reserve));
     let (answer, summary) = P::solve(&case, &params, start, job.search);
-    #[cfg(not(unused = "with_verified_deltas"))]
     if let Some(mismatch) = job.search.mismatch() {
         return Err(super::Error::broken_rule(mismatch));
     }
@@ -62,7 +102,6 @@ pub fn exact<P: Exact>(job: Job) -> Result<Summary> {
     Ok(summary)
 }
 
-#[cfg(not(unused = "online"))]
 pub fn online<P: Online>(job: Job) -> Result<Summary> {
     let params = P::params(job.settings)?;
     let output = RefCell::new(Writer::new(job.output));
@@ -93,7 +132,6 @@ struct FlushFirst<'a, 'b> {
     output: &'a RefCell<Writer<'b>>,
 }
 
-#[cfg(not(unused = "online"))]
 impl Read for FlushFirst<'_, '_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.output.borrow_mut().flush().map_err(|error| match error.kind() {
@@ -101,52 +139,5 @@ impl Read for FlushFirst<'_, '_> {
             _ => io::Error::other(error),
         })?;
         self.input.read(buffer)
-    }
-}
-
-/// What `lehr::main!` becomes in a flattened file. A time of 0 means the budget of iterations.
-///
-/// `LEHR_ITERATIONS` overrides the budget. With `LEHR_STATS` set, it reports its moves.
-pub fn flat_main(
-    run: fn(Job) -> Result<Summary>,
-    time_ms: u64,
-    iterations: u64,
-    seed: u64,
-    baked: &[(&str, &str)],
-) -> ExitCode {
-    let budget = match std::env::var("LEHR_ITERATIONS").map(|count| count.parse()) {
-        Ok(Ok(count)) => Budget::iterations(count),
-        _ if time_ms == 0 => Budget::iterations(iterations),
-        _ => Budget::time(Duration::from_millis(time_ms)),
-    };
-    let mut settings = Settings::default();
-    #[cfg(not(unused = "any_setting"))]
-    for (key, value) in baked {
-        settings.set(key, value, "the baked config");
-    }
-    let mut search = Search::new(budget, seed);
-    let done = run(Job {
-        input_name: "standard input",
-        input: &mut io::stdin().lock(),
-        stop_waiting: &|| false,
-        output: &mut io::stdout().lock(),
-        #[cfg(feature = "tools")]
-        start: None,
-        settings: &settings,
-        seed,
-        search: &mut search,
-    });
-    if std::env::var_os("LEHR_STATS").is_some() {
-        eprintln!("{} moves", search.moves());
-    }
-    if let Some(drift) = search.drift() {
-        eprintln!("warning: {}", drift.0);
-    }
-    match done {
-        Err(error) if error.kind() != super::ErrorKind::Io(io::ErrorKind::BrokenPipe) => {
-            eprintln!("error: {error}");
-            ExitCode::from(2)
-        }
-        _ => ExitCode::SUCCESS,
     }
 }

@@ -7,6 +7,8 @@ mod chart;
 mod contract;
 mod dialogue;
 mod error;
+#[cfg(not(feature = "tools"))]
+pub(crate) mod flat;
 #[doc(hidden)]
 pub mod judge;
 mod reader;
@@ -21,10 +23,9 @@ pub(crate) use chart::Mark;
 pub use contract::{Anytime, Exact, Online};
 pub use dialogue::{Channel, Dialogue};
 pub use error::{Error, ErrorKind, Result};
+pub use judge::{run_dialogue, run_online};
 pub use reader::Reader;
 pub use settings::Settings;
 pub use summary::Summary;
-#[cfg(feature = "tools")]
-pub(crate) use tooling::NO_CHECKER;
 pub use tooling::Tooling;
 pub use writer::Writer;

@@ -19,11 +19,8 @@ struct Entry {
 /// It notes which keys are asked for, so that the rest can be reported as unknown.
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
-    #[cfg(not(unused = "any_setting"))]
     entries: Vec<Entry>,
-    #[cfg(not(unused = "reject_unknown"))]
     asked: RefCell<Vec<String>>,
-    #[cfg(not(unused = "reject_unknown"))]
     retired: RefCell<Vec<String>>,
 }
 
@@ -39,16 +36,54 @@ impl Settings {
     }
 
     fn schedule_after(&self, prefix: &str, moves: &[&str]) -> Result<Schedule> {
-        let mut schedule = Schedule::default();
-        schedule.weights = vec![1.0; moves.len()];
-        #[cfg(not(unused = "any_setting"))]
-        self.read_core_keys(prefix, moves, &mut schedule)?;
+        let mut schedule = Schedule { weights: vec![1.0; moves.len()], ..Schedule::default() };
+        let given = |name: &str| Some(format!("{prefix}{name}")).filter(|key| self.has(key));
+        if let Some(key) = given("start_temperature") {
+            schedule.start_temperature = self.temperature(&key)?;
+        }
+        if let Some(key) = given("end_temperature") {
+            schedule.end_temperature = self.temperature(&key)?;
+        }
+        let history = given("history").map_or(Ok(1000), |key| self.number(&key, 1..=1 << 22))?;
+        if let Some(key) = given("acceptance") {
+            let rules = [
+                ("annealing", Acceptance::Annealing),
+                ("threshold", Acceptance::Threshold),
+                ("late", Acceptance::Late(history)),
+                ("hill_climbing", Acceptance::HillClimbing),
+            ];
+            schedule.acceptance = self.choice(&key, &rules)?;
+        }
+        if let Some(key) = given("cooling") {
+            let curves = [("geometric", Cooling::Geometric), ("linear", Cooling::Linear)];
+            schedule.cooling = self.choice(&key, &curves)?;
+        }
+        if let Some(key) = given("reheats") {
+            schedule.reheats = self.number(&key, 0..=1_000_000)?;
+        }
+        if let Some(key) = given("adapt_weights") {
+            schedule.adapt_weights = self.flag(&key)?;
+        }
+        if let Some(key) = given("stall_moves") {
+            schedule.stall_moves = self.number(&key, 0..=u64::MAX)?;
+        }
+        if let Some(key) = given("on_stall") {
+            schedule.on_stall =
+                self.choice(&key, &[("stop", OnStall::Stop), ("reheat", OnStall::Reheat)])?;
+        }
+        for (name, weight) in moves.iter().zip(&mut schedule.weights) {
+            if let Some(key) = given(&format!("moves.{name}")) {
+                *weight = self.number(&key, 0.0..=1e9)?;
+            }
+        }
+        if schedule.weights.iter().all(|&weight| weight == 0.0) {
+            return Err(Error::malformed(format!(
+                "expected a weight above 0 in `{prefix}moves`, found none"
+            )));
+        }
         Ok(schedule)
     }
-}
 
-#[cfg(not(unused = "any_setting"))]
-impl Settings {
     /// Sets `key`, over any earlier value. An error about it will start with `origin`.
     pub fn set(&mut self, key: &str, value: &str, origin: &str) {
         self.entries.retain(|entry| entry.key != key);
@@ -88,69 +123,8 @@ impl Settings {
 
     /// Accepts keys that the solver no longer needs, so that older configs still load.
     /// The command line warns of each one that is set.
-    #[cfg_attr(unused = "reject_unknown", allow(unused_variables))]
     pub fn retire(&self, keys: &[&str]) {
-        #[cfg(not(unused = "reject_unknown"))]
         self.retired.borrow_mut().extend(keys.iter().map(|&key| key.to_owned()));
-    }
-
-    fn read_core_keys(&self, prefix: &str, moves: &[&str], schedule: &mut Schedule) -> Result<()> {
-        let given = |name: &str| Some(format!("{prefix}{name}")).filter(|key| self.has(key));
-        #[cfg(not(unused = "any_temperature"))]
-        if let Some(key) = given("start_temperature") {
-            schedule.start_temperature = self.temperature(&key)?;
-        }
-        #[cfg(not(unused = "any_temperature"))]
-        if let Some(key) = given("end_temperature") {
-            schedule.end_temperature = self.temperature(&key)?;
-        }
-        #[cfg(not(unused = "late"))]
-        let history = given("history").map_or(Ok(1000), |key| self.number(&key, 1..=1 << 22))?;
-        if let Some(key) = given("acceptance") {
-            let rules = [
-                ("annealing", Acceptance::Annealing),
-                #[cfg(not(unused = "threshold"))]
-                ("threshold", Acceptance::Threshold),
-                #[cfg(not(unused = "late"))]
-                ("late", Acceptance::Late(history)),
-                #[cfg(not(unused = "hill_climbing"))]
-                ("hill_climbing", Acceptance::HillClimbing),
-            ];
-            schedule.acceptance = self.choice(&key, &rules)?;
-        }
-        #[cfg(not(unused = "any_temperature"))]
-        if let Some(key) = given("cooling") {
-            let curves = [("geometric", Cooling::Geometric), ("linear", Cooling::Linear)];
-            schedule.cooling = self.choice(&key, &curves)?;
-        }
-        #[cfg(not(unused = "reheats"))]
-        if let Some(key) = given("reheats") {
-            schedule.reheats = self.number(&key, 0..=1_000_000)?;
-        }
-        #[cfg(not(unused = "adapt_weights"))]
-        if let Some(key) = given("adapt_weights") {
-            schedule.adapt_weights = self.flag(&key)?;
-        }
-        #[cfg(not(unused = "stall_moves"))]
-        if let Some(key) = given("stall_moves") {
-            schedule.stall_moves = self.number(&key, 0..=u64::MAX)?;
-        }
-        #[cfg(not(unused = "stall_moves"))]
-        if let Some(key) = given("on_stall") {
-            schedule.on_stall =
-                self.choice(&key, &[("stop", OnStall::Stop), ("reheat", OnStall::Reheat)])?;
-        }
-        for (name, weight) in moves.iter().zip(&mut schedule.weights) {
-            if let Some(key) = given(&format!("moves.{name}")) {
-                *weight = self.number(&key, 0.0..=1e9)?;
-            }
-        }
-        if schedule.weights.iter().all(|&weight| weight == 0.0) {
-            return Err(Error::malformed(format!(
-                "expected a weight above 0 in `{prefix}moves`, found none"
-            )));
-        }
-        Ok(())
     }
 
     fn temperature(&self, key: &str) -> Result<Option<f64>> {
@@ -161,7 +135,6 @@ impl Settings {
     }
 
     /// Fails if a key is set that nothing has asked for.
-    #[cfg(not(unused = "reject_unknown"))]
     pub fn reject_unknown(&self) -> Result<()> {
         let (asked, retired) = (self.asked.borrow(), self.retired.borrow());
         let is_unknown =
@@ -188,7 +161,6 @@ impl Settings {
     }
 
     fn find(&self, key: &str) -> Option<&Entry> {
-        #[cfg(not(unused = "reject_unknown"))]
         if !self.asked.borrow().iter().any(|known| known == key) {
             self.asked.borrow_mut().push(key.to_owned());
         }

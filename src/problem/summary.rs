@@ -11,20 +11,13 @@ pub struct Summary {
     /// A result that provably cannot be beaten.
     pub bound: Option<f64>,
     /// Something that the user should be told.
-    #[cfg(not(all(unused = "note", unused = "with_note")))]
     pub note: Option<String>,
 }
 
 impl Summary {
     /// A summary with no bound and no note.
     pub fn new(result: f64, score: f64) -> Self {
-        Self {
-            result,
-            score,
-            bound: None,
-            #[cfg(not(all(unused = "note", unused = "with_note")))]
-            note: None,
-        }
+        Self { result, score, bound: None, note: None }
     }
 
     /// Adds a bound.
@@ -34,7 +27,6 @@ impl Summary {
     }
 
     /// Adds a note.
-    #[cfg(not(unused = "with_note"))]
     #[must_use]
     pub fn with_note(self, note: String) -> Self {
         Self { note: Some(note), ..self }

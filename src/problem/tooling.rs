@@ -3,8 +3,6 @@
 use super::{Chart, Error, Reader, Result, Settings, Summary, Writer};
 use crate::search::{Budget, Rng};
 
-pub(crate) const NO_CHECKER: &str = "this problem has no checker";
-
 /// A problem's checker, generator, pictures and files. None of it goes into a flattened file.
 pub trait Tooling {
     /// The name for `--problem`.
@@ -31,7 +29,7 @@ pub trait Tooling {
     /// The first broken rule is an error from [`Reader::broken_rule`]. The caller checks that
     /// nothing is left in either file. Without this, `bench` and `tune` need a contest's scorer.
     fn check(_input: &mut Reader, _answer: &mut Reader) -> Result<Summary> {
-        Err(Error::malformed(NO_CHECKER))
+        Err(Error::unsupported("this problem has no checker"))
     }
 
     /// [`check`](Self::check), for a checker with a slow bound: the budget limits that alone.

@@ -14,15 +14,14 @@ static EXPONENTIAL: LazyLock<Vec<f32>> = LazyLock::new(|| {
     // Twice over, so that a batch can start anywhere without wrapping round.
     table.repeat(2)
 });
+static CONSTANT: [f32; TABLE_LEN] = [1.0; TABLE_LEN];
 
 /// The factors by which the temperature becomes a tolerance, for `count` moves.
 pub(super) fn factors(rule: Acceptance, count: usize, rng: &mut Rng) -> &'static [f32] {
-    #[cfg(not(unused = "any_other_rule"))]
-    if rule != Acceptance::Annealing {
-        static CONSTANT: [f32; TABLE_LEN] = [1.0; TABLE_LEN];
-        return &CONSTANT[..count];
+    match rule {
+        Acceptance::Annealing => &EXPONENTIAL[rng.below(TABLE_LEN)..][..count],
+        _ => &CONSTANT[..count],
     }
-    &EXPONENTIAL[rng.below(TABLE_LEN)..][..count]
 }
 
 /// The earlier costs that late acceptance compares with, each signed as a loss.
@@ -41,6 +40,7 @@ impl History {
     ///
     /// An entry only ever falls, and a move must beat it outright. Otherwise small integer costs
     /// would bounce off the same ceiling for ever.
+    #[cold]
     pub fn advance(&mut self, current: f64) -> f64 {
         let then = self.losses[self.oldest];
         self.losses[self.oldest] = then.min(current);

@@ -1,6 +1,7 @@
 //! The limit on a run, and the owner of every clock reading.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 const UNLIMITED: u64 = u64::MAX;
@@ -9,10 +10,22 @@ const UNLIMITED: u64 = u64::MAX;
 #[derive(Clone)]
 pub struct Budget {
     start: Instant,
-    #[cfg(not(unused = "with_clock"))]
     clock: Option<Arc<dyn Fn() -> Duration + Send + Sync>>,
+    is_stopped: Arc<AtomicBool>,
     used: Usage,
     limit: Usage,
+}
+
+/// Ends a [`Budget`] from any thread. [`Search::anneal_with_updates`](crate::Search::anneal_with_updates)
+/// has an example.
+#[derive(Clone, Debug)]
+pub struct StopHandle(Arc<AtomicBool>);
+
+impl StopHandle {
+    /// Makes the search return its best state at its next reading of the clock.
+    pub fn stop(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
 }
 
 /// A point in a run, on both of its scales.
@@ -36,8 +49,8 @@ impl Budget {
     fn new(limit: Usage) -> Self {
         Self {
             start: Instant::now(),
-            #[cfg(not(unused = "with_clock"))]
             clock: None,
+            is_stopped: Arc::default(),
             used: Usage::default(),
             limit,
         }
@@ -46,11 +59,15 @@ impl Budget {
     /// Replaces the clock, which returns the time since the start.
     ///
     /// A reading of [`Duration::MAX`] ends any budget. That is how a run is interrupted.
-    #[cfg(not(unused = "with_clock"))]
     #[must_use]
     pub fn with_clock(mut self, clock: impl Fn() -> Duration + Send + Sync + 'static) -> Self {
         self.clock = Some(Arc::new(clock));
         self
+    }
+
+    /// A handle that ends this budget, and every clone of it, as an interrupt would.
+    pub fn stop_handle(&self) -> StopHandle {
+        StopHandle(self.is_stopped.clone())
     }
 
     /// Brings the deadline forward, to leave time for what follows the search.
@@ -96,11 +113,11 @@ impl Budget {
     }
 
     fn read_clock(&self) -> Duration {
-        #[cfg(not(unused = "with_clock"))]
-        if let Some(clock) = &self.clock {
-            return clock();
+        match &self.clock {
+            _ if self.is_stopped.load(Ordering::Relaxed) => Duration::MAX,
+            Some(clock) => clock(),
+            None => self.start.elapsed(),
         }
-        self.start.elapsed()
     }
 
     /// Whether the time or the moves were used up at the last reading.

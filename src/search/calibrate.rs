@@ -5,11 +5,11 @@
 //! more time is worth. If neither matches the descent, the start was good, and two trial runs
 //! decide whether to melt it or to keep it.
 
+use super::allocation::{self as curve, Level};
 use super::budget::Budget;
+use super::cooling::Curve;
 use super::cost::Cost;
-use super::curve::{self, Level};
-use super::mix::MoveStats;
-use super::model::Model;
+use super::model::{Model, as_loss};
 use super::schedule::Schedule;
 use super::walk::{Walk, Watch};
 
@@ -36,18 +36,17 @@ const COPIES_TO_SPARE: u64 = 100;
 /// A start that even the gentle trial spoilt is kept this many times colder.
 const CAUTION: f64 = 3.0;
 
-/// Gives the walk the temperatures that its schedule lacks.
-pub(super) fn calibrate<M: Model>(walk: &mut Walk<M>, budget: &mut Budget, watch: Watch<M>) {
-    #[cfg(not(all(unused = "any_other_rule", unused = "any_temperature")))]
-    if !walk.schedule.needs_calibration() {
-        return;
-    }
+/// The curve for a walk whose schedule lacks a temperature.
+pub(super) fn calibrate<M: Model>(
+    walk: &mut Walk<M>,
+    budget: &mut Budget,
+    watch: Watch<M>,
+) -> Curve {
     let plain = Schedule { acceptance: walk.schedule.acceptance, ..Schedule::default() };
-    let mut schedule = std::mem::replace(&mut walk.schedule, plain);
-    schedule.curve = Pilots { walk, budget, watch }.curve().unwrap_or(vec![0.0]);
-    #[cfg(not(unused = "any_temperature"))]
-    schedule.fill_in_ends();
+    let schedule = std::mem::replace(&mut walk.schedule, plain);
+    let steps = Pilots { walk, budget, watch }.curve();
     walk.schedule = schedule;
+    steps.map_or(Curve::constant(0.0), Curve::Steps).completing(&walk.schedule)
 }
 
 struct Pilots<'a, M: Model> {
@@ -62,8 +61,8 @@ impl<M: Model> Pilots<'_, M> {
         let descended = self.follow(DESCENT_SHARE, vec![0.0]).0;
         let (hot, cold) = self.scales()?;
         // Copies of a huge state would eat the budget, so then the start is not kept.
-        let can_copy = self.budget.nanos_left() > COPIES_TO_SPARE * self.walk.copy_nanos;
-        let start = can_copy.then(|| self.walk.ledger.model.clone());
+        let can_copy = self.budget.nanos_left() > COPIES_TO_SPARE * self.walk.mover.copy_nanos;
+        let start = can_copy.then(|| self.walk.mover.tracker.model.clone());
         let rough = self.follow(SHORT_PILOT_SHARE, geometric(hot, cold)).0;
         let cold = self.scales().map_or(cold, |scales| scales.1.min(cold));
         let (fine, levels) = self.follow(LONG_PILOT_SHARE, geometric(hot, cold));
@@ -77,7 +76,7 @@ impl<M: Model> Pilots<'_, M> {
 
         let thawing = curve::spread(curve::thawing(&levels), ratio, 0.0);
         let melted = self.follow(MELTING_TRIAL_SHARE, melting.clone()).0;
-        self.walk.ledger.jump(|model| model.clone_from(&start), None);
+        self.walk.mover.tracker.jump(|model| model.clone_from(&start));
         let kept = self.follow(THAWING_TRIAL_SHARE, thawing.clone()).0;
         if melted - GAIN_TO_COME * (fine - melted) < kept.min(descended) {
             return Some(melting);
@@ -85,20 +84,20 @@ impl<M: Model> Pilots<'_, M> {
         if kept < descended {
             return Some(thawing);
         }
-        self.walk.ledger.jump(|model| *model = start, None);
+        self.walk.mover.tracker.jump(|model| *model = start);
         Some(thawing.iter().map(|temperature| temperature / CAUTION).collect())
     }
 
     /// A temperature above most of the changes that moves make now, and one far below them.
     fn scales(&mut self) -> Option<(f64, f64)> {
-        self.walk.probed_losses = Some(Vec::new());
+        self.walk.mover.sampled_losses = Some(Vec::new());
         for (share, moves) in PROBES {
             let whole = self.budget.narrow(share, moves);
             self.follow(1.0, vec![f64::INFINITY]);
             self.budget.restore(whole);
         }
         let mut sizes: Vec<f64> =
-            self.walk.probed_losses.take()?.into_iter().map(f64::abs).collect();
+            self.walk.mover.sampled_losses.take()?.into_iter().map(f64::abs).collect();
         sizes.retain(|size| size.is_normal());
         sizes.sort_unstable_by(f64::total_cmp);
         let hot = *sizes.get(sizes.len() * 9 / 10)?;
@@ -111,15 +110,15 @@ impl<M: Model> Pilots<'_, M> {
     /// signed as a loss, and what it saw on the way.
     fn follow(&mut self, share: f64, curve: Vec<f64>) -> (f64, Vec<Level>) {
         let Self { walk, budget, watch } = self;
-        walk.schedule.curve = curve;
+        walk.curve = Curve::Steps(curve);
         let whole = budget.narrow(share, u64::MAX);
         let (start, mut cost, mut levels) = (budget.used(), 0.0, Vec::new());
         for level in 0..LEVELS {
-            let temperature = walk.schedule.temperature((level as f64 + 0.5) / LEVELS as f64);
-            walk.recent = MoveStats::default();
+            let temperature = walk.curve.at((level as f64 + 0.5) / LEVELS as f64);
+            let before = walk.totals;
             walk.run(budget, start, (level + 1) as f64 / LEVELS as f64, watch);
-            let MoveStats { loss, tries, .. } = walk.recent;
-            cost = M::GOAL.loss(walk.ledger.cost.to_f64());
+            let (loss, tries) = (walk.totals.loss - before.loss, walk.totals.tries - before.tries);
+            cost = as_loss::<M>(walk.mover.tracker.cost);
             let tries = tries.max(1) as f64;
             levels.push(Level {
                 temperature,

@@ -52,6 +52,12 @@ pub trait Cost: Copy + PartialOrd + Add<Output = Self> + Send {
     }
 }
 
+/// Whether two costs are equal or differ by less than `slack`. So are two that are not numbers.
+pub(super) fn agree<C: Cost>(a: C, b: C, slack: f64) -> bool {
+    let (first, second) = (a.to_f64(), b.to_f64());
+    a == b || (first - second).abs() < slack || first.is_nan() && second.is_nan()
+}
+
 macro_rules! impl_cost {
     ($($number:ty: $rounding:expr),*) => {$(
         impl Cost for $number {
@@ -67,7 +73,6 @@ macro_rules! impl_cost {
                 if goal == Goal::Minimise { self > most as Self } else { self < -(most as Self) }
             }
 
-            #[cfg(not(unused = "with_verified_deltas"))]
             fn to_text(self) -> String {
                 self.to_string()
             }

@@ -1,37 +1,38 @@
 //! The generic local-search core. It knows no problem and does no I/O.
 //!
 //! Implement [`Model`], then hand it to [`Search::anneal`]. `walk.rs` has the loop.
-//!
-//! `#[cfg(not(unused = "word"))]` marks what `lehr flatten` leaves out if neither a solver nor its
-//! config has that word. Every ordinary build has all of it.
 
 mod acceptance;
+mod allocation;
+mod audit;
+mod batch;
 mod budget;
 mod calibrate;
+mod cooling;
 mod cost;
-mod curve;
-mod ledger;
-mod mix;
 mod model;
+mod observe;
 mod rng;
 mod run;
 mod schedule;
+mod selection;
 mod stall;
-mod team;
+mod stats;
+mod threads;
+mod tracker;
 mod verify;
 mod walk;
-mod watch;
 
-pub use budget::Budget;
+pub use budget::{Budget, StopHandle};
 pub use cost::{Cost, Goal};
-pub use ledger::Drift;
-pub use mix::MoveStats;
 pub use model::{Model, Step};
+pub use observe::Sample;
 pub use rng::Rng;
 pub use run::{Outcome, Search};
 pub use schedule::{Acceptance, BadTemperature, Cooling, OnStall, Schedule, Temperatures};
+pub use stats::MoveStats;
+pub use tracker::Drift;
 pub use verify::Mismatch;
-pub use watch::Sample;
 
 #[cfg(test)]
 mod tests;

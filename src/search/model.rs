@@ -2,7 +2,6 @@
 
 use super::cost::{Cost, Goal};
 use super::rng::Rng;
-use std::cell::Cell;
 
 /// A candidate solution and the moves that change it.
 ///
@@ -48,7 +47,7 @@ pub trait Model: Clone + Send {
     /// Lets a penalty or a smoothing follow the progress. Return whether the cost has changed.
     ///
     /// It is called about 100 times in a run, first before any move. The progress goes from 0 to 1
-    /// once in the pilot run for automatic temperatures, and then again.
+    /// in each pilot run for automatic temperatures, and then again.
     fn reweigh(&mut self, _progress: f64) -> bool {
         false
     }
@@ -65,8 +64,6 @@ pub trait Model: Clone + Send {
     /// Override it to copy only what changed, or only what you will read from the outcome.
     fn save_into(&self, best: &mut Self) {
         best.clone_from(self);
-        #[cfg(not(unused = "save_into"))]
-        LAST_CLONED.set(identity(best));
     }
 
     /// Confines the moves to part `part` of `parts`, if the cost is a sum over disjoint parts.
@@ -90,18 +87,22 @@ pub struct Step {
     /// Which of [`Model::MOVES`] to propose.
     pub kind: usize,
     /// That kind's name.
-    #[cfg(not(unused = "name"))]
     pub name: &'static str,
     /// The most that the move may lose and still be accepted. Never negative.
     pub tolerance: f64,
     /// How far the search has come, from 0 to 1.
     pub progress: f64,
     pub(super) is_forced: bool,
-    #[cfg(not(unused = "end_search"))]
     pub(super) is_last: bool,
 }
 
 impl Step {
+    #[inline]
+    pub(super) fn new(rng: Rng, kind: usize, names: &[&'static str], progress: f64) -> Self {
+        let name = names[kind];
+        Self { rng, kind, name, tolerance: 0.0, progress, is_forced: false, is_last: false }
+    }
+
     /// Makes the move that is being proposed pass whatever it loses, as a rise of a penalty must.
     pub fn force(&mut self) {
         self.is_forced = true;
@@ -109,7 +110,8 @@ impl Step {
 
     /// Ends this search after the current round of moves, for a model that knows it is stuck.
     /// The rest of the budget is left for the next search.
-    #[cfg(not(unused = "end_search"))]
+    ///
+    /// A pilot run for automatic temperatures has a progress of its own, and ignores this.
     pub fn end_search(&mut self) {
         self.is_last = true;
     }
@@ -156,24 +158,14 @@ pub(super) fn true_cost<M: Model>(model: &M, cost: M::Cost) -> M::Cost {
     model.true_cost(cost).unwrap_or(cost)
 }
 
-#[cfg(not(unused = "save_into"))]
-thread_local! {
-    /// What the default `save_into` last wrote to.
-    static LAST_CLONED: Cell<(usize, usize)> = const { Cell::new((0, 0)) };
+/// A cost or a change of cost as a number that is greater when it is worse.
+#[inline]
+pub(super) fn as_loss<M: Model>(cost: M::Cost) -> f64 {
+    M::GOAL.loss(cost.to_f64())
 }
 
-/// The size tells a model from one that it starts with.
-fn identity<M>(model: &M) -> (usize, usize) {
-    (model as *const M as usize, size_of::<M>())
-}
-
-/// Saves `model` over `best`, and returns whether that is known to be a whole copy. Any other may
-/// be in no state to be asked for its cost.
-pub(super) fn save<M: Model>(model: &M, best: &mut M) -> bool {
-    model.save_into(best);
-    #[cfg(not(unused = "save_into"))]
-    if LAST_CLONED.take() != identity(best) {
-        return false;
-    }
-    true
+/// Any number is better than a cost that is not a number.
+#[inline]
+pub(super) fn is_better<M: Model>(cost: M::Cost, other: M::Cost) -> bool {
+    M::GOAL.prefers(cost, other) || other.to_f64().is_nan() && !cost.to_f64().is_nan()
 }

@@ -146,7 +146,6 @@ uniform_integers!(u8, u16, u32, u64, usize, i8, i16, i32, i64, isize);
 uniform_floats!(f32, f64);
 
 /// With this, `rand` 0.10's methods work on it.
-#[cfg(not(unused = "rand"))]
 impl rand::TryRng for Rng {
     type Error = std::convert::Infallible;
 
@@ -167,7 +166,6 @@ impl rand::TryRng for Rng {
 }
 
 /// With this, `rand` 0.9's methods work on it.
-#[cfg(not(unused = "rand"))]
 impl rand_09::RngCore for Rng {
     #[inline]
     fn next_u32(&mut self) -> u32 {

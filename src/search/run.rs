@@ -2,16 +2,16 @@
 
 use super::budget::Budget;
 use super::calibrate::calibrate;
-use super::cost::Cost;
-use super::ledger::Drift;
-use super::mix::MoveStats;
-use super::model::Model;
+use super::cooling::Curve;
+use super::model::{Model, is_better};
+use super::observe::{BestHandler, Observer, SnapshotTaker, Watcher};
 use super::rng::Rng;
 use super::schedule::{Schedule, Temperatures};
-use super::team;
-use super::verify::Mismatch;
+use super::stats::MoveStats;
+use super::threads::Parallel;
+use super::tracker::Drift;
+use super::verify::{Mismatch, Verifiable};
 use super::walk::Walk;
-use super::watch::{Observer, Sample, Snapshots};
 
 /// The best state that a search saw.
 #[derive(Debug)]
@@ -19,34 +19,61 @@ use super::watch::{Observer, Sample, Snapshots};
 pub struct Outcome<M: Model> {
     /// The state, as [`Model::save_into`] saved it.
     pub best: M,
-    /// Its true cost, whatever the deltas said.
+    /// Its true cost. A float is true up to rounding.
     pub cost: M::Cost,
     /// The temperatures that were used, unless the rule has none or the search ended before
     /// it had found them.
-    #[cfg(not(unused = "temperatures"))]
     pub temperatures: Option<Temperatures>,
 }
 
 /// Runs models within one budget. The [crate's front page](crate) has an example.
 pub struct Search {
-    budget: Budget,
+    pub(super) budget: Budget,
     rng: Rng,
-    moves: u64,
-    #[cfg(not(unused = "any_statistic"))]
     stats: Vec<MoveStats>,
-    drift: Option<Drift>,
-    #[cfg(not(unused = "temperatures"))]
     temperatures: Vec<Temperatures>,
-    #[cfg(not(unused = "with_threads"))]
-    threads: usize,
-    #[cfg(not(unused = "with_verified_deltas"))]
-    verifies: bool,
-    #[cfg(not(all(unused = "with_verified_deltas", unused = "mismatch")))]
+    drift: Option<Drift>,
     mismatch: Option<Mismatch>,
-    #[cfg(not(unused = "with_observer"))]
-    observer: Option<Observer>,
-    #[cfg(not(unused = "with_snapshots"))]
-    snapshots: Option<Snapshots>,
+    // Each optional behaviour is installed by a method in its own file.
+    pub(super) parallel: Option<ParallelRunner>,
+    pub(super) verifier: Option<fn(&mut dyn Verifiable)>,
+    pub(super) observer: Option<Observer>,
+    pub(super) snapshots: Option<SnapshotTaker>,
+}
+
+type ParallelRunner = Box<dyn Fn(&mut dyn Parallel)>;
+
+/// The annealing of one model.
+pub(super) struct Run<'a, M: Model> {
+    pub walk: Walk<M>,
+    /// The walks of any further threads.
+    pub others: Vec<Walk<M>>,
+    pub budget: &'a mut Budget,
+    pub rng: &'a mut Rng,
+    pub watcher: Watcher<'a, M>,
+}
+
+impl<M: Model> Run<'_, M> {
+    pub fn walk_alone(&mut self) {
+        let Self { walk, budget, watcher, .. } = self;
+        walk.run(budget, budget.used(), 1.0, &mut |walk, budget| watcher.after_round(walk, budget));
+    }
+
+    /// Gives the walk its temperature curve. Returns its ends, if it has any and will use them.
+    fn choose_curve(&mut self) -> Option<Temperatures> {
+        let Self { walk, budget, watcher, .. } = self;
+        if !walk.schedule.has_temperature() {
+            return None;
+        }
+        let given = walk.schedule.start_temperature.zip(walk.schedule.end_temperature);
+        walk.curve = match given {
+            Some((start, end)) => Curve::between(start, end, walk.schedule.cooling),
+            None => calibrate(walk, budget, &mut |walk, budget| watcher.after_round(walk, budget)),
+        };
+        let ((start, end), are_automatic) = (walk.curve.ends(), given.is_none());
+        let are_known = !are_automatic || walk.may_go_on(budget);
+        are_known.then_some(Temperatures { start, end, are_automatic })
+    }
 }
 
 impl Search {
@@ -55,61 +82,15 @@ impl Search {
         Self {
             budget,
             rng: Rng::new(seed),
-            moves: 0,
-            #[cfg(not(unused = "any_statistic"))]
             stats: Vec::new(),
-            drift: None,
-            #[cfg(not(unused = "temperatures"))]
             temperatures: Vec::new(),
-            #[cfg(not(unused = "with_threads"))]
-            threads: 1,
-            #[cfg(not(unused = "with_verified_deltas"))]
-            verifies: false,
-            #[cfg(not(all(unused = "with_verified_deltas", unused = "mismatch")))]
+            drift: None,
             mismatch: None,
-            #[cfg(not(unused = "with_observer"))]
+            parallel: None,
+            verifier: None,
             observer: None,
-            #[cfg(not(unused = "with_snapshots"))]
             snapshots: None,
         }
-    }
-
-    /// Anneals on so many cooperating threads. An iteration budget holds for each of them.
-    #[cfg(not(unused = "with_threads"))]
-    #[must_use]
-    pub fn with_threads(mut self, threads: usize) -> Self {
-        self.threads = threads.max(1);
-        self
-    }
-
-    /// Recomputes the cost after every move and undo, and stops at the first
-    /// [`mismatch`](Self::mismatch). Up to there, it is the very search that it would be without.
-    #[cfg(not(unused = "with_verified_deltas"))]
-    #[must_use]
-    pub fn with_verified_deltas(mut self, verify: bool) -> Self {
-        self.verifies = verify;
-        self
-    }
-
-    /// Calls `observer` after each round of moves, which is thousands of times a second.
-    #[cfg(not(unused = "with_observer"))]
-    #[must_use]
-    pub fn with_observer(mut self, observer: impl FnMut(&Sample) + 'static) -> Self {
-        self.observer = Some(Box::new(observer));
-        self
-    }
-
-    /// Cuts the budget into `count` even steps. In each, `sink` gets the step's number and the
-    /// first answer that [`anneal_watched`](Self::anneal_watched) or [`snapshot`](Self::snapshot) has.
-    #[cfg(not(unused = "with_snapshots"))]
-    #[must_use]
-    pub fn with_snapshots(
-        mut self,
-        count: usize,
-        sink: impl FnMut(usize, Vec<u8>) + 'static,
-    ) -> Self {
-        self.snapshots = Some(Snapshots::new(self.budget.clone(), count, Box::new(sink)));
-        self
     }
 
     /// The budget, for constructors to poll.
@@ -124,23 +105,20 @@ impl Search {
 
     /// How many moves were tried so far, over all models and threads.
     pub(crate) fn moves(&self) -> u64 {
-        self.moves
+        self.stats.iter().map(|stats| stats.tries).sum()
     }
 
     /// What each kind of move has done so far, over all models and threads.
-    #[cfg(not(unused = "any_statistic"))]
     pub fn stats(&self) -> &[MoveStats] {
         &self.stats
     }
 
     /// The temperatures of each search so far, in order.
-    #[cfg(not(unused = "temperatures"))]
     pub fn temperatures(&self) -> &[Temperatures] {
         &self.temperatures
     }
 
     /// The wrong delta that stopped the search, if one did.
-    #[cfg(not(all(unused = "with_verified_deltas", unused = "mismatch")))]
     pub fn mismatch(&self) -> Option<&Mismatch> {
         self.mismatch.as_ref()
     }
@@ -167,112 +145,64 @@ impl Search {
         result
     }
 
-    /// Offers the best answer so far from outside the annealer, as a constructor may.
-    /// `answer` is called only if a snapshot is due.
-    #[cfg_attr(unused = "with_snapshots", allow(unused_variables))]
-    pub fn snapshot(&mut self, answer: impl FnOnce() -> Vec<u8>) {
-        #[cfg(not(unused = "with_snapshots"))]
-        if let Some(snapshots) = &mut self.snapshots {
-            snapshots.offer(&self.budget, answer);
-        }
-    }
-
     /// Searches from `model` until the budget ends or a state is optimal.
     ///
     /// # Panics
     /// If the schedule has a temperature that [`Schedule::validate`] refuses.
     pub fn anneal<M: Model>(&mut self, model: M, schedule: &Schedule) -> Outcome<M> {
-        self.anneal_watched(model, schedule, |_| Vec::new())
+        self.run(model, schedule, &mut |_, _, _| ())
     }
 
-    /// [`anneal`](Self::anneal), with a way to turn the best state into the text of an answer.
-    /// `answer` is called only when a snapshot is due, and an empty text is none.
-    pub fn anneal_watched<M: Model>(
+    pub(super) fn run<M: Model>(
         &mut self,
         model: M,
         schedule: &Schedule,
-        answer: impl Fn(&M) -> Vec<u8>,
+        on_best: BestHandler<M>,
     ) -> Outcome<M> {
-        #[cfg(not(unused = "any_temperature"))]
         schedule.assert_valid();
-        let budget = &mut self.budget;
-        let mut walk = Walk::new(model, schedule, self.rng.bits(), budget);
-        #[cfg(not(unused = "with_verified_deltas"))]
-        {
-            walk.verifies = self.verifies;
+        let mut walk = Walk::new(model, schedule, self.rng.bits(), &mut self.budget);
+        if let Some(verify) = self.verifier {
+            verify(&mut walk.mover);
         }
-        let watch = &mut |walk: &mut Walk<M>, budget: &Budget, progress, temperature| {
-            #[cfg(not(unused = "with_observer"))]
-            if let Some(observer) = &mut self.observer {
-                observer(&sample(walk, progress, temperature));
-            }
-            #[cfg(not(unused = "with_snapshots"))]
-            if let Some(snapshots) = &mut self.snapshots {
-                snapshots.offer(budget, || answer(walk.ledger.best()));
-            }
-        };
-        let whole = budget.hold_back(walk.closing_nanos());
-        calibrate(&mut walk, budget, watch);
-        #[cfg(not(unused = "temperatures"))]
-        let temperatures = {
-            let are_automatic = schedule.needs_calibration();
-            let are_known = !are_automatic || !walk.is_over() && !budget.is_spent();
-            walk.schedule.ends().filter(|_| are_known).map(|(start, end)| Temperatures {
-                start,
-                end,
-                are_automatic,
-            })
-        };
-
-        #[cfg(not(unused = "with_threads"))]
-        let others = team::cooperate(&mut walk, self.threads, budget, &mut self.rng, watch);
-        #[cfg(unused = "with_threads")]
-        walk.run(budget, budget.used(), 1.0, watch);
-        budget.restore(whole);
-
-        self.conclude(&mut walk);
-        #[cfg(not(unused = "with_threads"))]
-        for mut other in others {
-            self.conclude(&mut other);
-            if M::GOAL.prefers(other.ledger.best_cost, walk.ledger.best_cost) {
-                walk = other;
-            }
+        let whole = self.budget.hold_back(walk.closing_nanos());
+        let watcher = Watcher { observer: &mut self.observer, on_best };
+        let (budget, rng) = (&mut self.budget, &mut self.rng);
+        let mut run = Run { walk, others: Vec::new(), budget, rng, watcher };
+        let temperatures = run.choose_curve();
+        match &self.parallel {
+            Some(walk_on_threads) => walk_on_threads(&mut run),
+            None => run.walk_alone(),
         }
-        #[cfg(not(unused = "temperatures"))]
+        let Run { walk, others, .. } = run;
+        self.budget.restore(whole);
         self.temperatures.extend(temperatures);
-        Outcome {
-            best: walk.ledger.saved,
-            cost: walk.ledger.best_cost,
-            #[cfg(not(unused = "temperatures"))]
-            temperatures,
+
+        let (mut best, mut cost) = self.conclude(walk);
+        for other in others {
+            let other = self.conclude(other);
+            if is_better::<M>(other.1, cost) {
+                (best, cost) = other;
+            }
         }
+        Outcome { best, cost, temperatures }
     }
 
-    /// Settles a walk's best state, and takes over what it has to report.
-    fn conclude<M: Model>(&mut self, walk: &mut Walk<M>) {
-        walk.audit(&self.budget);
-        walk.ledger.save_best();
-        self.moves += walk.moves;
-        #[cfg(not(unused = "any_statistic"))]
+    /// Takes over what a walk has to report. Returns its best state and that state's cost.
+    fn conclude<M: Model>(&mut self, walk: Walk<M>) -> (M, M::Cost) {
+        let mut tracker = walk.mover.tracker;
+        tracker.audit();
+        tracker.save_best();
         for stats in &walk.stats {
             match self.stats.iter_mut().find(|known| known.name == stats.name) {
                 Some(known) => known.add(stats),
                 None => self.stats.push(*stats),
             }
         }
-        self.drift = self.drift.take().or(walk.ledger.drift.take());
-        #[cfg(not(unused = "with_verified_deltas"))]
-        if self.mismatch.is_none() && walk.mismatch.is_some() {
-            self.mismatch = walk.mismatch.take();
+        self.drift = self.drift.take().or(tracker.drift);
+        if self.mismatch.is_none() && walk.mover.mismatch.is_some() {
+            self.mismatch = walk.mover.mismatch;
             self.budget.abort();
         }
+        (tracker.saved, tracker.best_cost)
     }
-}
-
-#[cfg(not(unused = "with_observer"))]
-fn sample<M: Model>(walk: &Walk<M>, progress: f64, temperature: f64) -> Sample {
-    let [cost, best] =
-        [walk.ledger.cost, walk.ledger.best_cost].map(|cost| cost.to_f64() / M::DISPLAY_UNIT);
-    let MoveStats { tries, losses, loss, .. } = walk.totals();
-    Sample { progress, temperature, cost, best, tries, losses, loss }
 }

@@ -7,14 +7,13 @@ pub(super) struct Stall {
     best: f64,
     highest: f64,
     lowest: f64,
-    /// The count of moves at the last sign of life.
+    /// The count of moves when one of them last changed.
     since: u64,
 }
 
 impl Stall {
-    pub fn new() -> Self {
-        Self { best: f64::INFINITY, highest: f64::NEG_INFINITY, lowest: f64::INFINITY, since: 0 }
-    }
+    pub const NONE: Self =
+        Self { best: f64::INFINITY, highest: f64::NEG_INFINITY, lowest: f64::INFINITY, since: 0 };
 
     /// How many moves it has lasted, given the costs after `moves` moves in all.
     pub fn length(&mut self, current: f64, best: f64, moves: u64) -> u64 {

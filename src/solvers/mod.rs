@@ -13,25 +13,20 @@ mod simplex;
 mod tests;
 pub mod vm;
 
-/// The problem of that number, for the tests and the fuzzer.
-#[cfg(any(test, fuzzing))]
-pub fn harness(number: u8) -> &'static lehr::tools::harness::Harness {
-    use lehr::tools::{Entry, harness::Harness};
-    static ALL: std::sync::LazyLock<[Harness; 7]> = std::sync::LazyLock::new(|| {
-        let entries = [
-            Entry::anytime::<vm::VmScheduling>(),
-            Entry::anytime::<messages::MessageScheduling>(),
-            Entry::anytime::<falafel::FalafelPacking>(),
-            Entry::online::<buffer::BufferSharing>(),
-            Entry::exact::<reservation::Reservation>(),
-            Entry::exact::<honey::Honey>(),
-            Entry::anytime::<reassign::MachineReassignment>(),
-        ];
-        entries.map(Harness::new)
-    });
-    &ALL[usize::from(number) % ALL.len()]
+/// The table of built-in problems.
+pub fn program() -> lehr::Program {
+    lehr::program!(
+        anytime vm::VmScheduling,
+        anytime messages::MessageScheduling,
+        anytime falafel::FalafelPacking,
+        online buffer::BufferSharing,
+        exact reservation::Reservation,
+        exact honey::Honey,
+        anytime reassign::MachineReassignment,
+    )
 }
 
-/// The numbers of the problems that have a config.
+/// The problems with their default settings, for the tests and the fuzzer.
 #[cfg(any(test, fuzzing))]
-pub const CONFIGURED: [u8; 5] = [0, 1, 2, 3, 6];
+pub static HARNESSES: std::sync::LazyLock<Vec<lehr::tools::harness::Harness>> =
+    std::sync::LazyLock::new(|| lehr::tools::harness::Harness::all(program()));

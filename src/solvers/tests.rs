@@ -1,13 +1,30 @@
 //! Seeded properties of all built-in problems, through the contract.
 
-use super::{CONFIGURED, harness};
+use super::HARNESSES;
 use crate::mutation::{self, edits, mutated};
+use lehr::tools::harness::Harness;
 use lehr::{Budget, Rng, Search};
 use proptest::prelude::*;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
-const ALL: std::ops::Range<u8> = 0..SAMPLES.len() as u8;
+fn harness(name: &str) -> &'static Harness {
+    HARNESSES.iter().find(|problem| problem.entry.name == name).unwrap()
+}
+
+fn all() -> Vec<&'static str> {
+    HARNESSES.iter().map(|problem| problem.entry.name).collect()
+}
+
+fn configured() -> Vec<&'static str> {
+    all().into_iter().filter(|name| !harness(name).entry.config.is_empty()).collect()
+}
+
+/// The problem's sample case, for "in", or its answer, for "out".
+fn sample(name: &str, extension: &str) -> Vec<u8> {
+    std::fs::read(format!("{}/tests/samples/{name}.{extension}", env!("CARGO_MANIFEST_DIR")))
+        .unwrap()
+}
 
 /// Random options for a small case of the problem.
 fn small_options(name: &str, rng: &mut Rng) -> String {
@@ -57,25 +74,24 @@ fn small_options(name: &str, rng: &mut Rng) -> String {
     }
 }
 
-fn small_case(number: u8, seed: u64) -> Vec<u8> {
-    let problem = harness(number);
-    problem.generate(&small_options(problem.entry.name, &mut Rng::new(seed)), seed)
+fn small_case(name: &str, seed: u64) -> Vec<u8> {
+    harness(name).generate(&small_options(name, &mut Rng::new(seed)), seed)
 }
 
 #[test]
 fn deltas_are_right_answers_are_valid_and_bounds_hold() {
-    for number in ALL {
-        let (problem, mut moves) = (harness(number), std::collections::BTreeMap::new());
+    for name in all() {
+        let (problem, mut moves) = (harness(name), std::collections::BTreeMap::new());
         let entry = &problem.entry;
         // Most small cases of falafel meet their bound before any move.
         for seed in 0..if entry.name == "falafel" { 400 } else { 60 } {
             let mut search = Search::new(Budget::iterations(3000), seed)
                 .with_verified_deltas(true)
                 .with_threads(1 + usize::from(seed % 10 == 0));
-            // With so few moves, reassign would price overload too high ever to have any.
+            // With so few moves, reassign would penalise overload too much ever to have any.
             let is_lenient = entry.name == "reassign" && seed % 3 > 0;
             let config = if is_lenient { "price.ample_moves = 0" } else { "" };
-            let solved = problem.solve_under(config, &small_case(number, seed), &mut search);
+            let solved = problem.solve_under(config, &small_case(name, seed), &mut search);
             let summary =
                 solved.unwrap_or_else(|error| panic!("{} at seed {seed}: {error}", entry.name));
             if let (Some(goal), Some(bound)) = (problem.goal(), summary.bound) {
@@ -96,22 +112,22 @@ fn deltas_are_right_answers_are_valid_and_bounds_hold() {
 
 #[test]
 fn time_may_run_out_at_any_clock_reading() {
-    for (number, readings) in
-        CONFIGURED.into_iter().flat_map(|number| (0..90).map(move |readings| (number, readings)))
+    for (name, readings) in
+        configured().into_iter().flat_map(|name| (0..90).map(move |readings| (name, readings)))
     {
         let ticks = AtomicU64::new(0);
         let clock = move || Duration::from_secs(ticks.fetch_add(1, Ordering::Relaxed));
         let mut search =
             Search::new(Budget::time(Duration::from_secs(readings)).with_clock(clock), 0);
-        harness(number).solve_and_check(&small_case(number, readings % 7), &mut search).unwrap();
+        harness(name).solve_and_check(&small_case(name, readings % 7), &mut search).unwrap();
     }
 }
 
 #[test]
 fn a_large_case_gets_a_valid_answer_with_no_time_at_all() {
-    let case = harness(0).generate("size=30000", 0);
+    let case = harness("vm").generate("size=30000", 0);
     let mut search = Search::new(Budget::time(Duration::ZERO), 0);
-    let summary = harness(0).solve_and_check(&case, &mut search).unwrap();
+    let summary = harness("vm").solve_and_check(&case, &mut search).unwrap();
     assert!(summary.result < 2.0 * summary.bound.unwrap());
 }
 
@@ -119,9 +135,9 @@ fn a_large_case_gets_a_valid_answer_with_no_time_at_all() {
 fn vm_stops_early_only_at_its_bound() {
     let mut gaps = 0;
     for seed in 0..12 {
-        let case = harness(0).generate("size=400 shape=lasting", seed);
+        let case = harness("vm").generate("size=400 shape=lasting", seed);
         let mut search = Search::new(Budget::iterations(20_000), seed);
-        let summary = harness(0).solve_and_check(&case, &mut search).unwrap();
+        let summary = harness("vm").solve_and_check(&case, &mut search).unwrap();
         let is_optimal = Some(summary.result) == summary.bound;
         assert!(is_optimal || search.budget().exhausted(), "seed {seed}");
         gaps += usize::from(!is_optimal);
@@ -132,22 +148,10 @@ fn vm_stops_early_only_at_its_bound() {
 #[test]
 fn shipped_search_spaces_suit_their_solvers() {
     // A harness refuses a search space that its solver would.
-    for entry in ALL.map(|number| &harness(number).entry) {
+    for entry in HARNESSES.iter().map(|problem| &problem.entry) {
         assert_eq!(entry.space.is_empty(), entry.config.is_empty(), "{}", entry.name);
     }
 }
-
-const SAMPLES: [(&str, &str); 7] = {
-    macro_rules! samples {
-        ($($name:literal)*) => {
-            [$((
-                include_str!(concat!("../../tests/samples/", $name, ".in")),
-                include_str!(concat!("../../tests/samples/", $name, ".out")),
-            )),*]
-        };
-    }
-    samples!("vm" "messages" "falafel" "buffer" "reservation" "honey" "reassign")
-};
 
 const STORED: [&str; 4] = [
     include_str!("../../tests/fixtures/v1/space.toml"),
@@ -160,20 +164,20 @@ proptest! {
     #![proptest_config(mutation::config())]
 
     #[test]
-    fn a_mutated_case_is_refused_or_solved(number in ALL, edits in edits()) {
-        harness(number).case(&mutated(SAMPLES[usize::from(number)].0.as_bytes(), &edits));
+    fn a_mutated_case_is_refused_or_solved(name in prop::sample::select(all()), edits in edits()) {
+        harness(name).case(&mutated(&sample(name, "in"), &edits));
     }
 
     #[test]
-    fn a_mutated_answer_never_panics(number in ALL, edits in edits()) {
-        let (case, answer) = SAMPLES[usize::from(number)];
-        harness(number).answer(case.as_bytes(), &mutated(answer.as_bytes(), &edits));
+    fn a_mutated_answer_never_panics(name in prop::sample::select(all()), edits in edits()) {
+        let (case, answer) = (sample(name, "in"), sample(name, "out"));
+        harness(name).answer(&case, &mutated(&answer, &edits));
     }
 
     #[test]
-    fn a_mutated_config_never_panics(number in prop::sample::select(&CONFIGURED[..]), edits in edits()) {
-        let keys: String = harness(number).entry.config.split_inclusive('\n').filter(|line| !line.starts_with('#')).collect();
-        harness(number).stored(SAMPLES[usize::from(number)].0.as_bytes(), &mutated(keys.as_bytes(), &edits));
+    fn a_mutated_config_never_panics(name in prop::sample::select(configured()), edits in edits()) {
+        let keys: String = harness(name).entry.config.split_inclusive('\n').filter(|line| !line.starts_with('#')).collect();
+        harness(name).stored(&sample(name, "in"), &mutated(keys.as_bytes(), &edits));
     }
 
     #[test]
@@ -183,6 +187,6 @@ proptest! {
 
     #[test]
     fn a_mutated_stored_file_never_panics(text in prop::sample::select(&STORED[..]), edits in edits()) {
-        harness(1).stored(b"", &mutated(text.as_bytes(), &edits));
+        harness("messages").stored(b"", &mutated(text.as_bytes(), &edits));
     }
 }

@@ -12,7 +12,7 @@ use super::tune::space::Space;
 use super::{cli, project_file};
 use crate::problem::judge::Job;
 use crate::problem::{Result, Settings, Summary};
-use crate::{Budget, Goal, Search};
+use crate::{Budget, Goal, Program, Search};
 
 /// An answer is cut off at this length, since honey's can be cubic.
 const LONGEST_ANSWER: usize = 1 << 18;
@@ -34,6 +34,11 @@ impl Harness {
             Space::load(Some(&entry), Some(&entry), None, &settings).expect("a valid search space");
         }
         Self { defaults: config::values(&settings), entry }
+    }
+
+    /// One for each problem of `program`, in its order.
+    pub fn all(program: Program) -> Vec<Self> {
+        program.entries.into_iter().map(Self::new).collect()
     }
 
     /// Which way the result is better, if the problem has a search.

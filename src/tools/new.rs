@@ -1,20 +1,19 @@
 //! `lehr new`: a crate with a small working problem to edit.
 
 use crate::tools::shared::files;
-use crate::tools::shared::sources::LEHR;
+use crate::tools::shared::sources::{Embedded, LEHR};
 use anyhow::{Context, Result, ensure};
-use include_dir::{Dir, DirEntry, include_dir};
+use include_dir::include_dir;
 use std::fs;
 use std::path::{Path, PathBuf};
 use toml_edit::{DocumentMut, InlineTable};
 
-static TEMPLATE: Dir<'static> = include_dir!("$CARGO_MANIFEST_DIR/template");
+static TEMPLATE: Embedded =
+    Embedded { files: &[], folders: &[("", &include_dir!("$CARGO_MANIFEST_DIR/template"))] };
 /// What the template says for the new crate's name, and for its dependency on lehr.
 const NAME: &str = "__name__";
 const DEPENDENCY: &str = "__lehr__";
 const VENDORED: &str = "vendor/lehr";
-/// What in `src` is no part of the library.
-const BINARY: [&str; 4] = ["main.rs", "mutation.rs", "fleet", "solvers"];
 /// Names that Cargo refuses, or that would collide with what the crate uses.
 const RESERVED: [&str; 10] = [
     "lehr",
@@ -75,11 +74,12 @@ pub(super) fn run(args: &Args) -> Result<()> {
         _ => vendor(&draft.join(VENDORED)).map(|()| ("path", VENDORED.to_owned()))?,
     };
     let dependency = InlineTable::from_iter([source]).to_string();
-    for (path, text) in text_files(&TEMPLATE) {
+    for (path, bytes) in TEMPLATE.all() {
+        let text = String::from_utf8_lossy(bytes);
         // Cargo would not package a folder that holds a manifest, so some names end in `.in`.
         let path =
             path.trim_end_matches(".in").replace(NAME, name).replace("gitignore", ".gitignore");
-        write(&draft.join(path), &text.replace(NAME, name).replace(DEPENDENCY, &dependency))?;
+        write(&draft.join(path), text.replace(NAME, name).replace(DEPENDENCY, &dependency))?;
     }
     // Cargo starts from the versions that lehr was tested with.
     write(&draft.join("Cargo.lock"), lock)?;
@@ -90,12 +90,9 @@ pub(super) fn run(args: &Args) -> Result<()> {
 
 /// Writes lehr's library out, since it is on no registry.
 fn vendor(folder: &Path) -> Result<()> {
-    for (name, files) in [("src", &LEHR), ("template", &TEMPLATE)] {
-        for (path, text) in text_files(files) {
-            let is_binary = name == "src" && BINARY.iter().any(|part| path.starts_with(part));
-            if !is_binary {
-                write(&folder.join(name).join(path), text)?;
-            }
+    for (name, files) in [("src", LEHR), ("template", TEMPLATE)] {
+        for (path, bytes) in files.all() {
+            write(&folder.join(name).join(path), bytes)?;
         }
     }
     let mut manifest: DocumentMut = include_str!("../../Cargo.toml").parse()?;
@@ -104,24 +101,13 @@ fn vendor(folder: &Path) -> Result<()> {
             .contains(&key)
     });
     manifest["package"]["readme"] = toml_edit::value(false);
-    write(&folder.join("Cargo.toml"), &manifest.to_string())?;
+    write(&folder.join("Cargo.toml"), manifest.to_string())?;
     write(&folder.join("Cargo.lock"), include_str!("../../Cargo.lock"))?;
     write(&folder.join("LICENSE-MIT"), include_str!("../../LICENSE-MIT"))?;
     write(&folder.join("LICENSE-APACHE"), include_str!("../../LICENSE-APACHE"))
 }
 
-/// The path and text of every file below `folder`.
-fn text_files(folder: &Dir<'static>) -> Vec<(String, &'static str)> {
-    let files = folder.entries().iter().flat_map(|entry| match entry {
-        DirEntry::Dir(folder) => text_files(folder),
-        DirEntry::File(file) => Vec::from_iter(
-            file.contents_utf8().map(|text| (file.path().display().to_string(), text)),
-        ),
-    });
-    files.collect()
-}
-
-fn write(path: &Path, text: &str) -> Result<()> {
+fn write(path: &Path, text: impl AsRef<[u8]>) -> Result<()> {
     let written =
         path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| fs::write(path, text));
     written.with_context(|| format!("cannot write {}", path.display()))

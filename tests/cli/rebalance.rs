@@ -12,7 +12,7 @@ fn rebalance(desk: &Desk, hosts: &str, vms: &str, flags: &str) -> Ran {
 const HOSTS: &str = "host,ram,site\na,10,x\nb,10,y\n";
 
 #[test]
-fn the_example_fleet_is_mended_and_consolidated() {
+fn the_example_fleet_is_repaired_and_consolidated() {
     let example =
         |name| std::fs::read_to_string(format!("{ROOT}/examples/fleet/{name}.csv")).unwrap();
     let run = |flags| rebalance(&Desk::new(), &example("hosts"), &example("vms"), flags);

@@ -3,7 +3,7 @@
 mod grid;
 mod trace;
 
-use super::run::{self, Run, RunArgs, counted};
+use super::format::{self, counted};
 use super::sheet::Sheet;
 use super::table::{self, DateOrder, Table, TableArgs};
 use super::units::{self, Amount};
@@ -11,7 +11,7 @@ use crate::solvers::vm::{self, Answer, Case, Size, Vm, VmScheduling};
 use anyhow::Result;
 use grid::Grid;
 use lehr::problem::{Anytime, Settings, Tooling};
-use lehr::tools::kit::{self, ProcessClock};
+use lehr::tools::kit::{self, ProcessClock, Run, RunArgs};
 use serde::Serialize;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -57,11 +57,11 @@ struct Outcome<'a> {
     servers: usize,
     bound: usize,
     notes: &'a [String],
-    vms: Vec<Seat<'a>>,
+    vms: Vec<Placed<'a>>,
 }
 
 #[derive(Serialize)]
-struct Seat<'a> {
+struct Placed<'a> {
     vm: &'a str,
     server: u32,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -94,7 +94,7 @@ pub fn run(args: &Args, clock: &ProcessClock) -> Result<()> {
     let vms = seats(args, &trace, &answer);
     let outcome = Outcome { servers: answer.servers, bound, notes: &summary, vms };
     let result = if args.run.json {
-        run::json(&outcome)?
+        format::json(&outcome)?
     } else {
         sheet(args, outcome.vms)?.finish(&mut summary)?
     };
@@ -167,7 +167,7 @@ fn case(args: &Args, trace: &Trace, grids: &[Grid; 2]) -> Case {
 }
 
 /// In the order of the trace.
-fn seats<'a>(args: &Args, trace: &Trace<'a>, answer: &Answer) -> Vec<Seat<'a>> {
+fn seats<'a>(args: &Args, trace: &Trace<'a>, answer: &Answer) -> Vec<Placed<'a>> {
     let mut nodes = vec![0; trace.sizes.len()];
     for (event, &node) in trace.events.iter().filter(|event| event.is_start).zip(&answer.nodes) {
         nodes[event.row as usize] = node;
@@ -178,12 +178,16 @@ fn seats<'a>(args: &Args, trace: &Trace<'a>, answer: &Answer) -> Vec<Seat<'a>> {
         } else {
             ["A", "B"][node as usize % 2]
         };
-        Seat { vm: trace.names[row], server: node / 2 + 1, node: (args.nodes == 2).then_some(side) }
+        Placed {
+            vm: trace.names[row],
+            server: node / 2 + 1,
+            node: (args.nodes == 2).then_some(side),
+        }
     };
     nodes.into_iter().enumerate().map(seat).collect()
 }
 
-fn sheet(args: &Args, seats: Vec<Seat>) -> Result<Sheet> {
+fn sheet(args: &Args, seats: Vec<Placed>) -> Result<Sheet> {
     let width = 1 + usize::from(args.nodes);
     let mut sheet = Sheet::new(&["vm", "server", "node"][..width])?;
     for seat in seats {

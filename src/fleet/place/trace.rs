@@ -1,6 +1,6 @@
 //! A trace's VMs, and their starts and ends in order.
 
-use crate::fleet::run::counted;
+use crate::fleet::format::counted;
 use crate::fleet::table::{DateOrder, Moment, Role, Rounding, Table};
 use crate::fleet::units::{self, Amount};
 use anyhow::Result;

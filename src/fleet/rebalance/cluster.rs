@@ -60,7 +60,7 @@ impl<'a> Cluster<'a> {
     }
 
     /// How many of a host's VMs are in the group of `vm`.
-    pub fn kin(&self, vm: u32, host: u32) -> u32 {
+    pub fn group_mates(&self, vm: u32, host: u32) -> u32 {
         let members = self.fleet.vm(vm).group.and_then(|group| self.members.get(&(host, group)));
         members.copied().unwrap_or(0)
     }
@@ -79,7 +79,7 @@ impl<'a> Cluster<'a> {
     /// Whether `host` has no VM of the same group, and stays within `limits` with `vm`.
     pub fn has_room(&self, vm: u32, host: u32, limits: &Rows<i64>) -> bool {
         fleet::fits(self.loads.of(host), self.fleet.needs.of(vm), limits.of(host))
-            && self.kin(vm, host) == 0
+            && self.group_mates(vm, host) == 0
     }
 
     /// Takes a VM off its host, and returns that.

@@ -11,13 +11,13 @@ mod read;
 mod report;
 mod unmet;
 
-use super::run::{self, Run, RunArgs, counted, percent};
+use super::format::{self, counted, percent};
 use super::sheet::Sheet;
 use super::table::{Table, TableArgs};
 use anyhow::Result;
 use cluster::Cluster;
 use lehr::problem::Error;
-use lehr::tools::kit::{self, ProcessClock};
+use lehr::tools::kit::{self, ProcessClock, Run, RunArgs};
 use plan::{Goal, Plan};
 use planner::Outcome;
 use read::{Reading, RuleArgs};
@@ -137,7 +137,7 @@ pub fn run(args: &Args, clock: &ProcessClock) -> Result<()> {
     let result = if args.run.json {
         let resources = fleet.resources.iter().map(|resource| resource.name.as_str()).collect();
         let ignored = Ignored { hosts: &ignored[0], vms: &ignored[1] };
-        run::json(&Document {
+        format::json(&Document {
             goal: args.goal,
             resources,
             ignored,

@@ -254,8 +254,8 @@ fn unit_for(exact: Amount, largest: Amount) -> Amount {
 
 fn describe(name: &str, overcommit: f64, usable: f64) -> String {
     let times = (overcommit != 1.0).then(|| format!("overcommitted {overcommit} times"));
-    let free =
-        (usable != 1.0).then(|| format!("{} kept free", crate::fleet::run::percent(1.0 - usable)));
+    let free = (usable != 1.0)
+        .then(|| format!("{} kept free", crate::fleet::format::percent(1.0 - usable)));
     let remarks: Vec<String> = times.into_iter().chain(free).collect();
     if remarks.is_empty() { name.to_owned() } else { format!("{name} ({})", remarks.join(", ")) }
 }

@@ -4,7 +4,7 @@ use super::cluster::Cluster;
 use super::fleet;
 use super::planner::Outcome;
 use super::unmet::Unmet;
-use crate::fleet::run::percent;
+use crate::fleet::format::percent;
 use anyhow::Result;
 use lehr::problem::Chart;
 use lehr::tools::kit::Page;
@@ -62,7 +62,7 @@ fn row(before: &Cluster, after: &Cluster, host: u32) -> Vec<String> {
         _ if after.fleet.host(host).is_drained => "drained",
         (true, false) => "emptied",
         (false, true) => "taken into use",
-        _ if before.is_faulty(host) => "mended",
+        _ if before.is_faulty(host) => "repaired",
         _ => "",
     };
     cells.push(state.to_owned());

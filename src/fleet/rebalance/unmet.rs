@@ -3,7 +3,7 @@
 use super::cluster::Cluster;
 use super::fleet::{self, Rows};
 use super::plan::Plan;
-use crate::fleet::run::counted;
+use crate::fleet::format::counted;
 use crate::fleet::units::{self, Amount};
 use serde::Serialize;
 use std::collections::BTreeMap;

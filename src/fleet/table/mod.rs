@@ -16,7 +16,7 @@ use anyhow::{Context, Error, Result, anyhow, bail, ensure};
 use decimal::Mark;
 use encoding_rs::Encoding;
 use header::{Header, Mapping};
-use lehr::tools::kit::{self, Source};
+use lehr::tools::kit;
 use rustc_hash::FxHashMap;
 use std::fmt::Display;
 use std::io::Read;
@@ -82,7 +82,7 @@ pub struct Table {
 
 impl Table {
     pub fn read(path: &Path, role: &'static Role, args: &TableArgs) -> Result<Self> {
-        let (Source { name, stream, .. }, mut bytes) = (Source::open(path)?, Vec::new());
+        let ((name, stream), mut bytes) = (kit::open_input(path)?, Vec::new());
         stream
             .take(LARGEST_FILE + 1)
             .read_to_end(&mut bytes)

@@ -247,9 +247,9 @@ fn a_budget_has_time_for_less_than_is_left() {
 #[test]
 fn snapshots_come_at_even_steps_of_the_whole_budget() {
     let taken = Rc::new(RefCell::new(Vec::new()));
-    let album = taken.clone();
+    let snapshots = taken.clone();
     let mut search = Search::new(Budget::iterations(4000), 1)
-        .with_snapshots(8, move |step, answer| album.borrow_mut().push((step, answer)));
+        .with_snapshots(8, move |step, answer| snapshots.borrow_mut().push((step, answer)));
     let (text, schedule) =
         (|best: &Plain| format!("{:09}", best.cost()).into_bytes(), Schedule::between(9.0, 1.0));
     let first =

@@ -1,6 +1,7 @@
 mod features;
 mod truth;
 
+use super::cooling::{Curve, within_cycle};
 use super::*;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -149,10 +150,9 @@ fn automatic_temperatures_follow_the_cost_scale() {
 
 #[test]
 fn temperature_follows_its_curve() {
-    let schedule = Schedule::between(100.0, 1.0);
-    assert!((schedule.temperature(0.5) - 10.0).abs() < 1e-9);
-    let schedule = Schedule { cooling: Cooling::Linear, reheats: 1, ..schedule };
-    let curve = [0.0, 0.25, 0.5, 1.0].map(|progress| schedule.temperature(progress));
+    assert!((Curve::between(100.0, 1.0, Cooling::Geometric).at(0.5) - 10.0).abs() < 1e-9);
+    let line = Curve::between(100.0, 1.0, Cooling::Linear);
+    let curve = [0.0, 0.25, 0.5, 1.0].map(|progress| line.at(within_cycle(progress, 1)));
     assert_eq!(curve, [100.0, 50.5, 100.0, 1.0]);
 }
 

@@ -113,7 +113,7 @@ fn wrong_deltas_are_reported_and_the_cost_stays_true() {
     }
     let mut search = Search::new(Budget::iterations(1000), 1);
     search.anneal(Ridge { delta: deltas[0], ..ridge(height) }, &Schedule::default());
-    assert!(search.drift().unwrap().to_string().ends_with("--verify-deltas finds the move"));
+    assert!(search.drift().unwrap().to_string().starts_with("the deltas add up to"));
 }
 
 #[test]

@@ -3,11 +3,11 @@
 mod ages;
 mod case;
 mod check;
-mod evidence;
 mod generate;
 mod history;
 mod plot;
 mod policy;
+mod reuse;
 mod server;
 mod tenant;
 mod tooling;

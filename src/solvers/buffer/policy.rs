@@ -7,8 +7,8 @@
 
 use super::Params;
 use super::ages::{BINS, bin_of, bin_start};
-use super::evidence::{Evidence, Tally};
 use super::history::{CLASSES, History, Page, is_scanned};
+use super::reuse::{ReuseStats, Tally};
 
 /// The chance of coming back within a bin, before anything is known. It is hopeful, since a loop
 /// that is longer than any so far pays only if its pages are kept.
@@ -39,7 +39,7 @@ const LATE_INTERVAL_PART: u32 = 512;
 const SPARE_BINS: usize = 3;
 
 pub struct Policy {
-    evidence: Vec<Evidence>,
+    reuse: Vec<ReuseStats>,
     worths: Vec<[f32; BINS + 1]>,
     last_update: u32,
     next_update: u32,
@@ -52,7 +52,7 @@ impl Policy {
     pub fn new() -> Self {
         let like_lru = std::array::from_fn(|bin| FIRST_GUESS / bin_start(bin));
         Self {
-            evidence: vec![Evidence::EMPTY; CLASSES],
+            reuse: vec![ReuseStats::EMPTY; CLASSES],
             worths: vec![like_lru; CLASSES],
             last_update: 0,
             next_update: FIRST_INTERVAL,
@@ -71,7 +71,7 @@ impl Policy {
     pub fn note_return(&mut self, place: usize, page: &Page, now: u32) {
         if place % self.stride == self.offset {
             let from = self.last_update.saturating_sub(page.last);
-            self.evidence[usize::from(page.class)].note_return(
+            self.reuse[usize::from(page.class)].note_return(
                 from,
                 now - page.last,
                 self.stride as f32,
@@ -92,11 +92,11 @@ impl Policy {
             pooled.chance(bin, FIRST_GUESS, params.prior + GUESS_PER_AGE * bin_start(bin))
         };
         let average: Vec<f32> = (0..bins).map(average).collect();
-        let of_unused_class = worths(&Evidence::EMPTY, &average, params.prior, 0.0);
-        for (class, evidence) in self.evidence.iter().enumerate() {
+        let of_unused_class = worths(&ReuseStats::EMPTY, &average, params.prior, 0.0);
+        for (class, reuse) in self.reuse.iter().enumerate() {
             let prior_per_age = if is_scanned(class) { SCAN_PRIOR_PER_AGE } else { 0.0 };
-            self.worths[class] = if evidence.is_used {
-                worths(evidence, &average, params.prior, prior_per_age)
+            self.worths[class] = if reuse.is_used {
+                worths(reuse, &average, params.prior, prior_per_age)
             } else {
                 of_unused_class
             };
@@ -114,7 +114,7 @@ impl Policy {
         let now = history.clock;
         for page in history.pages.iter().skip(self.offset).step_by(self.stride) {
             let from = self.last_update.saturating_sub(page.last);
-            self.evidence[usize::from(page.class)].note_wait(
+            self.reuse[usize::from(page.class)].note_wait(
                 from,
                 now - page.last,
                 self.stride as f32,
@@ -127,21 +127,21 @@ impl Policy {
         let lasting = kept(params.memory, params.memory_per_age);
         let recent = kept(RECENT_MEMORY, RECENT_MEMORY_PER_AGE);
         let mut pooled = Tally::EMPTY;
-        for evidence in self.evidence.iter_mut().filter(|evidence| evidence.is_used) {
-            evidence.remember(&lasting, &recent);
-            pooled.fade_and_add(&[1.0; BINS][..bins], &evidence.lasting);
+        for reuse in self.reuse.iter_mut().filter(|reuse| reuse.is_used) {
+            reuse.remember(&lasting, &recent);
+            pooled.fade_and_add(&[1.0; BINS][..bins], &reuse.lasting);
         }
         pooled
     }
 }
 
 /// A class's worth by bin. Its recent evidence leans on its lasting evidence, and that on `average`.
-fn worths(evidence: &Evidence, average: &[f32], prior: f32, prior_per_age: f32) -> [f32; BINS + 1] {
+fn worths(reuse: &ReuseStats, average: &[f32], prior: f32, prior_per_age: f32) -> [f32; BINS + 1] {
     // With an empty bin at either end.
     let mut chances = [0.0; BINS + 2];
     for (bin, &average) in average.iter().enumerate().take(BINS) {
-        let lasting = evidence.lasting.chance(bin, average, prior + prior_per_age * bin_start(bin));
-        let recent = evidence.recent.chance(bin, lasting, RECENT_PRIORS * prior);
+        let lasting = reuse.lasting.chance(bin, average, prior + prior_per_age * bin_start(bin));
+        let recent = reuse.recent.chance(bin, lasting, RECENT_PRIORS * prior);
         chances[bin + 1] = lasting + RECENT_WEIGHT * (recent - lasting);
     }
     let (mut worths, mut stretches) = ([0.0; BINS + 1], Vec::with_capacity(BINS));

@@ -16,7 +16,7 @@ const WIDEST: f32 = 1e7;
 /// The cost of a small block is set for blocks of this mean size, and grows as its root.
 const USUAL_BLOCK: f32 = 7.0;
 /// Joining a block is always cheaper than opening one.
-const DEAREST_BLOCK: f32 = 0.85;
+const HIGHEST_BLOCK_COST: f32 = 0.85;
 /// Larger blocks cost the same as the last of these.
 const BLOCK_SIZES: usize = 32;
 /// A block's cost falls as its size to this power.
@@ -24,7 +24,7 @@ const SIZE_POWER: f32 = 0.62;
 /// That cost and the noise fade as the share of the time left to these powers.
 const BLOCK_FADE: f32 = 0.8;
 const NOISE_FADE: f32 = 1.4;
-/// At first lateness counts this much more than it does, since it is harder to mend later.
+/// At first lateness counts this much more than it does, since it is harder to repair later.
 const EARLY_LATENESS: f32 = 0.38;
 
 /// The smoothed score at one point of the search.
@@ -50,7 +50,7 @@ impl Guide {
         let smoothing = narrowing * start * (end / start).powf(progress.powf(params.patience));
         let width = (jobs.mean_time * smoothing).clamp(1.0, WIDEST).floor();
         let single = left.powf(BLOCK_FADE)
-            * (params.small_block * (mean_block / USUAL_BLOCK).sqrt()).min(DEAREST_BLOCK);
+            * (params.small_block * (mean_block / USUAL_BLOCK).sqrt()).min(HIGHEST_BLOCK_COST);
         Self {
             centre: (width * params.margin) as i32,
             width: width as i32,

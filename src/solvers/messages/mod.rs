@@ -1,10 +1,10 @@
 //! Schedule a base station's messages on cores.
 
 mod answer;
-mod atlas;
 mod bound;
 mod case;
 mod construct;
+mod cost_map;
 mod generate;
 mod guide;
 mod jobs;

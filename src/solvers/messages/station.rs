@@ -2,7 +2,7 @@
 
 use super::Params;
 use super::answer::Answer;
-use super::atlas::{Atlas, LEAST_CORES};
+use super::cost_map::{CostMap, LEAST_CORES};
 use super::guide::{DelayPrices, Guide};
 use super::jobs::Jobs;
 use super::route::Router;
@@ -11,7 +11,7 @@ use lehr::Rng;
 
 /// The share of a search between two changes of the guide. A stage uses the guide of its end.
 const STAGE: f32 = 0.01;
-/// So many edits make any core's part of the atlas stale.
+/// So many edits make any core's part of the cost map stale.
 const NEVER_DRAWN: usize = usize::MAX / 2;
 
 #[derive(Clone)]
@@ -39,7 +39,7 @@ pub struct Station<'a> {
     /// The users in the order of their turns, and whose turn is next.
     turns: Vec<u32>,
     turn: usize,
-    pub atlas: Atlas,
+    pub cost_map: CostMap,
     pub router: Router,
     /// The move that was last proposed.
     pub edits: [Edit; 2],
@@ -74,7 +74,7 @@ impl<'a> Station<'a> {
             mean_discontent: 0.0,
             turns,
             turn: 0,
-            atlas: Atlas::new(jobs, answer.cores.len(), params.slots),
+            cost_map: CostMap::new(jobs, answer.cores.len(), params.slots),
             router: Router::default(),
             edits: Default::default(),
             is_barrier: vec![false; jobs.all.len() + 2],
@@ -147,7 +147,7 @@ impl<'a> Station<'a> {
         {
             core.edits_since_redraw = 0;
             core.prices.refresh(&core.timetable, &self.guide);
-            self.atlas.redraw(number, &core.timetable, &core.prices, &self.guide);
+            self.cost_map.redraw(number, &core.timetable, &core.prices, &self.guide);
         }
     }
 }

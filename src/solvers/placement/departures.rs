@@ -16,12 +16,12 @@ pub struct Departures {
 impl Departures {
     pub fn new(layout: &Layout, machine_of: &[u32]) -> Self {
         let instance = layout.instance;
-        let sizes = layout.first_seats.windows(2).map(|seats| (seats[1] - seats[0]) as usize);
+        let sizes = layout.first_slots.windows(2).map(|slots| (slots[1] - slots[0]) as usize);
         let at_least = vec![0; sizes.max().unwrap_or(0) + 1];
         let mut departures =
             Self { of_service: vec![0; instance.services.len()], at_least, most: 0 };
-        for (facts, &machine) in layout.processes.iter().zip(machine_of) {
-            departures.apply((facts.service, i32::from(machine != facts.home)));
+        for (info, &machine) in layout.processes.iter().zip(machine_of) {
+            departures.apply((info.service, i32::from(machine != info.home)));
         }
         departures
     }

@@ -80,7 +80,7 @@ impl Placement<'_> {
     ) -> Option<(Exchange, f64)> {
         let (layout, [first, second], [from, to]) = (self.layout, processes, machines);
         let service =
-            |process: u32| layout.processes.get(process as usize).map(|facts| facts.service);
+            |process: u32| layout.processes.get(process as usize).map(|info| info.service);
         let mut exchange = Exchange { processes, machines, effects: Default::default() };
         // Two processes of one service only change places.
         if service(first) != service(second) {
@@ -114,9 +114,9 @@ impl Placement<'_> {
     fn departure_changes(&self, exchange: &Exchange) -> [Change; 2] {
         let mut changes = [(0, 0); 2];
         for (side, process, from, to) in self.sides(exchange) {
-            let facts = &self.layout.processes[process as usize];
+            let info = &self.layout.processes[process as usize];
             changes[side] =
-                (facts.service, i32::from(from == facts.home) - i32::from(to == facts.home));
+                (info.service, i32::from(from == info.home) - i32::from(to == info.home));
         }
         changes
     }

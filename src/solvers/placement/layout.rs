@@ -4,17 +4,17 @@ use super::instance::Instance;
 use super::sketch::{self, Lanes, Terms};
 
 /// Any overload counts as this share of a mean process more, so that a small one is not nearly free.
-const TOLL: f64 = 0.3;
+const FIXED_CHARGE: f64 = 0.3;
 /// The tests of whether a process fits a machine at all. Smaller processes then go untested.
 const FIT_TESTS: usize = 2_000_000;
 
 /// What the moves ask about a process.
 #[derive(Clone, Copy)]
-pub struct Facts {
+pub struct ProcessInfo {
     pub home: u32,
     pub service: u32,
     /// Its place among the members of all services.
-    pub seat: u32,
+    pub slot: u32,
     /// Its number in the instance.
     pub origin: u32,
     /// Which of [`Layout::fitting`] is its own.
@@ -30,15 +30,15 @@ pub struct Lane {
     /// 1 if capacity follows a process's coming and going, and else 0: on any other machine, and
     /// on its home.
     pub claim: [f64; 2],
-    pub toll: f64,
-    /// The price at which overload by a mean process costs as much as that is worth.
-    pub unit_price: f64,
+    pub fixed_charge: f64,
+    /// The penalty at which overload by a mean process costs as much as that is worth.
+    pub unit_penalty: f64,
 }
 
 pub struct Layout<'a> {
     pub instance: &'a Instance,
     pub lanes: Vec<Lane>,
-    pub processes: Vec<Facts>,
+    pub processes: Vec<ProcessInfo>,
     /// Lane by lane for each process, and then for nobody.
     needs: Vec<f64>,
     /// The lanes and the needs once more, for the sketch.
@@ -48,8 +48,8 @@ pub struct Layout<'a> {
     pub worths: Vec<f64>,
     /// For each class of processes, the machines that could ever take one. The first has all.
     pub fitting: Vec<Vec<u32>>,
-    /// Each service's first seat, and then the number of seats.
-    pub first_seats: Vec<u32>,
+    /// Each service's first slot, and then the number of slots.
+    pub first_slots: Vec<u32>,
     /// The services that depend on each.
     pub dependants: Vec<Vec<u32>>,
 }
@@ -58,8 +58,8 @@ impl<'a> Layout<'a> {
     pub fn new(instance: &'a Instance) -> Self {
         let lanes = lanes(instance);
         let worth = |origin: usize| {
-            let priced = instance.needs_of(origin).iter().zip(&lanes);
-            priced.map(|(&need, lane)| need as f64 * lane.unit_price).sum::<f64>()
+            let with_cost = instance.needs_of(origin).iter().zip(&lanes);
+            with_cost.map(|(&need, lane)| need as f64 * lane.unit_penalty).sum::<f64>()
                 / instance.resources.len() as f64
         };
         let mut order: Vec<(f64, u32)> =
@@ -69,12 +69,12 @@ impl<'a> Layout<'a> {
             instance,
             processes: Vec::with_capacity(order.len()),
             needs: Vec::with_capacity((order.len() + 1) * lanes.len()),
-            terms: sketch::terms(&lanes),
+            terms: lanes.chunks(sketch::LANES).map(terms).collect(),
             sketched_needs: Vec::new(),
             lanes,
             worths: order.iter().map(|entry| entry.0).collect(),
             fitting: vec![(0..instance.machines.len() as u32).collect()],
-            first_seats: last_seats(instance),
+            first_slots: last_slots(instance),
             dependants: dependants(instance),
         };
         order.into_iter().for_each(|(_, origin)| layout.add(origin));
@@ -90,13 +90,13 @@ impl<'a> Layout<'a> {
     fn add(&mut self, origin: u32) {
         let (instance, process) = (self.instance, self.instance.processes[origin as usize]);
         self.needs.extend(instance.with_balances(instance.needs_of(origin as usize)));
-        // Seats are given out downwards from each service's end, which leaves its start.
-        let seat = &mut self.first_seats[process.service as usize];
-        *seat -= 1;
-        self.processes.push(Facts {
+        // Slots are given out downwards from each service's end, which leaves its start.
+        let slot = &mut self.first_slots[process.service as usize];
+        *slot -= 1;
+        self.processes.push(ProcessInfo {
             home: process.home,
             service: process.service,
-            seat: *seat,
+            slot: *slot,
             origin,
             class: 0,
             is_pinned: process.is_pinned,
@@ -116,8 +116,8 @@ impl<'a> Layout<'a> {
             }
         }
         let (mut last_needs, mut class, mut tests) = (&[][..], 0, 0);
-        for facts in &mut self.processes {
-            let needs = instance.needs_of(facts.origin as usize);
+        for info in &mut self.processes {
+            let needs = instance.needs_of(info.origin as usize);
             if needs != last_needs {
                 tests += rooms.len();
                 if tests > FIT_TESTS {
@@ -133,7 +133,7 @@ impl<'a> Layout<'a> {
                     self.fitting.push(machines);
                 }
             }
-            facts.class = class;
+            info.class = class;
         }
     }
 
@@ -150,13 +150,13 @@ impl<'a> Layout<'a> {
 
     #[inline]
     pub fn is_home(&self, process: u32, machine: u32) -> bool {
-        self.processes.get(process as usize).is_some_and(|facts| facts.home == machine)
+        self.processes.get(process as usize).is_some_and(|info| info.home == machine)
     }
 
     /// What it costs that `process` is on `machine`, whatever else has moved.
     #[inline]
     pub fn move_cost(&self, process: u32, machine: u32) -> f64 {
-        let Facts { home, move_cost, .. } = self.processes[process as usize];
+        let ProcessInfo { home, move_cost, .. } = self.processes[process as usize];
         let costs = &self.instance.machines[home as usize].move_costs;
         let distance = costs.get(machine as usize).map_or(0.0, |&cost| f64::from(cost));
         move_cost * f64::from(machine != home) + self.instance.machine_weight as f64 * distance
@@ -169,8 +169,8 @@ fn lanes(instance: &Instance) -> Vec<Lane> {
     let resources = instance.resources.iter().zip(&totals).map(|(resource, &total)| Lane {
         weight: resource.weight as f64,
         claim: [1.0, f64::from(!resource.is_transient)],
-        toll: TOLL * total / instance.processes.len().max(1) as f64,
-        unit_price: worth / total.max(1.0),
+        fixed_charge: FIXED_CHARGE * total / instance.processes.len().max(1) as f64,
+        unit_penalty: worth / total.max(1.0),
     });
     resources
         .chain(
@@ -180,6 +180,14 @@ fn lanes(instance: &Instance) -> Vec<Lane> {
                 .map(|rule| Lane { weight: rule.weight as f64, ..Lane::default() }),
         )
         .collect()
+}
+
+fn terms(lanes: &[Lane]) -> Terms {
+    Terms {
+        weight: Lanes::of(lanes, |lane| lane.weight),
+        fixed_charge: Lanes::of(lanes, |lane| lane.fixed_charge),
+        claim: [0, 1].map(|place| Lanes::of(lanes, |lane| lane.claim[place])),
+    }
 }
 
 /// What all processes cost in a mean resource, or to move if that is more.
@@ -195,14 +203,14 @@ fn total_worth(instance: &Instance, totals: &[f64]) -> f64 {
     load.max(instance.process_weight as f64 * moves).max(1.0)
 }
 
-/// The seat after each service's last, and then the number of seats.
-fn last_seats(instance: &Instance) -> Vec<u32> {
-    let mut seats = vec![0; instance.services.len() + 1];
-    instance.processes.iter().for_each(|process| seats[process.service as usize] += 1);
-    for service in 1..seats.len() {
-        seats[service] += seats[service - 1];
+/// The slot after each service's last, and then the number of slots.
+fn last_slots(instance: &Instance) -> Vec<u32> {
+    let mut slots = vec![0; instance.services.len() + 1];
+    instance.processes.iter().for_each(|process| slots[process.service as usize] += 1);
+    for service in 1..slots.len() {
+        slots[service] += slots[service - 1];
     }
-    seats
+    slots
 }
 
 fn dependants(instance: &Instance) -> Vec<Vec<u32>> {

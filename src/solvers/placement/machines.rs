@@ -1,12 +1,12 @@
-//! The load on each machine, its cost, and the price of overload.
+//! The load on each machine, its cost, and the penalty of overload.
 
 use super::layout::{Lane, Layout};
 use super::scope::Scope;
 use super::sketch::{self, LANES, ROUNDING};
 use super::subset::Subset;
 
-/// In unit prices. Dearer overload would cost the sums their last digits.
-const HIGHEST_PRICE: f64 = 1e6;
+/// In unit penalties. Costlier overload would cost the sums their last digits.
+const HIGHEST_PENALTY: f64 = 1e6;
 /// The capacity of a closed machine.
 const ENDLESS: f64 = 1e18;
 
@@ -18,7 +18,7 @@ struct Load {
     /// Use less the capacity, with what departed processes hold of a transient resource.
     over_capacity: f64,
     /// The penalty for a unit of overload.
-    price: f64,
+    penalty: f64,
     /// What the sketch takes off both amounts.
     margin: f64,
 }
@@ -26,8 +26,9 @@ struct Load {
 impl Load {
     #[inline]
     fn cost(&self, lane: &Lane) -> f64 {
-        let overload = if self.over_capacity > 0.0 { self.over_capacity + lane.toll } else { 0.0 };
-        lane.weight * self.over_safety.max(0.0) + self.price * overload
+        let overload =
+            if self.over_capacity > 0.0 { self.over_capacity + lane.fixed_charge } else { 0.0 };
+        lane.weight * self.over_safety.max(0.0) + self.penalty * overload
     }
 
     #[inline]
@@ -36,17 +37,18 @@ impl Load {
         self.over_capacity += need * lane.claim[usize::from(is_home)];
     }
 
-    fn reprice(&mut self, lane: &Lane, factors: Repricing) {
-        let price =
-            self.price * if self.over_capacity > 0.0 { factors.overloaded } else { factors.sound };
-        self.price = price.clamp(factors.least * lane.unit_price, HIGHEST_PRICE * lane.unit_price);
+    fn adjust_penalties(&mut self, lane: &Lane, factors: PenaltyFactors) {
+        let penalty = self.penalty
+            * if self.over_capacity > 0.0 { factors.overloaded } else { factors.sound };
+        self.penalty =
+            penalty.clamp(factors.least * lane.unit_penalty, HIGHEST_PENALTY * lane.unit_penalty);
     }
 }
 
-/// The factors for the price of a resource that is overloaded and of one that is not, and the
-/// lowest price in unit prices.
+/// The factors for the penalty of a resource that is overloaded and of one that is not, and the
+/// lowest penalty in unit penalties.
 #[derive(Clone, Copy)]
-pub struct Repricing {
+pub struct PenaltyFactors {
     pub overloaded: f64,
     pub sound: f64,
     pub least: f64,
@@ -63,8 +65,8 @@ pub struct Machines<'a> {
 }
 
 impl<'a> Machines<'a> {
-    /// `price` is in unit prices.
-    pub fn new(scope: &Scope<'a>, machine_of: &[u32], price: f64) -> Self {
+    /// `penalty` is in unit penalties.
+    pub fn new(scope: &Scope<'a>, machine_of: &[u32], penalty: f64) -> Self {
         let (layout, instance) = (scope.layout, scope.layout.instance);
         let (count, resources) = (instance.machines.len(), instance.resources.len());
         let mut machines = Self {
@@ -84,7 +86,7 @@ impl<'a> Machines<'a> {
                 machines.loads.push(Load {
                     over_safety: -safety,
                     over_capacity: if is_open { -capacity } else { -ENDLESS },
-                    price: price * lane.unit_price,
+                    penalty: penalty * lane.unit_penalty,
                     margin: ROUNDING * safety.abs().max(capacity),
                 });
             }
@@ -102,19 +104,19 @@ impl<'a> Machines<'a> {
     /// A process holds its transient resources at home, wherever it goes.
     fn charge_homes(&mut self) {
         let layout = self.layout;
-        for (process, facts) in (0..).zip(&layout.processes) {
+        for (process, info) in (0..).zip(&layout.processes) {
             for ((load, need), lane) in
-                self.row_mut(facts.home).iter_mut().zip(layout.needs(process)).zip(&layout.lanes)
+                self.row_mut(info.home).iter_mut().zip(layout.needs(process)).zip(&layout.lanes)
             {
                 load.over_capacity += (lane.claim[0] - lane.claim[1]) * need;
             }
         }
     }
 
-    /// What these machines cost at the prices of `other`.
-    pub fn cost_at_prices_of(&self, other: &Self) -> f64 {
+    /// What these machines cost at the penalties of `other`.
+    pub fn cost_at_penalties_of(&self, other: &Self) -> f64 {
         let loads = self.loads.iter().zip(&other.loads).zip(self.layout.lanes.iter().cycle());
-        loads.map(|((load, other), lane)| Load { price: other.price, ..*load }.cost(lane)).sum()
+        loads.map(|((load, other), lane)| Load { penalty: other.penalty, ..*load }.cost(lane)).sum()
     }
 
     #[inline]
@@ -152,21 +154,21 @@ impl<'a> Machines<'a> {
         cost - self.costs[machine as usize]
     }
 
-    pub fn change_by_repricing(&self, machine: u32, factors: Repricing) -> f64 {
+    pub fn change_by_adjusting(&self, machine: u32, factors: PenaltyFactors) -> f64 {
         let mut cost = 0.0;
         for (&(mut load), lane) in self.row(machine).iter().zip(&self.layout.lanes) {
-            load.reprice(lane, factors);
+            load.adjust_penalties(lane, factors);
             cost += load.cost(lane);
         }
         cost - self.costs[machine as usize]
     }
 
-    pub fn reprice(&mut self, machine: u32, factors: Repricing) {
+    pub fn adjust_penalties(&mut self, machine: u32, factors: PenaltyFactors) {
         let lanes = &self.layout.lanes;
         self.row_mut(machine)
             .iter_mut()
             .zip(lanes)
-            .for_each(|(load, lane)| load.reprice(lane, factors));
+            .for_each(|(load, lane)| load.adjust_penalties(lane, factors));
         self.refresh(machine);
     }
 
@@ -194,7 +196,7 @@ impl<'a> Machines<'a> {
             let (sketch, index) = (&mut sketch[index / LANES], index % LANES);
             sketch.over_safety.0[index] = (load.over_safety - load.margin) as f32;
             sketch.over_capacity.0[index] = (load.over_capacity - load.margin) as f32;
-            sketch.price.0[index] = load.price as f32;
+            sketch.penalty.0[index] = load.penalty as f32;
         }
         self.costs[machine as usize] = cost;
         self.overloaded.set(machine, is_overloaded);

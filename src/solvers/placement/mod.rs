@@ -1,6 +1,6 @@
 //! The search model under `reassign` and `lehr rebalance`: processes on machines.
 //!
-//! The rules about services always hold. Capacities may be exceeded at a price, which each machine
+//! The rules about services always hold. Capacities may be exceeded at a penalty, which each machine
 //! has for each resource. It rises while that is overloaded and falls while it is not, ever more
 //! slowly, and in the last part of a search it only rises.
 
@@ -23,7 +23,7 @@ use assignment::Assignment;
 use departures::Departures;
 use exchange::Exchange;
 use lehr::{Model, Step};
-use machines::{Machines, Repricing};
+use machines::{Machines, PenaltyFactors};
 use services::Services;
 use sketch::Mover;
 use subset::Subset;
@@ -33,7 +33,7 @@ const HEAT_WEIGHT: f64 = 0.05;
 /// However hot it is, so many processes for each machine are drawn from.
 const LEAST_POOL: usize = 2;
 /// The largest loss that any temperature allows, in what a mean process is worth. A hotter state
-/// is so overloaded that it may never be mended.
+/// is so overloaded that it may never be repaired.
 const MOST_LOSS: f64 = 12.0;
 
 lehr::moves!(
@@ -46,19 +46,19 @@ lehr::moves!(
         Relieve = "relieve",
         /// Either of those, back to a process's home.
         Return = "return",
-        /// One machine's prices follow its overload.
-        Reprice = "reprice",
+        /// One machine's penalties follow its overload.
+        AdjustPenalties = "reprice",
     }
 );
 
 #[derive(Clone, Copy)]
 pub struct Params {
-    /// The lowest price of overload by a mean process, in what that is worth.
-    pub least_price: f64,
-    /// The shares by which a price rises and, at first, falls.
+    /// The lowest penalty of overload by a mean process, in what that is worth.
+    pub least_penalty: f64,
+    /// The shares by which a penalty rises and, at first, falls.
     pub rise: f64,
     pub fall: f64,
-    /// The progress from which prices only rise.
+    /// The progress from which penalties only rise.
     pub patience: f64,
     /// Shifts and swaps draw the processes that are worth this many times the temperature.
     pub pool: f64,
@@ -92,7 +92,7 @@ pub struct Placement<'a> {
 
 pub enum Move {
     Exchange(Exchange),
-    Reprice(u32, Repricing),
+    AdjustPenalties(u32, PenaltyFactors),
 }
 
 impl<'a> Placement<'a> {
@@ -104,7 +104,7 @@ impl<'a> Placement<'a> {
             params: *params,
             enough,
             assignment: Assignment::new(machine_of.clone()),
-            machines: Machines::new(scope, machine_of, params.least_price),
+            machines: Machines::new(scope, machine_of, params.least_penalty),
             services: Services::new(layout, machine_of),
             departures: Departures::new(layout, machine_of),
             residents: vec![Vec::new(); scope.is_open.len()],
@@ -115,14 +115,14 @@ impl<'a> Placement<'a> {
             most_loss: MOST_LOSS * layout.worths.iter().sum::<f64>() / layout.worths.len() as f64,
             pool: scope.movable.len(),
         };
-        for ((process, &machine), facts) in (0..).zip(machine_of).zip(&layout.processes) {
+        for ((process, &machine), info) in (0..).zip(machine_of).zip(&layout.processes) {
             let paid = layout.move_cost(process, machine) as f32;
             placement.movers.push(Mover {
-                home: facts.home,
+                home: info.home,
                 paid,
-                move_cost: facts.move_cost as f32,
+                move_cost: info.move_cost as f32,
             });
-            if scope.is_open[machine as usize] && !facts.is_pinned {
+            if scope.is_open[machine as usize] && !info.is_pinned {
                 placement.residents[machine as usize].push(process);
                 placement.away.set(process, placement.may_return(process, machine));
             }
@@ -134,8 +134,8 @@ impl<'a> Placement<'a> {
     /// Each process's machine, in the instance's order.
     pub fn answer(&self) -> Vec<u32> {
         let mut answer = vec![0; self.layout.processes.len()];
-        for (facts, &machine) in self.layout.processes.iter().zip(&self.assignment.machine_of) {
-            answer[facts.origin as usize] = machine;
+        for (info, &machine) in self.layout.processes.iter().zip(&self.assignment.machine_of) {
+            answer[info.origin as usize] = machine;
         }
         answer
     }
@@ -159,20 +159,24 @@ impl<'a> Placement<'a> {
     }
 
     #[inline(never)]
-    fn reprice(&mut self, step: &mut Step) -> Option<(Move, f64)> {
+    fn adjust_penalties(&mut self, step: &mut Step) -> Option<(Move, f64)> {
         if self.params.pool > 0.0 {
             self.resize_pool(step.tolerance);
         }
-        let Params { least_price, rise, fall, patience, .. } = self.params;
+        let Params { least_penalty, rise, fall, patience, .. } = self.params;
         let (machines, fall) = if step.progress < patience {
             (&self.scope.open[..], fall * (1.0 - step.progress).powi(2))
         } else {
             (self.machines.overloaded.members(), 0.0)
         };
         let machine = step.rng.pick(machines)?;
-        let factors = Repricing { overloaded: 1.0 + rise, sound: 1.0 - fall, least: least_price };
+        let factors =
+            PenaltyFactors { overloaded: 1.0 + rise, sound: 1.0 - fall, least: least_penalty };
         step.force();
-        Some((Move::Reprice(machine, factors), self.machines.change_by_repricing(machine, factors)))
+        Some((
+            Move::AdjustPenalties(machine, factors),
+            self.machines.change_by_adjusting(machine, factors),
+        ))
     }
 }
 
@@ -184,7 +188,7 @@ impl Model for Placement<'_> {
 
     fn cost(&self) -> f64 {
         let (layout, machine_of) = (self.layout, &self.assignment.machine_of);
-        let loads = Machines::new(self.scope, machine_of, 0.0).cost_at_prices_of(&self.machines);
+        let loads = Machines::new(self.scope, machine_of, 0.0).cost_at_penalties_of(&self.machines);
         let moves: f64 = (0..)
             .zip(machine_of)
             .map(|(process, &machine)| layout.move_cost(process, machine))
@@ -213,7 +217,7 @@ impl Model for Placement<'_> {
                 let process = rng.pick(self.away.members())?;
                 (process, self.movers[process as usize].home, rng.chance(0.5))
             }
-            Kind::Reprice => return self.reprice(step),
+            Kind::AdjustPenalties => return self.adjust_penalties(step),
         };
         self.exchange(process, to, swaps, step)
     }
@@ -221,7 +225,9 @@ impl Model for Placement<'_> {
     fn apply(&mut self, change: Move) {
         match change {
             Move::Exchange(exchange) => self.carry_out(&exchange),
-            Move::Reprice(machine, factors) => self.machines.reprice(machine, factors),
+            Move::AdjustPenalties(machine, factors) => {
+                self.machines.adjust_penalties(machine, factors)
+            }
         }
     }
 

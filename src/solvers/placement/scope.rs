@@ -27,7 +27,7 @@ impl<'a> Scope<'a> {
         start: &[u32],
     ) -> Self {
         let start: Vec<u32> =
-            layout.processes.iter().map(|facts| start[facts.origin as usize]).collect();
+            layout.processes.iter().map(|info| start[info.origin as usize]).collect();
         let open_among = |class: u32| {
             layout.fitting[class as usize]
                 .iter()
@@ -37,17 +37,17 @@ impl<'a> Scope<'a> {
         let (mut targets, mut movable, mut spans) =
             (Vec::new(), Vec::new(), vec![[0; 2]; start.len()]);
         let mut class_spans = vec![None; layout.fitting.len()];
-        for (process, (facts, &machine)) in layout.processes.iter().zip(&start).enumerate() {
-            if facts.is_pinned || !is_open[machine as usize] {
+        for (process, (info, &machine)) in layout.processes.iter().zip(&start).enumerate() {
+            if info.is_pinned || !is_open[machine as usize] {
                 continue;
             }
-            let span = *class_spans[facts.class as usize].get_or_insert_with(|| {
+            let span = *class_spans[info.class as usize].get_or_insert_with(|| {
                 let first = targets.len();
-                targets.extend(open_among(facts.class));
+                targets.extend(open_among(info.class));
                 [first as u32, targets.len() as u32]
             });
             spans[process] = span;
-            if machine != facts.home
+            if machine != info.home
                 || targets[span[0] as usize..span[1] as usize].iter().any(|&other| other != machine)
             {
                 movable.push(process as u32);

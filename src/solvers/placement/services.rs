@@ -12,7 +12,7 @@ pub struct Effect {
     enters: Option<u32>,
 }
 
-/// Where the members of each service are, seat by seat.
+/// Where the members of each service are, slot by slot.
 #[derive(Clone)]
 pub struct Services {
     machines: Vec<u32>,
@@ -29,17 +29,17 @@ impl Services {
     pub fn new(layout: &Layout, machine_of: &[u32]) -> Self {
         let instance = layout.instance;
         let last = instance.machines.iter().map(|machine| machine.neighbourhood).max();
-        let (words, seats) = (last.unwrap_or(0) as usize / 64 + 1, vec![0; machine_of.len()]);
+        let (words, slots) = (last.unwrap_or(0) as usize / 64 + 1, vec![0; machine_of.len()]);
         let mut services = Self {
-            machines: seats.clone(),
-            locations: seats.clone(),
-            neighbourhoods: seats,
+            machines: slots.clone(),
+            locations: slots.clone(),
+            neighbourhoods: slots,
             spare_locations: Vec::with_capacity(instance.services.len()),
             presence: vec![0; words * instance.services.len()],
             words,
         };
         for (process, &machine) in (0..).zip(machine_of) {
-            services.seat(layout, process, machine);
+            services.slot(layout, process, machine);
             let neighbourhood = instance.machines[machine as usize].neighbourhood;
             let (word, bit) =
                 services.bit(layout.processes[process as usize].service, neighbourhood);
@@ -49,7 +49,7 @@ impl Services {
             vec![u32::MAX; services.locations.iter().max().map_or(0, |&last| last as usize + 1)];
         for (service, rules) in (0..).zip(&instance.services) {
             let mut spare = -(rules.spread as i32);
-            for &location in &services.locations[seats_of(layout, service)] {
+            for &location in &services.locations[slots_of(layout, service)] {
                 spare += i32::from(last_seen[location as usize] != service);
                 last_seen[location as usize] = service;
             }
@@ -62,18 +62,18 @@ impl Services {
     /// few locations.
     #[inline]
     pub fn effect(&self, layout: &Layout, process: u32, to: u32) -> Option<Effect> {
-        let facts = layout.processes[process as usize];
-        let (service, seat) = (facts.service, facts.seat as usize);
-        let seats = seats_of(layout, service);
+        let info = layout.processes[process as usize];
+        let (service, slot) = (info.service, info.slot as usize);
+        let slots = slots_of(layout, service);
         let count = |places: &[u32], place: u32| -> u32 {
-            places[seats.clone()].iter().map(|&other| u32::from(other == place)).sum()
+            places[slots.clone()].iter().map(|&other| u32::from(other == place)).sum()
         };
         if count(&self.machines, to) > 0 {
             return None;
         }
         let target = &layout.instance.machines[to as usize];
         let mut effect = Effect { service, ..Effect::default() };
-        let (location, neighbourhood) = (self.locations[seat], self.neighbourhoods[seat]);
+        let (location, neighbourhood) = (self.locations[slot], self.neighbourhoods[slot]);
         if location != target.location {
             effect.locations_gained = i32::from(count(&self.locations, target.location) == 0)
                 - i32::from(count(&self.locations, location) == 1);
@@ -116,7 +116,7 @@ impl Services {
 
     #[inline]
     pub fn apply(&mut self, layout: &Layout, process: u32, to: u32, effect: &Effect) {
-        self.seat(layout, process, to);
+        self.slot(layout, process, to);
         self.spare_locations[effect.service as usize] += effect.locations_gained;
         for neighbourhood in effect.leaves.into_iter().chain(effect.enters) {
             let (word, bit) = self.bit(effect.service, neighbourhood);
@@ -124,12 +124,12 @@ impl Services {
         }
     }
 
-    fn seat(&mut self, layout: &Layout, process: u32, machine: u32) {
-        let seat = layout.processes[process as usize].seat as usize;
+    fn slot(&mut self, layout: &Layout, process: u32, machine: u32) {
+        let slot = layout.processes[process as usize].slot as usize;
         let site = &layout.instance.machines[machine as usize];
-        self.machines[seat] = machine;
-        self.locations[seat] = site.location;
-        self.neighbourhoods[seat] = site.neighbourhood;
+        self.machines[slot] = machine;
+        self.locations[slot] = site.location;
+        self.neighbourhoods[slot] = site.neighbourhood;
     }
 
     fn is_in(&self, service: u32, neighbourhood: u32) -> bool {
@@ -142,6 +142,6 @@ impl Services {
     }
 }
 
-fn seats_of(layout: &Layout, service: u32) -> std::ops::Range<usize> {
-    layout.first_seats[service as usize] as usize..layout.first_seats[service as usize + 1] as usize
+fn slots_of(layout: &Layout, service: u32) -> std::ops::Range<usize> {
+    layout.first_slots[service as usize] as usize..layout.first_slots[service as usize + 1] as usize
 }

@@ -2,7 +2,6 @@
 //!
 //! Amounts are rounded in a move's favour, so that the sketch refuses no move that would pass.
 
-use super::layout::Lane;
 use crate::solvers::simd::dispatch;
 
 pub const LANES: usize = 8;
@@ -25,24 +24,14 @@ impl Lanes {
 pub struct Load {
     pub over_safety: Lanes,
     pub over_capacity: Lanes,
-    pub price: Lanes,
+    pub penalty: Lanes,
 }
 
-/// Eight of [`Lane`].
+/// The coefficients of eight resources or balance rules. There may be up to four of these.
 pub struct Terms {
-    weight: Lanes,
-    toll: Lanes,
-    claim: [Lanes; 2],
-}
-
-/// There may be up to four times [`LANES`] lanes.
-pub fn terms(lanes: &[Lane]) -> Vec<Terms> {
-    let terms = |lanes: &[Lane]| Terms {
-        weight: Lanes::of(lanes, |lane| lane.weight),
-        toll: Lanes::of(lanes, |lane| lane.toll),
-        claim: [0, 1].map(|place| Lanes::of(lanes, |lane| lane.claim[place])),
-    };
-    lanes.chunks(LANES).map(terms).collect()
+    pub weight: Lanes,
+    pub fixed_charge: Lanes,
+    pub claim: [Lanes; 2],
 }
 
 #[derive(Clone, Copy)]
@@ -124,12 +113,12 @@ mod portable {
                     .plus(over_safety[1][index].minus(back).positive());
                 let first = over_capacity[0][index]
                     .plus(taken)
-                    .tolled(terms.toll)
-                    .times(loads[0][index].price);
+                    .with_fixed_charge(terms.fixed_charge)
+                    .times(loads[0][index].penalty);
                 let second = over_capacity[1][index]
                     .minus(freed)
-                    .tolled(terms.toll)
-                    .times(loads[1][index].price);
+                    .with_fixed_charge(terms.fixed_charge)
+                    .times(loads[1][index].penalty);
                 sums = sums.plus(excess.times(terms.weight).plus(first.plus(second)));
             }
             if sums.sum() + mover.least_change(from) <= offer.limit {
@@ -170,8 +159,11 @@ mod portable {
         }
 
         #[inline(always)]
-        fn tolled(self, toll: Self) -> Self {
-            self.with(toll, |amount, toll| if amount > 0.0 { amount + toll } else { 0.0 })
+        fn with_fixed_charge(self, fixed_charge: Self) -> Self {
+            self.with(
+                fixed_charge,
+                |amount, fixed_charge| if amount > 0.0 { amount + fixed_charge } else { 0.0 },
+            )
         }
 
         #[inline(always)]
@@ -209,11 +201,14 @@ fn the_vector_kernel_agrees_with_its_twin() {
     let (rng, mut found) = (&mut lehr::Rng::new(1), [0; 2]);
     for width in (1..=4).cycle().take(2000) {
         let mut lanes = |low: f64| Lanes(std::array::from_fn(|_| rng.range(low..1.0) as f32));
-        let terms =
-            |_| Terms { weight: lanes(0.0), toll: lanes(0.0), claim: [lanes(0.0), lanes(0.0)] };
+        let terms = |_| Terms {
+            weight: lanes(0.0),
+            fixed_charge: lanes(0.0),
+            claim: [lanes(0.0), lanes(0.0)],
+        };
         let terms: Vec<Terms> = (0..width).map(terms).collect();
         let load =
-            |_| Load { over_safety: lanes(-1.0), over_capacity: lanes(-1.0), price: lanes(0.0) };
+            |_| Load { over_safety: lanes(-1.0), over_capacity: lanes(-1.0), penalty: lanes(0.0) };
         let loads: Vec<Load> = (0..2 * width).map(load).collect();
         let needs: Vec<Lanes> = (0..6 * width).map(|_| lanes(0.0)).collect();
         let offer = Offer {

@@ -16,9 +16,9 @@ use std::time::Duration;
 /// Neither reads the clock.
 const NANOS_PER_NEED: u64 = 20;
 
-/// The share of the budget for a first descent, and its price of overload, which allows none.
+/// The share of the budget for a first descent, and its penalty of overload, which allows none.
 const DESCENT_SHARE: f64 = 0.03;
-const FIRM_PRICE: f64 = 1e4;
+const FIRM_PENALTY: f64 = 1e4;
 
 pub struct MachineReassignment;
 
@@ -42,12 +42,12 @@ impl Anytime for MachineReassignment {
     }
 
     fn params(settings: &Settings) -> Result<Params> {
-        // Overload would stay unless its price rose.
+        // Overload would stay unless its penalty rose.
         settings.number("moves.reprice", 1e-3..=1e9)?;
         Ok(Params {
             schedule: settings.schedule(Placement::MOVES)?,
             placement: placement::Params {
-                least_price: settings.number("price.least", 1e-3..=FIRM_PRICE)?,
+                least_penalty: settings.number("price.least", 1e-3..=FIRM_PENALTY)?,
                 rise: settings.number("price.rise", 1e-3..=10.0)?,
                 fall: settings.number("price.fall", 0.0..=0.9)?,
                 patience: settings.number("price.patience", 0.0..=1.0)?,
@@ -68,12 +68,13 @@ impl Anytime for MachineReassignment {
             NANOS_PER_NEED * (case.needs.len() + 4 * case.processes.len()) as u64,
         );
         search.budget().reserve(pass);
-        let priced = |answer: Vec<u32>| (answer::cost(case, &answer), answer);
-        let present = priced(case.homes());
+        let with_cost = |answer: Vec<u32>| (answer::cost(case, &answer), answer);
+        let present = with_cost(case.homes());
         let (present_cost, bound) = (present.0, bound::bound(case));
-        let mut best = start.map(priced).filter(|start| start.0 < present_cost).unwrap_or(present);
+        let mut best =
+            start.map(with_cost).filter(|start| start.0 < present_cost).unwrap_or(present);
         if best.0 > bound && search.budget().has_time_for(pass) && !search.budget().exhausted() {
-            best = best.clone().min(priced(anneal(case, params, &best.1, bound, search)));
+            best = best.clone().min(with_cost(anneal(case, params, &best.1, bound, search)));
         }
         (best.1, answer::summary(best.0, present_cost, bound))
     }
@@ -99,8 +100,12 @@ fn anneal(
         case.machines.iter().flat_map(|machine| machine.capacity.iter().copied()).collect();
     let is_open = vec![true; case.machines.len()];
     let scope = Scope::new(&layout, &capacities, &is_open, start);
-    let model = |least_price| {
-        Placement::new(&scope, &placement::Params { least_price, ..params.placement }, bound as f64)
+    let model = |least_penalty| {
+        Placement::new(
+            &scope,
+            &placement::Params { least_penalty, ..params.placement },
+            bound as f64,
+        )
     };
     let text = |state: &Placement| MachineReassignment::answer_text(case, &state.answer());
 
@@ -109,14 +114,14 @@ fn anneal(
     (descent.acceptance, descent.weights) =
         (Acceptance::HillClimbing, params.schedule.weights.clone());
     let safe =
-        search.with_share(DESCENT_SHARE, |search| search.anneal(model(FIRM_PRICE), &descent));
+        search.with_share(DESCENT_SHARE, |search| search.anneal(model(FIRM_PENALTY), &descent));
     if safe.best.is_optimal(safe.cost) || search.budget().exhausted() {
         return safe.best.answer();
     }
     let tries: u64 = search.stats().iter().map(|kind| kind.tries).sum();
     let moves_per_machine = tries as f64 / DESCENT_SHARE / case.machines.len() as f64;
     let haste = (params.ample_moves / moves_per_machine).max(1.0);
-    let least_price = (haste * params.placement.least_price).min(FIRM_PRICE);
-    let annealed = search.anneal_watched(model(least_price), &params.schedule, text);
+    let least_penalty = (haste * params.placement.least_penalty).min(FIRM_PENALTY);
+    let annealed = search.anneal_watched(model(least_penalty), &params.schedule, text);
     if annealed.cost < safe.cost { annealed } else { safe }.best.answer()
 }

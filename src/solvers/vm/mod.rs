@@ -39,7 +39,7 @@ pub struct Params {
     schedule: Schedule,
     migration_targets: usize,
     swap_partners: usize,
-    price_rises: f64,
+    penalty_rises: f64,
     rounding: f32,
     style: Style,
 }
@@ -64,7 +64,7 @@ impl Anytime for VmScheduling {
             schedule: settings.schedule(Repair::MOVES)?,
             migration_targets: settings.number("migration_targets", 1..=10_000)?,
             swap_partners: settings.number("swap_partners", 1..=100_000)?,
-            price_rises: settings.number("price_rises", 0.0..=1.0)?,
+            penalty_rises: settings.number("price_rises", 0.0..=1.0)?,
             rounding: settings.number("rounding", 0.001..=0.7)?,
             style: Style {
                 focus: settings.number("construct.focus", 0.0..=50.0)?,

@@ -2,7 +2,7 @@
 
 use crate::problem::Settings;
 use crate::tools::generate::{self, ShapeArgs};
-use crate::tools::shared::files::{Source, Tap};
+use crate::tools::shared::files::{Source, Tee};
 use crate::tools::shared::text::PlainText;
 use crate::tools::shared::{Entry, config};
 use anyhow::{Context, Result, ensure};
@@ -76,7 +76,7 @@ impl CaseArgs {
                 }
                 Origin::Seed(seed, _) => format!("seed-{seed}"),
             };
-            let mut sink = Tap::new(io::sink(), false);
+            let mut sink = Tee::new(io::sink(), false);
             origin.write(entry, &mut sink)?;
             Ok(BenchCase { name, crc32: sink.checksum.finalize(), origin })
         };

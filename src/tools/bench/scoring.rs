@@ -4,7 +4,7 @@ use super::printout::{self, PrintedScore};
 use super::process::{self, Ending, Limits};
 use super::ranking::score_of_cost;
 use super::subject::Subject;
-use crate::problem::{NO_CHECKER, Summary};
+use crate::problem::Summary;
 use crate::tools::shared::config::Values;
 use crate::tools::shared::text;
 use anyhow::{Context, Result, bail};
@@ -50,9 +50,9 @@ pub(super) fn score(
             text::reader("the answer", File::open(&files.answer)?),
         );
         match entry.check(readers.0, readers.1) {
-            Err(error) if error.to_string() == NO_CHECKER && subject.args.command.is_some() => {}
-            Err(error) if error.to_string() == NO_CHECKER => {
-                bail!("{NO_CHECKER}: give --scorer, or a tester as --command")
+            Err(error) if error.is_unsupported() && subject.args.command.is_some() => {}
+            Err(error) if error.is_unsupported() => {
+                bail!("{error}: give --scorer, or a tester as --command")
             }
             Ok(summary) if subject.args.minimise => {
                 return Ok(Ok(Summary { score: score_of_cost(summary.result), ..summary }));

@@ -1,8 +1,8 @@
 //! Finding code that would behave differently in the flat file's edition than in its own.
 
+use super::analysis::Analysis;
 use super::code::{Code, Token};
 use super::compiler::Compiler;
-use super::study::Study;
 use crate::tools::shared::files;
 use anyhow::{Result, bail};
 use std::collections::BTreeSet;
@@ -14,18 +14,18 @@ const CHANGES: [(u16, &[&str]); 2] = [
 ];
 
 /// Fails at the first such code.
-pub fn reject_changed_behaviour(study: &Study, compiler: &Compiler) -> Result<()> {
+pub fn reject_changed_behaviour(analysis: &Analysis, compiler: &Compiler) -> Result<()> {
     for (edition, lints) in CHANGES {
         let crosses = |own: u16| (own < edition) != (compiler.edition < edition);
         let is_affected = |token: &Token| !token.file.is_lehr && crosses(token.file.edition);
-        if !study.code.iter().any(is_affected) {
+        if !analysis.code.iter().any(is_affected) {
             continue;
         }
         // The lints run in the older edition, where newer code may not compile.
-        let mut findings = compiler.check_in(edition - 3, &study.code, lints)?;
-        let mut code = study.code.clone();
+        let mut findings = compiler.check_in(edition - 3, &analysis.code, lints)?;
+        let mut code = analysis.code.clone();
         if findings.iter().any(|finding| finding.is_error) {
-            code = only_crates_with(study, is_affected);
+            code = only_crates_with(analysis, is_affected);
             findings = compiler.check_in(edition - 3, &code, lints)?;
         }
         if findings.iter().any(|finding| finding.is_error) {
@@ -58,12 +58,12 @@ pub fn reject_changed_behaviour(study: &Study, compiler: &Compiler) -> Result<()
 }
 
 /// The bundled crates that have such tokens, under an empty `main`.
-fn only_crates_with(study: &Study, is_affected: impl Fn(&Token) -> bool) -> Code {
-    let (outline, mut code) = (&study.outline, study.code[0].snippet("fn main() {}"));
+fn only_crates_with(analysis: &Analysis, is_affected: impl Fn(&Token) -> bool) -> Code {
+    let (outline, mut code) = (&analysis.outline, analysis.code[0].snippet("fn main() {}"));
     for module in (1..outline.nodes.len())
         .filter(|&node| outline.nodes[node].parent == 0 && outline.is_module(node))
     {
-        let tokens = &study.code[outline.nodes[module].range.clone()];
+        let tokens = &analysis.code[outline.nodes[module].range.clone()];
         if tokens.iter().rev().nth(1).is_some_and(&is_affected) {
             code.extend_from_slice(tokens);
         }

@@ -1,9 +1,9 @@
 //! The file in the plainest form that fits.
 
+use super::analysis::Analysis;
 use super::code::{Code, Text};
 use super::compiler::Compiler;
 use super::shrink;
-use super::study::Study;
 use anyhow::{Result, bail};
 use std::collections::BTreeMap;
 
@@ -24,7 +24,7 @@ enum Form {
 }
 
 pub struct Forms<'a> {
-    pub study: &'a Study,
+    pub analysis: &'a Analysis,
     pub compiler: Option<&'a Compiler>,
     pub banner: String,
     pub most_bytes: usize,
@@ -41,7 +41,7 @@ impl Forms<'_> {
             (Form::Short, "minified, with short names"),
             (Form::Packed, "minified, with short names, packed in a macro"),
         ];
-        let (mut code, mut size, mut parts) = (self.study.code.clone(), 0, String::new());
+        let (mut code, mut size, mut parts) = (self.analysis.code.clone(), 0, String::new());
         // A judge's compiler may know other lints, and some code is used on other machines only.
         let mut allowed = vec!["warnings".to_owned()];
         for (form, name) in forms {

@@ -12,10 +12,10 @@ mod gather;
 mod judges;
 mod judges_crates;
 
+mod analysis;
 mod shrink;
 #[cfg(test)]
 mod stand_ins;
-mod study;
 mod type_names;
 mod verify;
 
@@ -23,17 +23,15 @@ use super::shared::clock::LimitArgs;
 use super::shared::config::ConfigArgs;
 use super::shared::files::{self, Destination};
 use super::shared::{Entry, OwnCrate};
-
-use crate::problem::NO_CHECKER;
+use analysis::Analysis;
 use anyhow::{Result, bail, ensure};
 use baked::Baked;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use compiler::Compiler;
 use forms::Forms;
-use gather::{Bundle, Packages, Wishes};
+use gather::{Bundle, CrateOptions, Packages};
 use judges::Judge;
 use std::path::PathBuf;
-use study::Study;
 
 /// The limit of the contests that the built-in problems come from.
 const USUAL_MOST_BYTES: usize = 65_536;
@@ -84,12 +82,12 @@ pub(super) fn run(entry: &Entry, position: usize, own: &OwnCrate, args: &Args) -
 
     let limit = args.limit.or_default(entry);
     let baked = Baked { limit, seed: args.seed, settings: &settings };
-    let (study, edition) = flattened(own, position, &baked, args, compiler.as_mut())?;
+    let (analysis, edition) = flattened(own, position, &baked, args, compiler.as_mut())?;
     let most_bytes =
         args.max_bytes.or(args.judge.map(Judge::most_bytes)).unwrap_or(USUAL_MOST_BYTES);
     let banner = format!("// {}, flattened by lehr {}.\n", entry.name, env!("CARGO_PKG_VERSION"));
     let forms = Forms {
-        study: &study,
+        analysis: &analysis,
         compiler: compiler.as_ref(),
         banner,
         most_bytes,
@@ -130,8 +128,9 @@ pub(super) fn run(entry: &Entry, position: usize, own: &OwnCrate, args: &Args) -
             let compared = if is_same { "; it prints the same bytes as the crate" } else { "" };
             files::tell(format!(
                 "verified: {}{compared}",
-                summary.map_or(format!("it runs, but {NO_CHECKER}"), |summary| entry
-                    .describe(&summary))
+                summary
+                    .map_or("it runs, but this problem has no checker".to_owned(), |summary| entry
+                        .describe(&summary))
             ));
         }
     }
@@ -145,7 +144,7 @@ fn flattened(
     baked: &Baked,
     args: &Args,
     compiler: Option<&mut Compiler>,
-) -> Result<(Study, u16)> {
+) -> Result<(Analysis, u16)> {
     let keeps_crates = args.judge.is_some() || !args.keep_crate.is_empty();
     let packages = Packages::of(own, compiler.as_ref().map(|it| it.host.as_str()), keeps_crates)?;
     let own_edition = packages.binary.edition;
@@ -154,26 +153,27 @@ fn flattened(
         .or(args.judge.map(|judge| judge.edition(own_edition)))
         .unwrap_or(own_edition.max(2021));
 
-    let wishes = Wishes { judge: args.judge, kept: &args.keep_crate };
-    let Bundle { code, mut kept, crate_names } = gather::bundle(own, &packages, &wishes, position)?;
-    let code = baked.put_into(&shrink::pruned_by_name(code)?)?;
-    let code = type_names::with_original_type_names(shrink::pruned_by_name(code)?, &crate_names);
+    let crate_options = CrateOptions { judge: args.judge, kept: &args.keep_crate };
+    let Bundle { code, mut kept, crate_names } =
+        gather::bundle(own, &packages, &crate_options, position)?;
+    let code = baked.put_into(&shrink::pruned_by_name(code)?);
+    let code = type_names::with_original_type_names(code, &crate_names);
     let Some(compiler) = compiler else {
-        return Ok((without_refusals(Study::new(code, None)?)?, edition));
+        return Ok((without_refusals(Analysis::new(code, None)?)?, edition));
     };
     compiler.edition = edition;
     kept.retain(|kept| code.iter().any(|token| token.text == kept.library));
     if let Some(target) = packages.target_folder.filter(|_| !kept.is_empty()) {
         compiler.externs = judges_crates::build(&kept, &target)?;
     }
-    let study = without_refusals(shrink::pruned_by_compiler(code, compiler)?)?;
-    editions::reject_changed_behaviour(&study, compiler)?;
-    Ok((study, edition))
+    let analysis = without_refusals(shrink::pruned_by_compiler(code, compiler)?)?;
+    editions::reject_changed_behaviour(&analysis, compiler)?;
+    Ok((analysis, edition))
 }
 
-fn without_refusals(study: Study) -> Result<Study> {
-    match study.code.iter().find_map(|token| token.refusal.as_ref()) {
+fn without_refusals(analysis: Analysis) -> Result<Analysis> {
+    match analysis.code.iter().find_map(|token| token.refusal.as_ref()) {
         Some(refusal) => bail!("{refusal}"),
-        None => Ok(study),
+        None => Ok(analysis),
     }
 }

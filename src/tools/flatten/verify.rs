@@ -1,6 +1,6 @@
 //! `--verify`: do what a judge would, then hold the flat file to the crate's own bytes.
 
-use crate::problem::{Error, NO_CHECKER, Settings, Summary};
+use crate::problem::{Error, Settings, Summary};
 use crate::tools::generate;
 use crate::tools::shared::clock::Limit;
 use crate::tools::shared::files::{self, Source};
@@ -47,7 +47,7 @@ impl Trial<'_> {
         )?;
         let answer = text::reader("the flat file's answer", &judged.stdout[..]);
         let summary = match self.entry.check(text::reader(self.case_name, self.case), answer) {
-            Err(error) if error.to_string() == NO_CHECKER => None,
+            Err(error) if error.is_unsupported() => None,
             checked => Some(checked?),
         };
 

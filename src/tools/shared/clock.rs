@@ -82,27 +82,27 @@ impl std::fmt::Display for Limit {
 /// The time since the process started, or the end of time once it was told to stop.
 #[derive(Clone)]
 pub struct ProcessClock {
-    pub start: Instant,
+    pub(crate) start: Instant,
     interrupted: Arc<AtomicBool>,
 }
 
 impl ProcessClock {
-    pub fn start() -> Self {
+    pub(crate) fn start() -> Self {
         Self { start: Instant::now(), interrupted: Arc::default() }
     }
 
-    pub fn read(&self) -> Duration {
+    pub(crate) fn read(&self) -> Duration {
         if self.was_interrupted() { Duration::MAX } else { self.start.elapsed() }
     }
 
-    pub fn was_interrupted(&self) -> bool {
+    pub(crate) fn was_interrupted(&self) -> bool {
         self.interrupted.load(Ordering::Relaxed)
     }
 
     /// Makes Ctrl-C and SIGTERM end the search instead of the process.
     ///
     /// While `is_waiting` for the input there is no answer to save, so they still end the process.
-    pub fn catch_signals(&self, is_waiting: &Arc<AtomicBool>) -> Result<()> {
+    pub(crate) fn catch_signals(&self, is_waiting: &Arc<AtomicBool>) -> Result<()> {
         for signal in [SIGINT, SIGTERM] {
             signal_hook::flag::register(signal, self.interrupted.clone())?;
             signal_hook::flag::register_conditional_default(signal, is_waiting.clone())?;

@@ -118,6 +118,7 @@ pub fn add_assignments(settings: &mut Settings, assignments: &[String]) -> Resul
     Ok(())
 }
 
+/// Sets the keys of the config `text`, which errors call `name`.
 pub fn add_toml(settings: &mut Settings, name: &str, text: &str) -> Result<()> {
     let toml = Toml::parse(name, text)?;
     add_table(settings, &toml, toml.document.as_table(), "")

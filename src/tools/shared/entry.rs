@@ -21,6 +21,7 @@ type Run = fn(Job) -> Result<Summary>;
 type Check = fn(&mut Reader, &mut Reader) -> Result<Summary>;
 
 /// One row of the table of problems.
+#[doc(hidden)]
 #[non_exhaustive]
 pub struct Entry {
     pub name: &'static str,

@@ -225,13 +225,13 @@ pub fn tell(text: impl std::fmt::Display) {
 }
 
 /// A stream that keeps a checksum, and perhaps a copy, of what passes through it.
-pub struct Tap<S> {
+pub struct Tee<S> {
     pub stream: S,
     pub checksum: crc32fast::Hasher,
     pub copy: Option<Vec<u8>>,
 }
 
-impl<S> Tap<S> {
+impl<S> Tee<S> {
     pub fn new(stream: S, keep_copy: bool) -> Self {
         Self { stream, checksum: crc32fast::Hasher::new(), copy: keep_copy.then(Vec::new) }
     }
@@ -244,7 +244,7 @@ impl<S> Tap<S> {
     }
 }
 
-impl<S: Read> Read for Tap<S> {
+impl<S: Read> Read for Tee<S> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.stream.read(buffer)?;
         self.note(&buffer[..count]);
@@ -252,7 +252,7 @@ impl<S: Read> Read for Tap<S> {
     }
 }
 
-impl<S: Write> Write for Tap<S> {
+impl<S: Write> Write for Tee<S> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let count = self.stream.write(bytes)?;
         self.note(&bytes[..count]);

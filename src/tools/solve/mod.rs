@@ -12,7 +12,7 @@ use crate::problem::{Error, Summary};
 use crate::tools::shared::Entry;
 use crate::tools::shared::clock::{Limit, ProcessClock};
 use crate::tools::shared::entry::Shape;
-use crate::tools::shared::files::{self, Destination, Source, Tap};
+use crate::tools::shared::files::{self, Destination, Source, Tee};
 use crate::tools::shared::progress::Monitor;
 use crate::tools::shared::report::{self, SolveReport};
 use crate::tools::shared::stored::Stored;
@@ -20,7 +20,7 @@ use crate::tools::shared::text::{self, PlainText};
 use anyhow::{Context, Result, ensure};
 pub(super) use args::Args;
 use plan::Plan;
-use snapshots::Album;
+use snapshots::SnapshotFolder;
 use std::cell::RefCell;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
@@ -51,8 +51,9 @@ pub(super) fn run(entry: &Entry, args: &Args, clock: &ProcessClock) -> Result<()
         entry.name
     );
     let steps = args.snapshot_steps.into();
-    let album = args.snapshots.as_deref().map(|folder| Album::open(folder, steps)).transpose()?;
-    let album = album.map(|album| Rc::new(RefCell::new(album)));
+    let snapshots =
+        args.snapshots.as_deref().map(|folder| SnapshotFolder::open(folder, steps)).transpose()?;
+    let snapshots = snapshots.map(|snapshots| Rc::new(RefCell::new(snapshots)));
 
     let mut source = open_case(entry, args, is_demo, &plan)?;
     if is_anytime {
@@ -71,13 +72,13 @@ pub(super) fn run(entry: &Entry, args: &Args, clock: &ProcessClock) -> Result<()
         search = search.with_observer(move |sample| monitor.borrow_mut().observe(sample));
     }
 
-    if let Some(album) = album.clone() {
-        search =
-            search.with_snapshots(steps, move |step, answer| album.borrow_mut().add(step, &answer));
+    if let Some(snapshots) = snapshots.clone() {
+        search = search
+            .with_snapshots(steps, move |step, answer| snapshots.borrow_mut().add(step, &answer));
     }
 
-    let mut input = Tap::new(PlainText::new(source.stream), report.is_some());
-    let mut output = Tap::new(destination, report.is_some() || album.is_some());
+    let mut input = Tee::new(PlainText::new(source.stream), report.is_some());
+    let mut output = Tee::new(destination, report.is_some() || snapshots.is_some());
     // An answer is held back for as long as the starting one or the recorded one may overrule it.
     let hold_back = start.is_some() || plan.is_replay();
     let mut held = Vec::new();
@@ -117,11 +118,11 @@ pub(super) fn run(entry: &Entry, args: &Args, clock: &ProcessClock) -> Result<()
     let closing = closing_line(entry, &summary, &search, clock);
     let temperatures = search.temperatures();
     if let Some(drift) = search.drift() {
-        files::tell(format!("warning: {drift}"));
+        files::tell(format!("warning: {}", report::describe_drift(drift)));
     }
     let answer = output.copy.unwrap_or_default();
-    if let Some(album) = album
-        && album.borrow_mut().finish(&answer)? == 1
+    if let Some(snapshots) = snapshots
+        && snapshots.borrow_mut().finish(&answer)? == 1
         && !args.quiet
     {
         files::tell(

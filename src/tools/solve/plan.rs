@@ -1,7 +1,7 @@
 //! What a solve depends on besides its input: from the flags, or from a replay log.
 
 use super::args::Args;
-use super::replay::{ReplayLog, Tape};
+use super::replay::{ClockLog, ReplayLog};
 use crate::Budget;
 use crate::problem::Settings;
 use crate::tools::shared::clock::{Limit, ProcessClock};
@@ -19,15 +19,15 @@ pub(super) struct Plan {
     pub seed: u64,
     pub settings: Settings,
     reserved_ms: u64,
-    tape: Option<Tape>,
+    clock_log: Option<ClockLog>,
     /// The checksums of the input and the answer of the run that is being replayed.
     recorded: Option<(u32, u32)>,
 }
 
 impl Plan {
     pub fn new(entry: &Entry, args: &Args) -> Result<Self> {
-        let needs_tape = args.record.is_some() || args.replay.is_some();
-        ensure!(args.threads == 1 || !needs_tape, "--record and --replay need one thread");
+        let needs_clock_log = args.record.is_some() || args.replay.is_some();
+        ensure!(args.threads == 1 || !needs_clock_log, "--record and --replay need one thread");
         let limit = args.limit.or_default(entry);
         let quarter_ms = limit.and_then(Limit::time).map_or(0, |time| time.as_millis() as u64 / 4);
         let plan = Self {
@@ -36,7 +36,8 @@ impl Plan {
             settings: args.config.load(entry)?,
             reserved_ms: if args.report.is_some() { REPORT_MS.min(quarter_ms) } else { 0 },
             // A wrong delta in a timed run can only be repeated from a log.
-            tape: (needs_tape || args.verify_deltas && args.threads == 1).then(Tape::default),
+            clock_log: (needs_clock_log || args.verify_deltas && args.threads == 1)
+                .then(ClockLog::default),
             recorded: None,
         };
         let Some(path) = &args.replay else { return Ok(plan) };
@@ -61,7 +62,7 @@ impl Plan {
             seed: log.seed,
             settings,
             reserved_ms: log.reserved_ms,
-            tape: Some(Tape::new(log.clock_steps)),
+            clock_log: Some(ClockLog::new(log.clock_steps)),
             recorded: Some((log.input_crc32, log.answer_crc32)),
         })
     }
@@ -75,10 +76,11 @@ impl Plan {
     }
 
     pub fn budget(&self, clock: &ProcessClock) -> Budget {
-        let (clock, is_replay, tape) = (clock.clone(), self.is_replay(), self.tape.clone());
-        let mut budget = Limit::budget(self.limit).with_clock(move || match &tape {
-            Some(tape) if is_replay && !clock.was_interrupted() => tape.play(),
-            Some(tape) if !is_replay => tape.record(&clock),
+        let (clock, is_replay, clock_log) =
+            (clock.clone(), self.is_replay(), self.clock_log.clone());
+        let mut budget = Limit::budget(self.limit).with_clock(move || match &clock_log {
+            Some(clock_log) if is_replay && !clock.was_interrupted() => clock_log.play(),
+            Some(clock_log) if !is_replay => clock_log.record(&clock),
             _ => clock.read(),
         });
         budget.reserve(Duration::from_millis(self.reserved_ms));
@@ -94,7 +96,7 @@ impl Plan {
             reserved_ms: self.reserved_ms,
             input_crc32,
             answer_crc32,
-            clock_steps: self.tape.as_ref().map(Tape::take_steps).unwrap_or_default(),
+            clock_steps: self.clock_log.as_ref().map(ClockLog::take_steps).unwrap_or_default(),
         }
     }
 
@@ -123,7 +125,7 @@ impl Plan {
             record.put(log.to_json()?)?;
             let flag = words.iter_mut().find(|word| word.starts_with("--record"));
             flag.into_iter().for_each(|flag| *flag = flag.replacen("--record", "--replay", 1));
-        } else if self.tape.is_some()
+        } else if self.clock_log.is_some()
             && !self.is_replay()
             && self.limit.and_then(Limit::time).is_some()
         {

@@ -28,36 +28,36 @@ impl Stored for ReplayLog {
 
 /// Clock readings, on their way to a log or from one.
 #[derive(Clone, Default)]
-pub(super) struct Tape(Arc<Mutex<Reel>>);
+pub(super) struct ClockLog(Arc<Mutex<Readings>>);
 
 #[derive(Default)]
-struct Reel {
+struct Readings {
     steps: Vec<u64>,
     played: usize,
     nanos: u64,
 }
 
-impl Tape {
+impl ClockLog {
     pub fn new(steps: Vec<u64>) -> Self {
-        Self(Arc::new(Mutex::new(Reel { steps, ..Reel::default() })))
+        Self(Arc::new(Mutex::new(Readings { steps, ..Readings::default() })))
     }
 
     pub fn record(&self, clock: &ProcessClock) -> Duration {
-        let mut reel = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut readings = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let now = u64::try_from(clock.read().as_nanos()).unwrap_or(u64::MAX);
-        let step = now.saturating_sub(reel.nanos);
-        reel.steps.push(step);
-        reel.nanos += step;
-        Duration::from_nanos(reel.nanos)
+        let step = now.saturating_sub(readings.nanos);
+        readings.steps.push(step);
+        readings.nanos += step;
+        Duration::from_nanos(readings.nanos)
     }
 
     /// The next reading. Past the last one, time is up.
     pub fn play(&self) -> Duration {
-        let mut reel = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let step = reel.steps.get(reel.played).copied().unwrap_or(u64::MAX);
-        reel.played += 1;
-        reel.nanos = reel.nanos.saturating_add(step);
-        Duration::from_nanos(reel.nanos)
+        let mut readings = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let step = readings.steps.get(readings.played).copied().unwrap_or(u64::MAX);
+        readings.played += 1;
+        readings.nanos = readings.nanos.saturating_add(step);
+        Duration::from_nanos(readings.nanos)
     }
 
     pub fn take_steps(&self) -> Vec<u64> {

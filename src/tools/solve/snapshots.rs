@@ -5,7 +5,7 @@ use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
 
 /// A folder of answers, numbered by their step. The final answer has the highest number.
-pub(super) struct Album {
+pub(super) struct SnapshotFolder {
     folder: PathBuf,
     steps: usize,
     written: Vec<usize>,
@@ -13,13 +13,14 @@ pub(super) struct Album {
     failure: Option<anyhow::Error>,
 }
 
-impl Album {
+impl SnapshotFolder {
     pub fn open(folder: &Path, steps: usize) -> Result<Self> {
         std::fs::create_dir_all(folder)
             .with_context(|| format!("cannot create {}", folder.display()))?;
-        let album = Self { folder: folder.to_owned(), steps, written: Vec::new(), failure: None };
-        Destination::open(Some(&album.path(steps)))?;
-        Ok(album)
+        let snapshots =
+            Self { folder: folder.to_owned(), steps, written: Vec::new(), failure: None };
+        Destination::open(Some(&snapshots.path(steps)))?;
+        Ok(snapshots)
     }
 
     fn path(&self, step: usize) -> PathBuf {

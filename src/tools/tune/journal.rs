@@ -142,8 +142,9 @@ impl Journal {
         let kept = now.len().min(whole.len());
         if now[..kept] == whole[..kept] {
             // Only the end differs, so the file need not be replaced under its lock and its readers.
-            let mended = file.set_len(kept as u64).and_then(|()| append(&mut file, &whole[kept..]));
-            mended.with_context(|| format!("cannot write {name}"))?;
+            let repaired =
+                file.set_len(kept as u64).and_then(|()| append(&mut file, &whole[kept..]));
+            repaired.with_context(|| format!("cannot write {name}"))?;
         } else {
             // Windows replaces no file that is open, so there it needs no lock to be safe.
             #[cfg(windows)]

@@ -1,10 +1,10 @@
 //! `lehr tune`: search a space of parameters, then test the winner on cases that it has not met.
 
 pub(super) mod journal;
+mod objective;
 mod page;
 mod sampler;
 pub(super) mod space;
-mod standing;
 mod tuner;
 
 use super::bench::{BenchCase, CaseArgs, Comparison, Runner, Subject, SubjectArgs};
@@ -17,9 +17,9 @@ use crate::tools::shared::{interrupt, progress};
 use anyhow::{Context, Result, ensure};
 
 use journal::{Given, Journal, Study, Trial};
+use objective::Objective;
 use sampler::Sampler;
 use space::Space;
-use standing::Standing;
 use std::path::PathBuf;
 use tuner::Tuner;
 
@@ -99,27 +99,27 @@ pub(super) fn run(subject: &Subject, args: &Args) -> Result<()> {
         (Runner::new(subject, study.limit, &args.cases)?, subject.minimises());
     let tuner = Tuner { study: &study, runner, minimises, jobs: args.cases.jobs.into() };
     let bar = progress::bar(args.trials.into(), args.quiet);
-    let mut standing = Standing::of(&study, minimises, &journal.trials);
+    let mut objective = Objective::of(&study, minimises, &journal.trials);
     while journal.trials.len() < args.trials as usize {
         bar.set_position(journal.trials.len() as u64);
         let best =
-            standing.leader.map(|leader| figure(standing.unit().1 * standing.values[leader]));
+            objective.leader.map(|leader| figure(objective.unit().1 * objective.values[leader]));
         bar.set_message(best.map_or(String::new(), |best| format!("best {best}")));
-        let values = args.sampler.suggest(&study, &journal.trials, &standing.values)?;
+        let values = args.sampler.suggest(&study, &journal.trials, &objective.values)?;
         journal.add(tuner.trial(values, &searched, &journal.trials)?)?;
-        standing = Standing::of(&study, minimises, &journal.trials);
+        objective = Objective::of(&study, minimises, &journal.trials);
     }
     bar.set_message("testing the winner on the held-back cases");
-    let winner = &journal.trials[standing.leader.context("the journal has no finished trial")?];
+    let winner = &journal.trials[objective.leader.context("the journal has no finished trial")?];
     let comparison = (!winner.values.is_empty())
-        .then(|| tuner.compare(&winner.values, &held_back, &standing))
+        .then(|| tuner.compare(&winner.values, &held_back, &objective))
         .transpose()?;
     bar.finish_and_clear();
 
     let is_better = comparison.as_ref().is_some_and(|comparison| comparison.mean_difference > 0.0);
     let findings = findings(
         &journal.trials,
-        &standing,
+        &objective,
         comparison.as_ref(),
         [searched.len(), held_back.len()],
     );
@@ -127,7 +127,7 @@ pub(super) fn run(subject: &Subject, args: &Args) -> Result<()> {
     destination.put(args.config.rewritten(subject.own_solver(), &values)?)?;
     report
         .map(|report| {
-            report.put(page::page(&study, &journal.trials, winner, &standing, &findings)?)
+            report.put(page::page(&study, &journal.trials, winner, &objective, &findings)?)
         })
         .transpose()?;
     tell(findings.join("\n"));
@@ -156,14 +156,14 @@ fn split(cases: &[BenchCase]) -> (Vec<BenchCase>, Vec<BenchCase>) {
 
 fn findings(
     trials: &[Trial],
-    standing: &Standing,
+    objective: &Objective,
     comparison: Option<&Comparison>,
     [searched, held_back]: [usize; 2],
 ) -> Vec<String> {
     let (count, dropped) = (trials.len(), trials.iter().filter(|trial| trial.dropped).count());
-    let (unit, sign) = standing.unit();
+    let (unit, sign) = objective.unit();
     let [current, best] =
-        [0, standing.leader.unwrap_or(0)].map(|trial| figure(sign * standing.values[trial]));
+        [0, objective.leader.unwrap_or(0)].map(|trial| figure(sign * objective.values[trial]));
     let mut lines = vec![format!(
         "{count} trials on {searched} cases, {dropped} dropped early; {unit} {current} now, {best} at best"
     )];

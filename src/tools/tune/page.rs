@@ -1,8 +1,8 @@
 //! The report of a tune: score by trial, and against each parameter.
 
 use super::journal::{Study, Trial};
+use super::objective::Objective;
 use super::space::Range;
-use super::standing::Standing;
 use crate::problem::Chart;
 use crate::tools::shared::report::Page;
 use anyhow::Result;
@@ -14,7 +14,7 @@ pub(super) fn page(
     study: &Study,
     trials: &[Trial],
     winner: &Trial,
-    standing: &Standing,
+    objective: &Objective,
     findings: &[String],
 ) -> Result<String> {
     let mut page = Page::new(&format!("Tuning of {}", study.problem));
@@ -25,20 +25,20 @@ pub(super) fn page(
     };
     page.table(&["parameter", "current", "winner"], study.space.0.keys().map(row));
 
-    let (unit, sign) = standing.unit();
+    let (unit, sign) = objective.unit();
     let stride = (trials.len() * study.space.0.len()).div_ceil(MOST_DOTS);
     let scatter = |title: &str, x_label: &str, x: &dyn Fn(usize) -> Option<f64>| {
         let dots = |dropped: bool| {
             let numbers = (0..trials.len())
                 .step_by(stride)
                 .filter(move |&number| trials[number].dropped == dropped);
-            numbers.filter_map(|number| Some((x(number)?, sign * standing.values[number])))
+            numbers.filter_map(|number| Some((x(number)?, sign * objective.values[number])))
         };
         Chart::new(title, x_label, unit)
             .dots("finished", dots(false))
             .dots("dropped (estimate)", dots(true))
     };
-    let best_so_far = trials.iter().zip(&standing.values).zip(1..).scan(
+    let best_so_far = trials.iter().zip(&objective.values).zip(1..).scan(
         f64::MIN,
         |best, ((trial, value), number)| {
             *best = if trial.dropped { *best } else { best.max(*value) };

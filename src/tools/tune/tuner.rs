@@ -1,7 +1,7 @@
 //! Running candidates on cases.
 
 use super::journal::{Study, Trial};
-use super::standing::{Standing, is_clear_loser};
+use super::objective::{Objective, is_clear_loser};
 use crate::tools::bench::ranking::Ranking;
 use crate::tools::bench::{
     BenchCase, CaseResult, Comparison, Runner, Variant, Verdict, mean, reject_backward_score,
@@ -42,9 +42,9 @@ impl Tuner<'_> {
 
     /// Runs the cases in order, and stops once the candidate is a clear loser.
     pub fn trial(&self, values: Values, cases: &[BenchCase], earlier: &[Trial]) -> Result<Trial> {
-        let standing = Standing::of(self.study, self.minimises, earlier);
+        let objective = Objective::of(self.study, self.minimises, earlier);
         let leader =
-            standing.leader.map(|leader| standing.merits(&earlier[leader])).unwrap_or_default();
+            objective.leader.map(|leader| objective.merits(&earlier[leader])).unwrap_or_default();
         let mut trial = Trial { values, ..Trial::default() };
         for batch in cases.chunks(self.jobs) {
             for result in self.results(&trial.values, batch, self.study.seed)? {
@@ -53,21 +53,25 @@ impl Tuner<'_> {
                 }
                 if result.killed {
                     let killed = Some(format!("{}: {}", result.name, result.describe_verdict()));
-                    let value = standing.values.iter().copied().fold(f64::INFINITY, f64::min);
+                    let value = objective.values.iter().copied().fold(f64::INFINITY, f64::min);
                     return Ok(Trial { killed, value, dropped: true, ..trial });
                 }
                 let current = earlier
                     .first()
                     .and_then(|current| current.figures().nth(trial.scores.len())?);
                 if let (true, Ranking::HighScore, Some(new), Some(old)) =
-                    (self.minimises, standing.ranking, result.figures(), current)
+                    (self.minimises, objective.ranking, result.figures(), current)
                 {
                     reject_backward_score(&result.name, new, old)?;
                 }
                 trial.add(&result);
             }
-            let leads: Vec<f64> =
-                standing.merits(&trial).iter().zip(&leader).map(|(own, best)| own - best).collect();
+            let leads: Vec<f64> = objective
+                .merits(&trial)
+                .iter()
+                .zip(&leader)
+                .map(|(own, best)| own - best)
+                .collect();
             if trial.scores.len() < cases.len() && is_clear_loser(&leads) {
                 let value = mean(leader.iter().copied()) + mean(leads.into_iter());
                 return Ok(Trial { value, dropped: true, ..trial });
@@ -75,8 +79,8 @@ impl Tuner<'_> {
         }
         let alone = earlier
             .is_empty()
-            .then(|| Standing::of(self.study, self.minimises, std::slice::from_ref(&trial)));
-        Ok(Trial { value: mean(alone.unwrap_or(standing).merits(&trial).into_iter()), ..trial })
+            .then(|| Objective::of(self.study, self.minimises, std::slice::from_ref(&trial)));
+        Ok(Trial { value: mean(alone.unwrap_or(objective).merits(&trial).into_iter()), ..trial })
     }
 
     /// `values` against the current config. The two take turns, so that both meet the same noise.
@@ -84,7 +88,7 @@ impl Tuner<'_> {
         &self,
         values: &Values,
         cases: &[BenchCase],
-        standing: &Standing,
+        objective: &Objective,
     ) -> Result<Comparison> {
         let mut leads = Vec::new();
         for round in 1..=LEAST_PAIRS.div_ceil(cases.len()) {
@@ -98,7 +102,7 @@ impl Tuner<'_> {
                     reject_failing_current_config(&old)?;
                     leads.push((
                         new.input_crc32,
-                        standing.lead(new.value(standing.ranking), old.value(standing.ranking)),
+                        objective.lead(new.value(objective.ranking), old.value(objective.ranking)),
                     ));
                 }
             }

@@ -30,11 +30,11 @@ pub struct Bounds<'a> {
 }
 
 impl<'a> Bounds<'a> {
-    pub fn new(start: &Cluster<'a>, mended: &Cluster, goal: Goal) -> Self {
+    pub fn new(start: &Cluster<'a>, repaired: &Cluster, goal: Goal) -> Self {
         let fleet = start.fleet;
         let is_open = fleet
             .host_numbers()
-            .map(|host| !fleet.host(host).is_drained && !mended.is_faulty(host));
+            .map(|host| !fleet.host(host).is_drained && !repaired.is_faulty(host));
         let rules = Target { limits: fleet.limits.clone(), is_open: is_open.collect() };
         let closed = || fleet.host_numbers().filter(|&host| !rules.is_open[host as usize]);
         let mut is_kept = vec![false; fleet.hosts.len()];
@@ -45,13 +45,13 @@ impl<'a> Bounds<'a> {
         Self {
             fleet,
             goal,
-            demand: Demand::new(mended, &rules),
+            demand: Demand::new(repaired, &rules),
             is_kept,
             pinned_loads: start.pinned_loads(),
-            closed_hosts: closed().filter(|&host| mended.is_in_use(host)).count(),
-            closed_peak: closed().map(|host| mended.share(host)).fold(0.0, f64::max),
+            closed_hosts: closed().filter(|&host| repaired.is_in_use(host)).count(),
+            closed_peak: closed().map(|host| repaired.share(host)).fold(0.0, f64::max),
             departed: closed()
-                .map(|host| start.guests(host).len().saturating_sub(mended.guests(host).len()))
+                .map(|host| start.guests(host).len().saturating_sub(repaired.guests(host).len()))
                 .sum(),
             loads: start.loads.clone(),
             guests: fleet.host_numbers().map(|host| start.guests(host).len()).collect(),

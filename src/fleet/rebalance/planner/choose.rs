@@ -11,7 +11,7 @@ const MOVES_PER_HOST: u64 = 40;
 const LACK_COST: f64 = 1e6;
 const MARGIN_COST: f64 = 1e3;
 
-pub struct Wish {
+pub struct Requirement {
     pub hosts: usize,
     /// The share of spare room that is worth more than any number of steps.
     pub margin: f64,
@@ -19,7 +19,7 @@ pub struct Wish {
 }
 
 /// The rules with all other hosts closed, unless no choice was found that has room.
-pub fn choose(bounds: &Bounds, wish: &Wish, search: &mut Search) -> Option<Target> {
+pub fn choose(bounds: &Bounds, requirement: &Requirement, search: &mut Search) -> Option<Target> {
     let mut target = bounds.rules.clone();
     let rows = &bounds.demand.rows;
     let candidate = |host: u32| {
@@ -28,7 +28,7 @@ pub fn choose(bounds: &Bounds, wish: &Wish, search: &mut Search) -> Option<Targe
     };
     let (kept, mut free): (Vec<_>, Vec<_>) =
         target.open_hosts().map(candidate).partition(|it| bounds.is_kept[it.host as usize]);
-    let chosen = wish.hosts.checked_sub(bounds.closed_hosts + kept.len())?.min(free.len());
+    let chosen = requirement.hosts.checked_sub(bounds.closed_hosts + kept.len())?.min(free.len());
     free.sort_by(|a, b| b.guests.total_cmp(&a.guests));
     let offered = |row: usize| kept.iter().chain(&free[..chosen]).map(|it| it.offers[row]).sum();
     let choice = Choice {
@@ -38,10 +38,10 @@ pub fn choose(bounds: &Bounds, wish: &Wish, search: &mut Search) -> Option<Targe
         offered: (0..rows.len()).map(offered).collect(),
         wanted: rows
             .iter()
-            .map(|row| if row.grain == 1 { 1.0 + wish.margin } else { 1.0 })
+            .map(|row| if row.grain == 1 { 1.0 + requirement.margin } else { 1.0 })
             .collect(),
         evicted: free[chosen..].iter().map(|it| it.guests).sum(),
-        most_steps: wish.most_steps as f64,
+        most_steps: requirement.most_steps as f64,
         all_vms: bounds.guests.iter().sum::<usize>() as f64,
     };
     let mut schedule = Schedule::default();

@@ -154,7 +154,7 @@ impl Finder<'_> {
                     (limits[r] - load[r]) as f64 * needs[r] as f64 * self.weights[r].powi(2)
                 };
                 let merit: f64 = (0..needs.len()).map(term).sum();
-                if best.is_none_or(|(most, _)| merit > most) && cluster.kin(vm, host) == 0 {
+                if best.is_none_or(|(most, _)| merit > most) && cluster.group_mates(vm, host) == 0 {
                     best = Some((merit, host));
                 }
             }
@@ -175,8 +175,9 @@ impl Finder<'_> {
         let mut looked = 0;
         let hosts =
             after.iter().chain(before).copied().take(SAMPLE + self.looks).inspect(|_| looked += 1);
-        let able = hosts
-            .filter(|&host| fleet::is_within(needs, limits.of(host)) && cluster.kin(vm, host) == 0);
+        let able = hosts.filter(|&host| {
+            fleet::is_within(needs, limits.of(host)) && cluster.group_mates(vm, host) == 0
+        });
         let overload = |host: u32| -> f64 {
             let over =
                 |r: usize| (cluster.loads.of(host)[r] + needs[r] - limits.of(host)[r]).max(0);

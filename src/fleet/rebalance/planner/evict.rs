@@ -22,12 +22,12 @@ pub fn relieve(
     let fleet = cluster.fleet;
     if cluster.has_repeats(host) {
         let mut movable = movable(cluster, host);
-        // On an overloaded host, a large one mends two faults at once.
+        // On an overloaded host, a large one repairs two faults at once.
         let sign = if fleet::is_within(cluster.loads.of(host), limits) { 1.0 } else { -1.0 };
         let size = |vm: u32| sign * fleet.share(host, fleet.needs.of(vm));
         movable.sort_by(|&a, &b| size(a).total_cmp(&size(b)));
         for vm in movable {
-            if cluster.kin(vm, host) > 1 {
+            if cluster.group_mates(vm, host) > 1 {
                 cluster.lift(vm);
                 lifted.push(vm);
             }

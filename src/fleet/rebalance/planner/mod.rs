@@ -1,4 +1,4 @@
-//! Finding a plan: mend the fleet, lower the goal's level, and then save steps.
+//! Finding a plan: repair the fleet, lower the goal's level, and then save steps.
 //!
 //! Each attempt sets a target, drafts where the VMs should end up, packs them into the target,
 //! and orders and prunes the steps. Only the plan that comes of that is judged.
@@ -20,7 +20,7 @@ use super::fleet::{self, Fleet};
 use super::plan::{Goal, PEAK_PRECISION, Plan};
 use crate::solvers::placement::Layout;
 use bound::Bounds;
-use choose::Wish;
+use choose::Requirement;
 use draft::{Draft, Target};
 use lehr::{Budget, Search};
 use order::{Order, Urgency};
@@ -30,7 +30,7 @@ use std::time::Duration;
 /// The most of what is left of the budget for a search of all plans, for mending, for the level,
 /// and within such a phase for one attempt.
 const EXHAUSTIVE_SHARE: f64 = 0.5;
-const MENDING_SHARE: f64 = 0.5;
+const REPAIR_SHARE: f64 = 0.5;
 const LOWERING_SHARE: f64 = 0.7;
 const ATTEMPT_SHARE: f64 = 0.3;
 /// The moves of the shortest attempt, for each VM and in any case.
@@ -93,14 +93,14 @@ fn by_attempts<'a>(
     let best = Plan::new(Vec::new(), start.clone(), goal);
     let mut planner = Planner { start, goal, most_steps, layout: &|| &layout, best };
 
-    search.with_share(MENDING_SHARE, |search| planner.mend(search));
-    let mended = planner.best.end.clone();
-    let bounds = Bounds::new(&planner.start, &mended, goal);
+    search.with_share(REPAIR_SHARE, |search| planner.repair(search));
+    let repaired = planner.best.end.clone();
+    let bounds = Bounds::new(&planner.start, &repaired, goal);
     let bound = bounds.level(planner.best.level, most_steps, search.budget());
     let is_sound = planner.best.faults.count == 0;
     let share = if is_hurried { 1.0 } else { LOWERING_SHARE };
-    search.with_share(share, |search| planner.lower(&bounds, bound, &mended, search));
-    planner.shorten(&bounds, &mended, search);
+    search.with_share(share, |search| planner.lower(&bounds, bound, &repaired, search));
+    planner.shorten(&bounds, &repaired, search);
     let is_best = planner.best.reaches(bound);
     let bound = if is_best { planner.best.level } else { bound };
     let wanted_time = (is_hurried && !(is_sound && is_best)).then_some(ample_time);
@@ -123,7 +123,7 @@ struct Planner<'a, 'b> {
 
 impl<'a> Planner<'a, '_> {
     /// Tries all faults at once, and then random parts of what is left.
-    fn mend(&mut self, search: &mut Search) {
+    fn repair(&mut self, search: &mut Search) {
         let fleet = self.start.fleet;
         let mut round = 0;
         while self.best.faults.count > 0 && (round == 0 || !search.budget().exhausted()) {
@@ -164,7 +164,7 @@ impl<'a> Planner<'a, '_> {
 
     /// Takes long strides towards the bound, shorter ones after a failure, and in the end the
     /// shortest again and again.
-    fn lower(&mut self, bounds: &Bounds, bound: f64, mended: &Cluster<'a>, search: &mut Search) {
+    fn lower(&mut self, bounds: &Bounds, bound: f64, repaired: &Cluster<'a>, search: &mut Search) {
         let shortest = if self.goal == Goal::Consolidate { 1.0 } else { SHORTEST_PEAK_STRIDE };
         let (mut stride, mut retries, mut failed) = (f64::INFINITY, 0, None);
         while !self.best.reaches(bound) && !search.budget().exhausted() {
@@ -193,7 +193,7 @@ impl<'a> Planner<'a, '_> {
                 let draft = draft_for(
                     &target,
                     bounds,
-                    if is_afresh { mended } else { &self.best.end },
+                    if is_afresh { repaired } else { &self.best.end },
                     search,
                 );
                 self.attempt(draft, &target, self.most_steps, retries, search);
@@ -211,7 +211,7 @@ impl<'a> Planner<'a, '_> {
     }
 
     /// Looks for fewer steps to the same level.
-    fn shorten(&mut self, bounds: &Bounds, mended: &Cluster<'a>, search: &mut Search) {
+    fn shorten(&mut self, bounds: &Bounds, repaired: &Cluster<'a>, search: &mut Search) {
         let mut round = 0;
         while !search.budget().exhausted() {
             let fewest = bounds.steps(self.best.level);
@@ -232,7 +232,7 @@ impl<'a> Planner<'a, '_> {
                 let draft = draft_for(
                     &target,
                     bounds,
-                    if is_afresh { mended } else { &self.best.end },
+                    if is_afresh { repaired } else { &self.best.end },
                     search,
                 );
                 self.attempt(draft, &target, fewest, round / 2 + 1, search);
@@ -255,7 +255,7 @@ impl<'a> Planner<'a, '_> {
         let margin = MARGIN * if is_varied { 2.0 * search.rng().unit().powi(3) } else { 0.5 };
         choose::choose(
             bounds,
-            &Wish { hosts: level as usize, margin, most_steps: self.most_steps },
+            &Requirement { hosts: level as usize, margin, most_steps: self.most_steps },
             search,
         )
     }
@@ -279,7 +279,7 @@ impl<'a> Planner<'a, '_> {
         let is_within = |host| fleet::is_within(draft.loads.of(host), target.limits.of(host));
         let mut packed = None;
         if (moved > enough || !target.open_hosts().all(is_within)) && !search.budget().exhausted() {
-            let manner = if enough < self.most_steps || moved > enough {
+            let strategy = if enough < self.most_steps || moved > enough {
                 &packer::SHORTENING
             } else {
                 &packer::FITTING
@@ -289,7 +289,7 @@ impl<'a> Planner<'a, '_> {
             let layout = (self.layout)();
             packed = search.with_share(ATTEMPT_SHARE, |search| {
                 search.with_moves(moves, |search| {
-                    packer::pack(layout, &draft, target, enough, manner, search)
+                    packer::pack(layout, &draft, target, enough, strategy, search)
                 })
             });
         }

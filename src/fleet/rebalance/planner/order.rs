@@ -229,12 +229,13 @@ impl<'a, 'b> Order<'a, 'b> {
             true => PENDING_BONUS,
             false => f64::from(may_unsettle),
         };
-        if cluster.kin(vm, host) == 0 && !cluster.has_repeats(host) {
+        if cluster.group_mates(vm, host) == 0 && !cluster.has_repeats(host) {
             return evict::most_relieving(cluster, host, limits, worth, rng);
         }
         let group = fleet.vm(vm).group;
         let clashes = |other: u32| {
-            group.is_some() && fleet.vm(other).group == group || cluster.kin(other, host) > 1
+            group.is_some() && fleet.vm(other).group == group
+                || cluster.group_mates(other, host) > 1
         };
         cluster
             .guests(host)

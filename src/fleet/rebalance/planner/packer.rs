@@ -9,16 +9,16 @@ use crate::solvers::placement::{
 use lehr::{Schedule, Search};
 
 /// How to search. A step costs 1, and the weights are in the order of the model's moves.
-pub struct Manner {
+pub struct Strategy {
     params: Params,
     temperatures: [f64; 2],
     weights: [f64; 5],
 }
 
-/// For a draft that only has to fit: prices start low, and only rise.
-pub const FITTING: Manner = Manner {
+/// For a draft that only has to fit: penalties start low, and only rise.
+pub const FITTING: Strategy = Strategy {
     params: Params {
-        least_price: 3.0,
+        least_penalty: 3.0,
         rise: 0.085,
         fall: 0.0,
         patience: 0.0,
@@ -29,10 +29,10 @@ pub const FITTING: Manner = Manner {
     weights: [0.06, 0.05, 1.0, 0.7, 0.013],
 };
 
-/// For one that should move fewer VMs: prices fall again, so that VMs can push their way home.
-pub const SHORTENING: Manner = Manner {
+/// For one that should move fewer VMs: penalties fall again, so that VMs can push their way home.
+pub const SHORTENING: Strategy = Strategy {
     params: Params {
-        least_price: 7.0,
+        least_penalty: 7.0,
         rise: 0.2,
         fall: 0.2,
         patience: 0.93,
@@ -74,13 +74,13 @@ pub fn pack(
     draft: &Cluster,
     target: &Target,
     enough: usize,
-    manner: &Manner,
+    strategy: &Strategy,
     search: &mut Search,
 ) -> Option<Vec<u32>> {
     let scope = Scope::new(layout, &target.limits.all, &target.is_open, &draft.host_of);
-    let mut schedule = Schedule::between(manner.temperatures[0], manner.temperatures[1]);
-    schedule.weights = manner.weights.into();
-    let model = Placement::new(&scope, &manner.params, enough as f64);
+    let mut schedule = Schedule::between(strategy.temperatures[0], strategy.temperatures[1]);
+    schedule.weights = strategy.weights.into();
+    let model = Placement::new(&scope, &strategy.params, enough as f64);
     let outcome = search.anneal(model, &schedule);
     outcome.cost.is_finite().then(|| outcome.best.answer())
 }

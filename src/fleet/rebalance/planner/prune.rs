@@ -103,20 +103,22 @@ impl<'a, 'b> Pruner<'a, 'b> {
     fn may_stay(&self, index: usize, until: Option<u32>) -> bool {
         let (Step { vm, from: host, .. }, fleet) = (self.steps[index], self.end.fleet);
         let (group, needs) = (fleet.vm(vm).group, fleet.needs.of(vm));
-        let (mut load, mut kin) =
-            (self.end.loads.of(host).to_vec(), i64::from(self.end.kin(vm, host)));
-        // Backwards from the end, `load` and `kin` are those just after each step.
+        let (mut load, mut group_mates) =
+            (self.end.loads.of(host).to_vec(), i64::from(self.end.group_mates(vm, host)));
+        // Backwards from the end, `load` and `group_mates` are those just after each step.
         for &later in
             self.traffic[host as usize].iter().rev().take_while(|&&later| later as usize > index)
         {
             let step = self.steps[later as usize];
             let sign = i64::from(step.to == host) - i64::from(step.from == host);
             let is_meanwhile = sign > 0 && until.is_none_or(|until| later < until);
-            if is_meanwhile && (kin > 0 || !fleet::fits(&load, needs, fleet.limits.of(host))) {
+            if is_meanwhile
+                && (group_mates > 0 || !fleet::fits(&load, needs, fleet.limits.of(host)))
+            {
                 return false;
             }
             fleet::add(&mut load, fleet.needs.of(step.vm), -sign);
-            kin -= sign * i64::from(group.is_some() && fleet.vm(step.vm).group == group);
+            group_mates -= sign * i64::from(group.is_some() && fleet.vm(step.vm).group == group);
         }
         true
     }

@@ -54,7 +54,7 @@ impl PatternLp {
             if basis.enter_surplus() {
                 continue;
             }
-            if let Some(column) = dearest(&columns, &basis.duals) {
+            if let Some(column) = most_valuable(&columns, &basis.duals) {
                 basis.enter(column.clone());
                 continue;
             }
@@ -171,7 +171,7 @@ impl PatternLp {
 }
 
 /// The column that is worth most, if that is more than a sack.
-fn dearest<'a>(columns: &'a [Pattern], duals: &[f64]) -> Option<&'a Pattern> {
+fn most_valuable<'a>(columns: &'a [Pattern], duals: &[f64]) -> Option<&'a Pattern> {
     let (mut best, mut most_worth) = (None, 1.0 + TOLERANCE / 2.0);
     for column in columns {
         let worth = sum(duals, column);

@@ -10,7 +10,7 @@ use crate::solvers::simd::dispatch;
 
 /// Messages that share one entry in a core's table of prices.
 pub const CHUNK: usize = 32;
-/// Cores that the atlas compares at once.
+/// Cores that the cost map compares at once.
 pub const GROUP: usize = 16;
 
 /// One value for each of a group of cores.

@@ -1,6 +1,6 @@
 //! Moves of a user's whole chain. Each returns how many edits it filled in.
 
-use crate::solvers::messages::atlas::LEAST_CORES;
+use crate::solvers::messages::cost_map::LEAST_CORES;
 use crate::solvers::messages::kernels::{self, GROUP};
 use crate::solvers::messages::route::Destination;
 use crate::solvers::messages::station::Station;
@@ -8,7 +8,7 @@ use lehr::Rng;
 
 /// The most groups of cores that one move compares.
 const GROUPS: usize = 2;
-/// About how far the atlas's estimates fall below the cost of a real route.
+/// About how far the cost map's estimates fall below the cost of a real route.
 const ATLAS_OPTIMISM: f32 = 0.22;
 /// A core with this many times the mean number of messages counts as crowded.
 const CROWDED: f32 = 3.0;
@@ -158,7 +158,7 @@ impl Station<'_> {
         let (first_group, first_column) = rng.pair_below(groups, GROUP);
         for group in (first_group..first_group + groups.min(GROUPS)).map(|group| group % groups) {
             let estimates = if count >= LEAST_CORES {
-                self.atlas.estimate(chain, group, &self.guide)
+                self.cost_map.estimate(chain, group, &self.guide)
             } else {
                 [0.0; GROUP]
             };

@@ -41,7 +41,7 @@ pub unsafe fn first_conflict(row: &[Size], vm: &Vm) -> Option<usize> {
 }
 
 #[target_feature(enable = "avx2")]
-pub unsafe fn overload_change(row: &[Size], leaving: &Vm, coming: &Vm, prices: &[Size]) -> i64 {
+pub unsafe fn overload_change(row: &[Size], leaving: &Vm, coming: &Vm, penalties: &[Size]) -> i64 {
     // SAFETY: the caller has AVX2.
     unsafe {
         let zero = _mm256_setzero_si256();
@@ -62,7 +62,8 @@ pub unsafe fn overload_change(row: &[Size], leaving: &Vm, coming: &Vm, prices: &
                     after = _mm256_add_epi16(after, _mm256_and_si256(alive, splat(size)));
                 }
                 let added = _mm256_sub_epi16(before, _mm256_min_epi16(after, zero));
-                sums = _mm256_add_epi32(sums, _mm256_madd_epi16(added, load(prices, at as usize)));
+                sums =
+                    _mm256_add_epi32(sums, _mm256_madd_epi16(added, load(penalties, at as usize)));
                 buckets = _mm256_add_epi32(buckets, _mm256_set1_epi32(PADDING as i32));
                 at += PADDING as u32;
             }

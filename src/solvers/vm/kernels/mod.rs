@@ -30,8 +30,8 @@ dispatch! {
 }
 
 dispatch! {
-    /// How a node's overload changes if `leaving` goes and `coming` comes, at each bucket's `prices`.
-    fn overload_change(row: &[Size], leaving: &Vm, coming: &Vm, prices: &[Size]) -> i64
+    /// How a node's overload changes if `leaving` goes and `coming` comes, at each bucket's `penalties`.
+    fn overload_change(row: &[Size], leaving: &Vm, coming: &Vm, penalties: &[Size]) -> i64
 }
 
 dispatch! {
@@ -73,11 +73,11 @@ mod tests {
                     end: rng.between(start, len) as u32,
                 }
             });
-            let prices: Vec<_> = row.iter().map(|_| size(rng, 1, 512)).collect();
+            let penalties: Vec<_> = row.iter().map(|_| size(rng, 1, 512)).collect();
             assert_eq!(first_conflict(&row, &a), portable::first_conflict(&row, &a));
             assert_eq!(
-                overload_change(&row, &a, &b, &prices),
-                portable::overload_change(&row, &a, &b, &prices)
+                overload_change(&row, &a, &b, &penalties),
+                portable::overload_change(&row, &a, &b, &penalties)
             );
             let wanted = Wanted {
                 size: a.size,

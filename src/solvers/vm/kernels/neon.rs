@@ -157,7 +157,7 @@ pub fn first_conflict(row: &[Size], vm: &Vm) -> Option<usize> {
 }
 
 #[target_feature(enable = "neon")]
-pub fn overload_change(row: &[Size], leaving: &Vm, coming: &Vm, prices: &[Size]) -> i64 {
+pub fn overload_change(row: &[Size], leaving: &Vm, coming: &Vm, penalties: &[Size]) -> i64 {
     let (zero, mut total) = (Cells::splat(Size::ZERO), vdupq_n_s64(0));
     let buckets = leaving.start.min(coming.start) as usize..leaving.end.max(coming.end) as usize;
     for at in buckets.step_by(PADDING) {
@@ -166,7 +166,7 @@ pub fn overload_change(row: &[Size], leaving: &Vm, coming: &Vm, prices: &[Size])
         let before = Cells::load(row, at);
         let after = before.minus(taken(coming).minus(taken(leaving)));
         let Sums([low, high]) =
-            before.least(zero).minus(after.least(zero)).dot(Cells::load(prices, at));
+            before.least(zero).minus(after.least(zero)).dot(Cells::load(penalties, at));
         total = vpadalq_s32(total, vaddq_s32(low, high));
     }
     vaddvq_s64(total)

@@ -7,14 +7,14 @@ pub fn first_conflict(row: &[Size], vm: &Vm) -> Option<usize> {
     (vm.start as usize..vm.end as usize).find(|&bucket| !row[bucket].holds(vm.size))
 }
 
-pub fn overload_change(row: &[Size], leaving: &Vm, coming: &Vm, prices: &[Size]) -> i64 {
+pub fn overload_change(row: &[Size], leaving: &Vm, coming: &Vm, penalties: &[Size]) -> i64 {
     let taken = |vm: &Vm, bucket: u32| {
         if (vm.start..vm.end).contains(&bucket) { vm.size } else { Size::ZERO }
     };
     let change = |bucket: u32| {
         let before = row[bucket as usize];
         let after = before + taken(leaving, bucket) - taken(coming, bucket);
-        i64::from((after.shortfall() - before.shortfall()).dot(prices[bucket as usize]))
+        i64::from((after.shortfall() - before.shortfall()).dot(penalties[bucket as usize]))
     };
     (leaving.start.min(coming.start)..leaving.end.max(coming.end)).map(change).sum()
 }

@@ -5,7 +5,7 @@
 
 mod migrate;
 mod pace;
-mod prices;
+mod penalties;
 mod resize;
 mod state;
 mod swap;
@@ -34,8 +34,8 @@ pub enum Move {
     Migrate(u32, usize),
     /// Gives each of two VMs another home.
     Swap([(u32, usize); 2]),
-    /// Makes an overload dearer, because no move was found for it.
-    RaisePrice(Cell),
+    /// Makes an overload costlier, because no move was found for it.
+    RaisePenalty(Cell),
     /// Puts the first waiting VM on this node.
     Admit(usize),
     OpenSpare,
@@ -101,11 +101,11 @@ impl Model for Repair<'_> {
         };
         // Rises spread overload, which at the front of a sweep soon gets out of hand.
         let damping = if self.waiting.is_empty() { 1 } else { self.hot.len() };
-        if found.is_some() || !step.rng.chance(self.task.params.price_rises / damping as f64) {
+        if found.is_some() || !step.rng.chance(self.task.params.penalty_rises / damping as f64) {
             return found;
         }
         step.force();
-        Some((Move::RaisePrice(cell), self.price_rise(cell.node, cell.bucket)))
+        Some((Move::RaisePenalty(cell), self.penalty_rise(cell.node, cell.bucket)))
     }
 
     fn apply(&mut self, change: Move) {
@@ -120,7 +120,7 @@ impl Model for Repair<'_> {
                 self.put(first.0, first.1);
                 self.put(second.0, second.1);
             }
-            Move::RaisePrice(cell) => self.raise_price(cell.node, cell.bucket),
+            Move::RaisePenalty(cell) => self.raise_penalty(cell.node, cell.bucket),
             Move::Admit(home) => {
                 self.put(self.waiting[0], home);
                 self.waiting = &self.waiting[1..];

@@ -1,7 +1,7 @@
 //! The search state: a packing on too few servers, whose overload is to be annealed away.
 
 use super::pace::Pace;
-use super::prices::Prices;
+use super::penalties::Penalties;
 use crate::solvers::vm::Params;
 use crate::solvers::vm::case::{Guest, Size, Vm};
 use crate::solvers::vm::construct::Sweep;
@@ -15,7 +15,7 @@ use std::sync::Arc;
 pub const SERVER_COST: i64 = 1 << 38;
 /// What a waiting VM costs, so that threads go on from the one whose sweep is furthest.
 pub const WAITING_COST: i64 = 1 << 20;
-/// A price rises along an overload for at most this many buckets each way.
+/// A penalty rises along an overload for at most this many buckets each way.
 const RISE_REACH: usize = 8;
 const ABSENT: u32 = u32::MAX;
 
@@ -34,7 +34,7 @@ pub struct Repair<'a> {
     pub task: Task<'a>,
     pub pace: Pace,
     pub fleet: Fleet,
-    pub prices: Prices,
+    pub penalties: Penalties,
     pub homes: Vec<u32>,
     /// The VMs on each node that is in use.
     pub guests: Vec<Vec<Guest>>,
@@ -69,7 +69,7 @@ impl<'a> Repair<'a> {
             task,
             pace,
             fleet,
-            prices: Prices::new(timeline.capacity, most_nodes, timeline.loads.len()),
+            penalties: Penalties::new(timeline.capacity, most_nodes, timeline.loads.len()),
             homes,
             guests,
             waiting,
@@ -83,7 +83,7 @@ impl<'a> Repair<'a> {
         for node in 0..2 * servers {
             let cells = repair.fleet.row(node)[..timeline.loads.len()].iter();
             let overload =
-                cells.map(|free| i64::from(free.shortfall().dot(repair.prices.base))).sum();
+                cells.map(|free| i64::from(free.shortfall().dot(repair.penalties.base))).sum();
             repair.add_overload(node, overload);
         }
         if !waiting.is_empty() {
@@ -138,7 +138,7 @@ impl<'a> Repair<'a> {
 
     #[inline]
     pub fn node_change(&self, node: usize, leaving: &Vm, coming: &Vm) -> i64 {
-        kernels::overload_change(self.fleet.row(node), leaving, coming, self.prices.row(node))
+        kernels::overload_change(self.fleet.row(node), leaving, coming, self.penalties.row(node))
     }
 
     pub fn take_out(&mut self, index: u32) {
@@ -177,16 +177,16 @@ impl<'a> Repair<'a> {
         bucket - before..bucket + row[bucket..].iter().take(RISE_REACH).take_while(is_short).count()
     }
 
-    /// What [`raise_price`](Self::raise_price) would add to the cost.
-    pub fn price_rise(&self, node: usize, bucket: usize) -> i64 {
+    /// What [`raise_penalty`](Self::raise_penalty) would add to the cost.
+    pub fn penalty_rise(&self, node: usize, bucket: usize) -> i64 {
         self.overloaded_around(node, bucket)
-            .map(|bucket| self.prices.rise(&self.fleet, node, bucket).1)
+            .map(|bucket| self.penalties.rise(&self.fleet, node, bucket).1)
             .sum()
     }
 
-    pub fn raise_price(&mut self, node: usize, bucket: usize) {
+    pub fn raise_penalty(&mut self, node: usize, bucket: usize) {
         let buckets = self.overloaded_around(node, bucket);
-        let added = buckets.map(|bucket| self.prices.raise(&self.fleet, node, bucket)).sum();
+        let added = buckets.map(|bucket| self.penalties.raise(&self.fleet, node, bucket)).sum();
         self.add_overload(node, added);
     }
 
@@ -221,7 +221,7 @@ impl<'a> Repair<'a> {
         }
     }
 
-    /// The cost from the homes and the prices alone, with none of the tables that moves keep.
+    /// The cost from the homes and the penalties alone, with none of the tables that moves keep.
     pub fn recomputed_cost(&self) -> i64 {
         let buckets = self.task.timeline.loads.len();
         let mut rooms = vec![Size::ZERO; self.guests.len()];
@@ -245,10 +245,10 @@ impl<'a> Repair<'a> {
                 steps[vm.start as usize] = steps[vm.start as usize] - vm.size;
                 steps[vm.end as usize] = steps[vm.end as usize] + vm.size;
             }
-            for (&step, &price) in steps[..buckets].iter().zip(self.prices.row(node)) {
+            for (&step, &penalty) in steps[..buckets].iter().zip(self.penalties.row(node)) {
                 free = free + step;
                 if !free.holds(Size::ZERO) {
-                    cost += i64::from(free.shortfall().dot(price));
+                    cost += i64::from(free.shortfall().dot(penalty));
                 }
             }
         }

@@ -19,7 +19,7 @@ struct Swaps<'a> {
     repair: &'a Repair<'a>,
     cell: Cell,
     column: &'a [Size],
-    price: Size,
+    penalty: Size,
     best: Option<Move>,
     /// What a swap must beat.
     limit: i64,
@@ -27,9 +27,9 @@ struct Swaps<'a> {
 
 impl Repair<'_> {
     pub(super) fn swap(&self, cell: Cell, limit: i64, rng: &mut Rng) -> Option<(Move, i64)> {
-        let (column, price) =
-            (self.fleet.column(cell.bucket), self.prices.row(cell.node)[cell.bucket]);
-        let mut swaps = Swaps { repair: self, cell, column, price, best: None, limit };
+        let (column, penalty) =
+            (self.fleet.column(cell.bucket), self.penalties.row(cell.node)[cell.bucket]);
+        let mut swaps = Swaps { repair: self, cell, column, penalty, best: None, limit };
         let by_lifetime = if self.waiting.is_empty() { BY_LIFETIME } else { BY_LIFETIME_IN_SWEEP };
         if rng.chance(by_lifetime) {
             swaps.try_similar_lifetimes(self.culprit(cell, rng)?, rng);
@@ -81,8 +81,8 @@ impl Swaps<'_> {
         let is_present = theirs.vm.runs_at(self.cell.bucket as u32);
         let gain = ours.vm.size - if is_present { theirs.vm.size } else { Size::ZERO };
         let (here, there) = (self.column[self.cell.node], self.column[other]);
-        let estimate = ((here + gain).shortfall() - here.shortfall()).dot(self.price)
-            + ((there - gain).shortfall() - there.shortfall()).dot(self.repair.prices.base);
+        let estimate = ((here + gain).shortfall() - here.shortfall()).dot(self.penalty)
+            + ((there - gain).shortfall() - there.shortfall()).dot(self.repair.penalties.base);
         if (estimate <= 0) & (gain != Size::ZERO) {
             self.weigh(ours, theirs, other, estimate);
         }
@@ -101,7 +101,7 @@ impl Swaps<'_> {
             for bucket in [coming.start, coming.end - 1] {
                 if !leaving.runs_at(bucket) {
                     let free = repair.fleet.row(node)[bucket as usize];
-                    estimate += (free - coming.size).shortfall().dot(repair.prices.base);
+                    estimate += (free - coming.size).shortfall().dot(repair.penalties.base);
                 }
             }
             if estimate > 0 {

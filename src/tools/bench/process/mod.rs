@@ -6,9 +6,9 @@ mod unix;
 mod windows;
 
 #[cfg(unix)]
-use unix::{Family, is_from_outside};
+use unix::{ProcessGroup, is_from_outside};
 #[cfg(windows)]
-use windows::{Family, is_from_outside};
+use windows::{ProcessGroup, is_from_outside};
 
 use crate::tools::shared::interrupt;
 use anyhow::Result;
@@ -62,25 +62,25 @@ pub(super) fn run(
     limits: &Limits,
     attend: impl FnOnce(&mut Child),
 ) -> Result<Finished> {
-    let (mut child, mut family, start) = Family::start(&mut command)?;
+    let (mut child, mut group, start) = ProcessGroup::start(&mut command)?;
     let (running, watch) = mpsc::channel::<()>();
-    let guard = |family: &mut Family, watch: mpsc::Receiver<()>| {
+    let guard = |group: &mut ProcessGroup, watch: mpsc::Receiver<()>| {
         let mut cause = None;
         loop {
-            family.observe();
+            group.observe();
             cause = cause.or(limits.is_flooded().then_some(Ending::Flooded));
             cause = cause.or((start.elapsed() > limits.time).then_some(Ending::TimedOut));
             if cause.is_some() || interrupt::has_arrived() {
-                family.kill();
+                group.kill();
             }
             if watch.recv_timeout(POLL) != Err(RecvTimeoutError::Timeout) {
-                family.kill();
+                group.kill();
                 return cause;
             }
         }
     };
     let (ended, time, cause) = std::thread::scope(|scope| {
-        let watchdog = scope.spawn(|| guard(&mut family, watch));
+        let watchdog = scope.spawn(|| guard(&mut group, watch));
         attend(&mut child);
         let (ended, time) = (child.wait4(), start.elapsed());
         drop(running);
@@ -91,5 +91,5 @@ pub(super) fn run(
     let ending = cause
         .or(limits.is_flooded().then_some(Ending::Flooded))
         .unwrap_or(Ending::Exited(ended.status));
-    Ok(Finished { ending, time, peak_bytes: family.peak_bytes(ended.rusage.maxrss) })
+    Ok(Finished { ending, time, peak_bytes: group.peak_bytes(ended.rusage.maxrss) })
 }

@@ -7,22 +7,22 @@ use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, Command, ExitStatus};
 use std::time::Instant;
 
-pub struct Family {
+pub struct ProcessGroup {
     /// The child, and then its descendants at the last look. Once it has gone, they cannot be found.
     members: Vec<u32>,
     inherited_peak: Option<u64>,
     observed_peak: Option<u64>,
 }
 
-impl Family {
+impl ProcessGroup {
     pub fn start(command: &mut Command) -> io::Result<(Child, Self, Instant)> {
         // Linux starts a child's peak at its parent's, so ours is reset to what we hold now.
         let _ = std::fs::write("/proc/self/clear_refs", "5");
         let start = Instant::now();
         let child = command.process_group(0).spawn()?;
         let inherited_peak = peak_of(std::process::id());
-        let family = Self { members: vec![child.id()], inherited_peak, observed_peak: None };
-        Ok((child, family, start))
+        let group = Self { members: vec![child.id()], inherited_peak, observed_peak: None };
+        Ok((child, group, start))
     }
 
     pub fn observe(&mut self) {

@@ -23,24 +23,24 @@ unsafe extern "system" {
 }
 
 /// Its members also end when it is dropped, or when lehr itself is killed.
-pub struct Family(OwnedHandle);
+pub struct ProcessGroup(OwnedHandle);
 
-impl Family {
+impl ProcessGroup {
     pub fn start(command: &mut Command) -> io::Result<(Child, Self, Instant)> {
-        let family = Self::new()?;
+        let group = Self::new()?;
         // It waits until it has joined, so that nothing which it starts can escape. In a group of
         // its own, Ctrl-C does not reach it.
         let mut child =
             command.creation_flags(CREATE_SUSPENDED | CREATE_NEW_PROCESS_GROUP).spawn()?;
         let (job, process, start) =
-            (family.0.as_raw_handle(), child.as_raw_handle(), Instant::now());
+            (group.0.as_raw_handle(), child.as_raw_handle(), Instant::now());
         // SAFETY: both handles are open.
         if unsafe { AssignProcessToJobObject(job, process) == 0 || NtResumeProcess(process) < 0 } {
             let error = io::Error::last_os_error();
             child.kill()?;
             return Err(error);
         }
-        Ok((child, family, start))
+        Ok((child, group, start))
     }
 
     fn new() -> io::Result<Self> {

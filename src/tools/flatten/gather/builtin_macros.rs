@@ -23,7 +23,7 @@ const DIAGNOSTICS: [&str; 12] = [
 ];
 
 /// What the compiler would know about the file that is being read.
-pub struct Surroundings<'a> {
+pub struct FileContext<'a> {
     pub module_path: &'a str,
     pub file: &'a str,
     pub environment: &'a [(&'static str, String)],
@@ -33,7 +33,7 @@ pub struct Surroundings<'a> {
 }
 
 /// Puts its value in place of each such macro, or else a refusal.
-pub fn expanded(code: &Code, around: &Surroundings) -> Code {
+pub fn expanded(code: &Code, around: &FileContext) -> Code {
     let mut edits = Edits::default();
     let (mut definition_end, mut diagnostic_end) = (0, 0);
     let mut modules = vec![(code.len(), around.module_path.to_owned())];
@@ -108,11 +108,7 @@ pub fn expanded(code: &Code, around: &Surroundings) -> Code {
 }
 
 /// The value of a string literal, or of `concat!` and `env!` over such.
-fn constant_text(
-    code: &Code,
-    range: Range<usize>,
-    around: &Surroundings,
-) -> Result<String, String> {
+fn constant_text(code: &Code, range: Range<usize>, around: &FileContext) -> Result<String, String> {
     let unknown = || "its argument is not a plain string".to_owned();
     let first = code.get(range.start).filter(|_| !range.is_empty()).ok_or_else(unknown)?;
     if first.kind == Kind::Literal {
@@ -127,11 +123,11 @@ fn constant_text(
     }
 }
 
-fn variable(name: &str, around: &Surroundings) -> Result<String, String> {
+fn variable(name: &str, around: &FileContext) -> Result<String, String> {
     let found = around.environment.iter().find(|variable| variable.0 == name);
     found.map(|variable| variable.1.clone()).ok_or(format!("the value of {name} is not known"))
 }
 
-fn read(path: &str, around: &Surroundings) -> Result<Vec<u8>, String> {
+fn read(path: &str, around: &FileContext) -> Result<Vec<u8>, String> {
     (around.read)(path).map_err(|error| format!("cannot read {path}: {error}"))
 }

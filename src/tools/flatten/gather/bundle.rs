@@ -2,16 +2,16 @@
 
 use super::crate_paths::{self, Externs};
 use super::files::CrateFiles;
-use super::links::{KeptCrate, Link, Wishes};
+use super::links::{CrateOptions, KeptCrate, Link};
 use super::packages::{Packages, Source, Target};
 use crate::tools::flatten::code::{Code, Edits, Kind};
 use crate::tools::shared::OwnCrate;
-use crate::tools::shared::sources::LEHR;
+use crate::tools::shared::sources::{Embedded, LEHR};
 use anyhow::{Context, Result, ensure};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
-/// Stands for the arguments of `flat_main` after the solver, until they are baked in.
+/// Stands for the arguments of `Program::new` after the solver, until they are baked in.
 pub const BAKED_ARGUMENTS: &str = "LEHR_BAKED_ARGUMENTS";
 
 pub struct Bundle {
@@ -28,14 +28,14 @@ type Key = Option<usize>;
 pub fn bundle(
     own: &OwnCrate,
     packages: &Packages,
-    wishes: &Wishes,
+    crate_options: &CrateOptions,
     position: usize,
 ) -> Result<Bundle> {
-    wishes.validate(packages)?;
+    crate_options.validate(packages)?;
     let mut bundler = Bundler {
         own,
         packages,
-        wishes,
+        crate_options,
         position,
         has_call: false,
         taken_names: BTreeSet::new(),
@@ -69,7 +69,7 @@ pub fn bundle(
 struct Bundler<'a> {
     own: &'a OwnCrate,
     packages: &'a Packages,
-    wishes: &'a Wishes<'a>,
+    crate_options: &'a CrateOptions<'a>,
     position: usize,
     has_call: bool,
     taken_names: BTreeSet<String>,
@@ -94,8 +94,9 @@ impl Bundler<'_> {
             Source::Folder(folder) => folder.clone(),
             _ => PathBuf::new(),
         };
+        let own_sources = Embedded { files: &[], folders: &[("", &self.own.sources)] };
         let files = CrateFiles {
-            embedded: is_own.then_some(&self.own.sources),
+            embedded: is_own.then_some(own_sources),
             label: if is_own { String::new() } else { format!("{}/", package.name) },
             edition: target.edition,
             // The built-in problems leave behind what `tools` gates, as the library does.
@@ -118,7 +119,7 @@ impl Bundler<'_> {
 
     fn load_from_lehr(root: &str) -> Result<Code> {
         let files = CrateFiles {
-            embedded: Some(&LEHR),
+            embedded: Some(LEHR),
             folder: PathBuf::new(),
             label: "lehr/".to_owned(),
             edition: 2024,
@@ -146,7 +147,7 @@ impl Bundler<'_> {
             if !code.iter().any(|token| token.name() == name) {
                 continue;
             }
-            let path = match self.wishes.link(packages, &name, dependency) {
+            let path = match self.crate_options.link(packages, &name, dependency) {
                 Link::Bundled => Ok(format!("crate::{}", self.module(Some(dependency))?)),
                 Link::StandIn(part) => Ok(format!("crate::{}::{part}", self.module(None)?)),
                 Link::Refused(cause) => Err(cause),
@@ -198,10 +199,10 @@ impl Bundler<'_> {
         Ok(name)
     }
 
-    /// Replaces each call of the `main!` of the crate `lehr`. What stands around it stays.
+    /// Replaces each call of lehr's `main!` or `program!`. What stands around it stays.
     fn with_flat_main(&mut self, code: &Code, lehr: &str) -> Result<Code> {
         let mut edits = Edits::default();
-        for index in (0..code.len()).filter(|&index| code.at(index) == "main") {
+        for index in (0..code.len()).filter(|&index| matches!(code.at(index), "main" | "program")) {
             let start = code.path_start(index);
             let is_lehrs = code.at(index.wrapping_sub(2)) == lehr && code.before(index) == "::";
             if is_lehrs && code.before(start) == "use" && code.at(index + 1) == ";" {
@@ -213,7 +214,7 @@ impl Bundler<'_> {
             if !is_lehrs && !is_shape(arguments.start) {
                 continue;
             }
-            let mut starts = Vec::from_iter(Some(arguments.start).filter(|&at| code.at(at) != "@"));
+            let mut starts = vec![arguments.start];
             starts.extend(arguments.clone().filter(|&at| is_shape(at) && code.before(at) == ","));
             let position = if starts.len() == 1 { 0 } else { self.position };
             let first = *starts.get(position).with_context(|| {
@@ -226,11 +227,12 @@ impl Bundler<'_> {
                 Code(code.get(range).map(<[_]>::to_vec).unwrap_or_default()).formatted().text
             };
             let (shape, problem): (String, String) = (text(first..shape_end), text(shape_end..end));
-            let judge = format!("::{lehr}::problem::judge");
-            let solver = format!("{judge}::{}::<{}>", shape.trim(), problem.trim());
+            let solver =
+                format!("::{lehr}::problem::judge::{}::<{}>", shape.trim(), problem.trim());
+            let run = if code.at(index) == "main" { ".run()" } else { "" };
             edits.replace(
                 start..arguments.end + 1,
-                format!("{judge}::flat_main({solver}, {BAKED_ARGUMENTS})"),
+                format!("::{lehr}::Program::new({solver}, {BAKED_ARGUMENTS}){run}"),
             );
             self.has_call = true;
         }

@@ -1,9 +1,9 @@
 //! One crate's files, with every module written in place.
 
-use super::builtin_macros::{self, Surroundings};
+use super::builtin_macros::{self, FileContext};
 use crate::tools::flatten::code::{Code, Edits, Gap, SourceFile, cfg};
+use crate::tools::shared::sources::Embedded;
 use anyhow::{Context, Result};
-use include_dir::Dir;
 use std::collections::BTreeSet;
 use std::io;
 use std::path::{Component, Path, PathBuf};
@@ -26,7 +26,7 @@ const IDLE_ATTRIBUTES: [&str; 11] = [
 
 pub struct CrateFiles<'a> {
     /// The `src` folder as the binary carries it. Other files are read from disk.
-    pub embedded: Option<&'a Dir<'a>>,
+    pub embedded: Option<Embedded<'a>>,
     pub folder: PathBuf,
     /// What errors put before a file's path.
     pub label: String,
@@ -52,14 +52,14 @@ impl CrateFiles<'_> {
             _ => None,
         };
         let beside = |relative: &str| path.with_file_name("").join(relative);
-        let surroundings = Surroundings {
+        let context = FileContext {
             module_path,
             file: &self.relative(path),
             environment: &self.environment,
             read: &|relative| self.read(&beside(relative)),
             lex: &|relative| self.lexed(&beside(relative)),
         };
-        let code = cfg::settled(&builtin_macros::expanded(&code, &surroundings), &options)?;
+        let code = cfg::settled(&builtin_macros::expanded(&code, &context), &options)?;
         self.with_children(without_idle_attributes(&code), path, folder, module_path)
     }
 
@@ -128,8 +128,7 @@ impl CrateFiles<'_> {
         let relative = self.relative(path);
         match (self.embedded, relative.strip_prefix("src/")) {
             (Some(sources), Some(inner)) => {
-                let file = sources.get_file(inner).ok_or(io::ErrorKind::NotFound)?;
-                Ok(file.contents().to_vec())
+                Ok(sources.get(inner).ok_or(io::ErrorKind::NotFound)?.to_vec())
             }
             _ => std::fs::read(path),
         }

@@ -17,7 +17,7 @@ const STAND_INS: [(&str, &str, &str); 8] = [
 ];
 
 /// The crates that the user wants left to the judge.
-pub struct Wishes<'a> {
+pub struct CrateOptions<'a> {
     pub judge: Option<Judge>,
     pub kept: &'a [String],
 }
@@ -42,7 +42,7 @@ pub enum Link {
     Refused(String),
 }
 
-impl Wishes<'_> {
+impl CrateOptions<'_> {
     /// Fails if a crate is to be kept that nothing depends on.
     pub fn validate(&self, packages: &Packages) -> Result<()> {
         for name in self.kept {

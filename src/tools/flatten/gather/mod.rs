@@ -8,5 +8,5 @@ mod links;
 mod packages;
 
 pub use bundle::{BAKED_ARGUMENTS, Bundle, bundle};
-pub use links::{KeptCrate, Wishes};
+pub use links::{CrateOptions, KeptCrate};
 pub use packages::Packages;

@@ -1,8 +1,8 @@
 //! Short aliases for the names from std that merged code uses most.
 
 use super::short_names;
+use crate::tools::flatten::analysis::{Analysis, References, Sort};
 use crate::tools::flatten::code::{Code, Edits};
-use crate::tools::flatten::study::{References, Sort, Study};
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -10,12 +10,12 @@ use std::collections::{BTreeMap, BTreeSet};
 const IMPORT_BYTES: usize = 5;
 
 /// Also gathers the root's imports from std in one `use`.
-pub fn with_aliases(study: &Study, references: &References) -> Code {
-    let (code, outline) = (&study.code, &study.outline);
+pub fn with_aliases(analysis: &Analysis, references: &References) -> Code {
+    let (code, outline) = (&analysis.code, &analysis.outline);
     let is_in_root = |token: usize| outline.nodes[outline.node_at[token]].module == 0;
     // A name is safe if it can mean only one thing wherever the root's code has it.
     let mut unsafe_names: BTreeSet<&str> =
-        study.words.generic_names.iter().map(String::as_str).collect();
+        analysis.words.generic_names.iter().map(String::as_str).collect();
     unsafe_names.extend(["Self", "self", "crate", "super"]);
     let mut from_std = Vec::new();
     for (node, import) in outline.imports().filter(|&(node, _)| outline.nodes[node].module == 0) {
@@ -30,15 +30,16 @@ pub fn with_aliases(study: &Study, references: &References) -> Code {
         );
     }
     let mut uses = BTreeMap::<&str, Vec<usize>>::new();
-    for path in study.words.paths.iter().filter(|path| !path.is_absolute) {
+    for path in analysis.words.paths.iter().filter(|path| !path.is_absolute) {
         let (token, name) = (path.segments[0], code.at(path.segments[0]));
         let is_number = name
             .strip_prefix(['i', 'u', 'f'])
             .is_some_and(|bits| bits == "size" || bits.parse::<u8>().is_ok());
         let is_type_or_variant =
             is_number || name == "bool" || name.len() > 2 && name.starts_with(char::is_uppercase);
-        let is_foreign = references.targets[token].is_empty() && study.named(name).is_empty();
-        if is_type_or_variant && is_foreign && is_in_root(token) && !study.words.in_macro[token] {
+        let is_foreign = references.targets[token].is_empty() && analysis.named(name).is_empty();
+        if is_type_or_variant && is_foreign && is_in_root(token) && !analysis.words.in_macro[token]
+        {
             uses.entry(name).or_default().push(token);
         }
     }
@@ -57,14 +58,14 @@ pub fn with_aliases(study: &Study, references: &References) -> Code {
         .filter(|it| it.owner.is_none() && !matches!(it.sort, Sort::Member));
     let mut taken: BTreeSet<String> =
         types_and_items.map(|it| code.at(it.token).to_owned()).collect();
-    taken.extend(study.words.paths.iter().map(|path| code.at(path.segments[0]).to_owned()));
+    taken.extend(analysis.words.paths.iter().map(|path| code.at(path.segments[0]).to_owned()));
     taken.extend(outline.imports().map(|(_, import)| code.at(import.binding).to_owned()));
     taken.extend(
         (0..code.len())
-            .filter(|&token| study.words.in_macro[token])
+            .filter(|&token| analysis.words.in_macro[token])
             .map(|token| code.at(token).to_owned()),
     );
-    taken.extend(study.words.generic_names.iter().cloned());
+    taken.extend(analysis.words.generic_names.iter().cloned());
     let (mut code, mut imports) = (code.clone(), Vec::new());
     for (name, tokens) in uses {
         let is_value =

@@ -1,12 +1,13 @@
 //! Writing a constant's number in place of its name, where that is shorter.
 
+use crate::tools::flatten::analysis::{Analysis, References, Role, Sort};
 use crate::tools::flatten::code::{Code, Edits, Kind};
-use crate::tools::flatten::study::{References, Role, Sort, Study};
 
-pub fn with_numbers_in_place(study: &Study, references: &References) -> Code {
-    let (code, outline, mut edits) = (&study.code, &study.outline, Edits::default());
+pub fn with_numbers_in_place(analysis: &Analysis, references: &References) -> Code {
+    let (code, outline, mut edits) = (&analysis.code, &analysis.outline, Edits::default());
     let is_veiled_name = |name: &str| {
-        (0..code.len()).any(|token| study.is_veiled(token) && study.names_at(token).contains(&name))
+        (0..code.len())
+            .any(|token| analysis.is_opaque(token) && analysis.names_at(token).contains(&name))
     };
     for (index, constant) in
         outline.definitions.iter().enumerate().filter(|it| it.1.sort == Sort::Constant)

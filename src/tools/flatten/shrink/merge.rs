@@ -5,18 +5,18 @@
 
 use super::module_paths::leading_module;
 use super::rename::shows_type_names;
+use crate::tools::flatten::analysis::{Analysis, Import, References, Role, Sort};
 use crate::tools::flatten::code::{Code, Edits, Kind};
-use crate::tools::flatten::study::{Import, References, Role, Sort, Study};
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 /// `None` if the modules cannot be dissolved.
-pub fn merged(study: &Study, references: &References) -> Option<Code> {
-    let (code, outline) = (&study.code, &study.outline);
+pub fn merged(analysis: &Analysis, references: &References) -> Option<Code> {
+    let (code, outline) = (&analysis.code, &analysis.outline);
     if shows_type_names(code) {
         return None;
     }
-    let merger = Merger { study, staying: staying_modules(study, references)? };
+    let merger = Merger { analysis, staying: staying_modules(analysis, references)? };
     let mut edits = Edits::default();
     for module in (1..outline.nodes.len()).filter(|&node| outline.is_module(node)) {
         let (whole, open) = (&outline.nodes[module].range, outline.defined_by(module)?.token + 1);
@@ -29,21 +29,21 @@ pub fn merged(study: &Study, references: &References) -> Option<Code> {
     for (node, import) in outline.imports() {
         merger.shorten_import(node, import, &mut at_root, &mut edits);
     }
-    for path in &study.words.paths {
+    for path in &analysis.words.paths {
         let leading = &path.segments[..path.segments.len() - 1];
         if let Some((prefix, new)) =
-            merger.new_prefix(leading).filter(|_| !study.words.in_macro[path.segments[0]])
+            merger.new_prefix(leading).filter(|_| !analysis.words.in_macro[path.segments[0]])
         {
             edits.replace(prefix, new);
         }
     }
-    for path in macro_paths_from_root(study) {
+    for path in macro_paths_from_root(analysis) {
         if let Some((prefix, new)) = merger.new_prefix(&path) {
             edits.replace(prefix, format!("crate::{}", new.trim_start_matches("crate::")));
         }
     }
     for token in
-        (0..code.len()).filter(|&token| code.at(token) == "pub" && !study.words.in_macro[token])
+        (0..code.len()).filter(|&token| code.at(token) == "pub" && !analysis.words.in_macro[token])
     {
         let is_limited = code.at(token + 1) == "("
             && matches!(code.at(token + 2), "crate" | "super" | "self" | "in");
@@ -63,21 +63,21 @@ pub fn merged(study: &Study, references: &References) -> Option<Code> {
 }
 
 struct Merger<'a> {
-    study: &'a Study,
+    analysis: &'a Analysis,
     staying: BTreeSet<usize>,
 }
 
 impl Merger<'_> {
     /// The module that will hold what `module` does: itself or the root.
     fn home(&self, module: usize) -> usize {
-        let mut around = self.study.outline.modules_around(module).chain([module]);
+        let mut around = self.analysis.outline.modules_around(module).chain([module]);
         if around.any(|outer| self.staying.contains(&outer)) { module } else { 0 }
     }
 
     /// The segments of `path` that name modules, with their `::`, and what to write instead.
     fn new_prefix(&self, path: &[usize]) -> Option<(Range<usize>, String)> {
-        let (code, outline) = (&self.study.code, &self.study.outline);
-        let (module, length) = leading_module(self.study, path)?;
+        let (code, outline) = (&self.analysis.code, &self.analysis.outline);
+        let (module, length) = leading_module(self.analysis, path)?;
         let from = self.home(outline.nodes[outline.node_at[path[0]]].module);
         let chain = std::iter::once(module).chain(outline.modules_around(module));
         let mut names: Vec<&str> = chain
@@ -96,16 +96,16 @@ impl Merger<'_> {
         at_root: &mut BTreeSet<String>,
         edits: &mut Edits,
     ) {
-        let (code, outline) = (&self.study.code, &self.study.outline);
+        let (code, outline) = (&self.analysis.code, &self.analysis.outline);
         let (whole, parent) = (outline.nodes[node].range.clone(), outline.nodes[node].parent);
         let is_in_root = self.home(outline.nodes[node].module) == 0;
         let has_alias = code.before(import.binding) == "as";
         let names_module = code.at(import.binding) != "*"
-            && leading_module(self.study, &import.path)
+            && leading_module(self.analysis, &import.path)
                 .is_some_and(|(_, length)| length == import.path.len());
         // Paths through an imported module are rewritten. The same word may also name an item.
         let names_item = self
-            .study
+            .analysis
             .named(code[import.binding].name())
             .iter()
             .any(|&it| outline.definitions[it].sort != Sort::Module);
@@ -139,11 +139,11 @@ impl Merger<'_> {
 
 /// The leading segments of each path in a macro that starts with `crate` or `$crate`. It means
 /// the same wherever the macro is called.
-fn macro_paths_from_root(study: &Study) -> Vec<Vec<usize>> {
-    let code = &study.code;
+fn macro_paths_from_root(analysis: &Analysis) -> Vec<Vec<usize>> {
+    let code = &analysis.code;
     let is_quoted = code.iter().any(|token| token.text == "stringify");
     let starts = (0..code.len())
-        .filter(|&token| study.words.in_macro[token] && code.has_at(token, "crate ::"));
+        .filter(|&token| analysis.words.in_macro[token] && code.has_at(token, "crate ::"));
     let segments = |start: usize| {
         (start..)
             .step_by(2)
@@ -154,12 +154,12 @@ fn macro_paths_from_root(study: &Study) -> Vec<Vec<usize>> {
 }
 
 /// `None` if a macro holds a relative path, which any change might break.
-fn staying_modules(study: &Study, references: &References) -> Option<BTreeSet<usize>> {
-    let (code, outline) = (&study.code, &study.outline);
+fn staying_modules(analysis: &Analysis, references: &References) -> Option<BTreeSet<usize>> {
+    let (code, outline) = (&analysis.code, &analysis.outline);
     let mut staying = BTreeSet::new();
-    let from_root = macro_paths_from_root(study).concat();
+    let from_root = macro_paths_from_root(analysis).concat();
     for token in (0..code.len())
-        .filter(|&token| study.words.in_macro[token] && code[token].kind == Kind::Word)
+        .filter(|&token| analysis.words.in_macro[token] && code[token].kind == Kind::Word)
     {
         if code.at(token + 1) != "::" || from_root.contains(&token) {
             continue;
@@ -168,7 +168,7 @@ fn staying_modules(study: &Study, references: &References) -> Option<BTreeSet<us
             return None;
         }
         let named =
-            study.named(code[token].name()).iter().map(|&found| &outline.definitions[found]);
+            analysis.named(code[token].name()).iter().map(|&found| &outline.definitions[found]);
         staying.extend(named.filter(|found| found.sort == Sort::Module).map(|found| found.node));
     }
     for module in (1..outline.nodes.len()).filter(|&node| outline.is_module(node)) {
@@ -188,8 +188,8 @@ fn staying_modules(study: &Study, references: &References) -> Option<BTreeSet<us
         outline.imports().filter(|&(node, _)| outline.is_module(outline.nodes[node].parent))
     {
         let (name, module) = (code[import.binding].name(), outline.nodes[node].module);
-        let is_ours = leading_module(study, &import.path).is_some()
-            || import.path.len() == 1 && !study.named(name).is_empty();
+        let is_ours = leading_module(analysis, &import.path).is_some()
+            || import.path.len() == 1 && !analysis.named(name).is_empty();
         let target = import.path.last().and_then(|&last| references.targets[last].first());
         if name == "*" && !is_ours && target.is_none() {
             staying.insert(module);
@@ -211,7 +211,7 @@ fn staying_modules(study: &Study, references: &References) -> Option<BTreeSet<us
             && outline.is_module(node.parent);
         if is_item && definition.sort != Sort::Module {
             note(
-                study.name_of(index),
+                analysis.name_of(index),
                 if definition.sort == Sort::Macro {
                     format!("macro of {}", node.module)
                 } else {
@@ -226,7 +226,7 @@ fn staying_modules(study: &Study, references: &References) -> Option<BTreeSet<us
         note(code[outline.defined_by(module)?.token].name(), format!("module {module}"), parent);
     }
     // A name that a module takes from the prelude must not come to mean something else.
-    for path in study
+    for path in analysis
         .words
         .paths
         .iter()
@@ -242,7 +242,7 @@ fn staying_modules(study: &Study, references: &References) -> Option<BTreeSet<us
         };
         let is_defined = known.values().any(|modules| modules.contains(&module));
         let is_own_macro = code.at(first + 1) == "!"
-            && study.named(name).iter().any(|&it| {
+            && analysis.named(name).iter().any(|&it| {
                 let definition = &outline.definitions[it];
                 let holder = &outline.nodes[outline.nodes[definition.node].module].range;
                 definition.sort == Sort::Macro
@@ -252,7 +252,7 @@ fn staying_modules(study: &Study, references: &References) -> Option<BTreeSet<us
         if !is_defined
             && !is_own_macro
             && !outline.imports().any(may_import)
-            && leading_module(study, &path.segments).is_none()
+            && leading_module(analysis, &path.segments).is_none()
         {
             known.entry("prelude".to_owned()).or_default().insert(module);
         }

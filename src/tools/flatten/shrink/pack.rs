@@ -4,8 +4,8 @@
 //! A word is replaced everywhere or nowhere, so a variable and its uses stay in one hygiene.
 
 use super::short_names;
+use crate::tools::flatten::analysis::{Analysis, Sort};
 use crate::tools::flatten::code::{Code, Edits, Gap, Kind, words_in};
-use crate::tools::flatten::study::{Sort, Study};
 use anyhow::Result;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -23,9 +23,9 @@ pub fn packed(code: &Code) -> Result<Option<Code>> {
         .filter(|&at| code.has_at(at, "# [ inline ]"))
         .for_each(|at| hints.remove(at..at + 4));
     // The macro's body is not minified any further, so that comes first.
-    let study =
-        Study::new(Code::lex(&hints.applied_to(code).minified().text, &code[0].file)?, None)?;
-    let (code, outline) = (&study.code, &study.outline);
+    let analysis =
+        Analysis::new(Code::lex(&hints.applied_to(code).minified().text, &code[0].file)?, None)?;
+    let (code, outline) = (&analysis.code, &analysis.outline);
     let macros = outline.definitions.iter().filter(|definition| definition.sort == Sort::Macro);
     let names: Vec<&str> = macros.map(|definition| code.at(definition.token)).collect();
     let is_redefined = BTreeSet::from_iter(&names).len() < names.len();

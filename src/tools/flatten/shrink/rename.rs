@@ -1,8 +1,8 @@
 //! Short names for all that is defined here and whose name no program can observe.
 
 use super::short_names;
+use crate::tools::flatten::analysis::{Analysis, Local, References, Role, Sort};
 use crate::tools::flatten::code::{Code, Edits, Kind};
-use crate::tools::flatten::study::{Local, References, Role, Sort, Study};
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -23,22 +23,22 @@ enum Scope {
 }
 
 /// Without `references`, only local variables are renamed.
-pub fn renamed(study: &Study, references: Option<&References>) -> Code {
-    let mut new_names: Vec<Option<String>> = vec![None; study.code.len()];
+pub fn renamed(analysis: &Analysis, references: Option<&References>) -> Code {
+    let mut new_names: Vec<Option<String>> = vec![None; analysis.code.len()];
     if let Some(references) = references {
-        name_definitions(study, references, &mut new_names);
+        name_definitions(analysis, references, &mut new_names);
     }
     // In a shorthand, one word names a field and a value, and their new names may differ.
-    let shorthands = study.words.shorthands.iter();
+    let shorthands = analysis.words.shorthands.iter();
     let fields: Vec<_> =
         shorthands.map(|&(token, start)| (token, start, new_names[token].take())).collect();
-    let mut code = study.code.clone();
+    let mut code = analysis.code.clone();
     let mut edits = Edits::default();
     let mut captures = Vec::new();
-    for (local, name) in name_locals(study, &new_names, &fields) {
+    for (local, name) in name_locals(analysis, &new_names, &fields) {
         let mut tokens = &local.tokens[..];
         if local.name == "self" {
-            let body = study.outline.nodes[study.outline.node_at[tokens[0]]]
+            let body = analysis.outline.nodes[analysis.outline.node_at[tokens[0]]]
                 .body
                 .clone()
                 .unwrap_or_default();
@@ -61,7 +61,7 @@ pub fn renamed(study: &Study, references: Option<&References>) -> Code {
         code[token].text.replace_range(place, &name);
     }
     for (token, start, field) in &fields {
-        let old = &study.code[*token].text;
+        let old = &analysis.code[*token].text;
         let field = field.as_ref().unwrap_or(old);
         if new_names[*token].as_ref().unwrap_or(old) != field {
             edits.insert(*start, format!("{field}:"));
@@ -73,15 +73,19 @@ pub fn renamed(study: &Study, references: Option<&References>) -> Code {
     edits.applied_to(&code)
 }
 
-fn name_definitions(study: &Study, references: &References, new_names: &mut [Option<String>]) {
-    let (code, definitions) = (&study.code, &study.outline.definitions);
+fn name_definitions(
+    analysis: &Analysis,
+    references: &References,
+    new_names: &mut [Option<String>],
+) {
+    let (code, definitions) = (&analysis.code, &analysis.outline.definitions);
     let mut uses: Vec<Vec<usize>> = definitions.iter().map(|it| vec![it.token]).collect();
     for (token, targets) in references.targets.iter().enumerate() {
         // Where an import gave it another name, that name stays.
-        let is_spelt = |&&target: &&usize| study.name_of(target) == code[token].name();
+        let is_spelt = |&&target: &&usize| analysis.name_of(target) == code[token].name();
         targets.iter().filter(is_spelt).for_each(|&target| uses[target].push(token));
     }
-    let pinned = pinned(study, references);
+    let pinned = pinned(analysis, references);
     let mut free: Vec<usize> = (0..definitions.len()).filter(|it| !pinned.contains(it)).collect();
     free.sort_by_key(|&definition| Reverse(uses[definition].len()));
 
@@ -89,7 +93,7 @@ fn name_definitions(study: &Study, references: &References, new_names: &mut [Opt
     let changing: BTreeSet<usize> =
         free.iter().flat_map(|&definition| uses[definition].clone()).collect();
     let locals: BTreeSet<usize> =
-        study.words.locals.iter().flat_map(|local| local.tokens.clone()).collect();
+        analysis.words.locals.iter().flat_map(|local| local.tokens.clone()).collect();
     let stays = |token: &usize| !changing.contains(token) && !locals.contains(token);
     let staying: BTreeSet<&str> =
         (0..code.len()).filter(stays).map(|token| code[token].name()).collect();
@@ -102,7 +106,7 @@ fn name_definitions(study: &Study, references: &References, new_names: &mut [Opt
 
     let mut taken = BTreeSet::<(Scope, String)>::new();
     for index in free {
-        let (own, rivals) = scopes(study, references, index);
+        let (own, rivals) = scopes(analysis, references, index);
         let is_free = |name: &String| {
             let staying = if own.contains(&Scope::Items) { &staying } else { &staying_members };
             !staying.contains(name.as_str())
@@ -122,8 +126,8 @@ fn name_definitions(study: &Study, references: &References, new_names: &mut [Opt
 }
 
 /// The scopes that a definition's name is put in, and those in which it must be new.
-fn scopes(study: &Study, references: &References, index: usize) -> (Vec<Scope>, Vec<Scope>) {
-    let definition = &study.outline.definitions[index];
+fn scopes(analysis: &Analysis, references: &References, index: usize) -> (Vec<Scope>, Vec<Scope>) {
+    let definition = &analysis.outline.definitions[index];
     let members = |of: usize| {
         (
             vec![Scope::MembersOf(of), Scope::AnyMembers],
@@ -137,7 +141,7 @@ fn scopes(study: &Study, references: &References, index: usize) -> (Vec<Scope>, 
             ([own, vec![Scope::Items]].concat(), [rivals, vec![Scope::Items]].concat())
         }
         (Sort::Member, _) => {
-            match self_type(study, references, study.outline.nodes[definition.node].parent) {
+            match self_type(analysis, references, analysis.outline.nodes[definition.node].parent) {
                 Some(owner) => members(owner),
                 None => (vec![Scope::SharedMembers], vec![Scope::SharedMembers, Scope::AnyMembers]),
             }
@@ -147,34 +151,34 @@ fn scopes(study: &Study, references: &References, index: usize) -> (Vec<Scope>, 
 }
 
 /// The struct or enum that an impl is for, if it is named outright.
-fn self_type(study: &Study, references: &References, node: usize) -> Option<usize> {
-    let Role::Impl { self_type: Some(token), .. } = study.outline.nodes[node].role else {
+fn self_type(analysis: &Analysis, references: &References, node: usize) -> Option<usize> {
+    let Role::Impl { self_type: Some(token), .. } = analysis.outline.nodes[node].role else {
         return None;
     };
     let is_type = |&target: &usize| {
-        matches!(study.outline.definitions[target].sort, Sort::Type | Sort::Constructor)
+        matches!(analysis.outline.definitions[target].sort, Sort::Type | Sort::Constructor)
     };
     references.targets[token].iter().copied().find(is_type)
 }
 
 /// The types through which the fields and methods of another can be reached.
-pub fn dereferenced_types(study: &Study, references: &References) -> BTreeSet<usize> {
-    let derefs = study.outline.nodes.iter().filter(
-        |node| matches!(node.role, Role::TraitMember(name) if study.code.at(name) == "deref"),
+pub fn dereferenced_types(analysis: &Analysis, references: &References) -> BTreeSet<usize> {
+    let derefs = analysis.outline.nodes.iter().filter(
+        |node| matches!(node.role, Role::TraitMember(name) if analysis.code.at(name) == "deref"),
     );
-    derefs.filter_map(|member| self_type(study, references, member.parent)).collect()
+    derefs.filter_map(|member| self_type(analysis, references, member.parent)).collect()
 }
 
 /// The definitions that keep their spelling.
-fn pinned(study: &Study, references: &References) -> BTreeSet<usize> {
-    let (code, outline) = (&study.code, &study.outline);
+fn pinned(analysis: &Analysis, references: &References) -> BTreeSet<usize> {
+    let (code, outline) = (&analysis.code, &analysis.outline);
     let mut pinned = references.untraced.clone();
     for token in 0..code.len() {
-        if study.is_veiled(token) || code[token].kind == Kind::Literal {
-            pinned.extend(study.names_at(token).iter().flat_map(|name| study.named(name)));
+        if analysis.is_opaque(token) || code[token].kind == Kind::Literal {
+            pinned.extend(analysis.names_at(token).iter().flat_map(|name| analysis.named(name)));
         }
-        if study.is_veiled(token) && !study.words.in_macro[token] {
-            pinned.extend(study.named(code[token].name()));
+        if analysis.is_opaque(token) && !analysis.words.in_macro[token] {
+            pinned.extend(analysis.named(code[token].name()));
         }
         if references.targets[token].len() > 1 {
             pinned.extend(&references.targets[token]);
@@ -182,18 +186,18 @@ fn pinned(study: &Study, references: &References) -> BTreeSet<usize> {
     }
     let printed: BTreeSet<usize> =
         outline.derived_debug.iter().map(|&(_, of)| outline.definitions[of].node).collect();
-    let dereferenced = dereferenced_types(study, references);
+    let dereferenced = dereferenced_types(analysis, references);
     let shows_types = shows_type_names(code);
     for (index, definition) in outline.definitions.iter().enumerate() {
         let parent = outline.nodes[definition.node].parent;
         let is_pinned = match definition.sort {
             Sort::Module | Sort::Macro => true,
-            Sort::Function if parent == 0 && study.name_of(index) == "main" => true,
+            Sort::Function if parent == 0 && analysis.name_of(index) == "main" => true,
             Sort::Field if definition.owner.is_some_and(|owner| dereferenced.contains(&owner)) => {
                 true
             }
             Sort::Member
-                if self_type(study, references, parent)
+                if self_type(analysis, references, parent)
                     .is_some_and(|of| dereferenced.contains(&of)) =>
             {
                 true
@@ -211,13 +215,13 @@ pub fn shows_type_names(code: &Code) -> bool {
 
 /// `fields` has the token and the new name of each field that is written as a shorthand.
 fn name_locals<'a>(
-    study: &'a Study,
+    analysis: &'a Analysis,
     new_names: &[Option<String>],
     fields: &[(usize, usize, Option<String>)],
 ) -> Vec<(&'a Local, String)> {
-    let (code, outline) = (&study.code, &study.outline);
+    let (code, outline) = (&analysis.code, &analysis.outline);
     let mut by_function = BTreeMap::<_, Vec<&Local>>::new();
-    for local in &study.words.locals {
+    for local in &analysis.words.locals {
         by_function.entry((local.function.start, local.function.end)).or_default().push(local);
     }
     // A variable may not have the name of a constant, even of one that it never mentions.
@@ -230,9 +234,9 @@ fn name_locals<'a>(
         .collect();
     let mut named = Vec::new();
     for ((start, end), mut locals) in by_function {
-        let is_hidden = |&token: &usize| study.words.in_macro[token] || code[token].is_doubtful;
+        let is_hidden = |&token: &usize| analysis.words.in_macro[token] || code[token].is_doubtful;
         let in_macros: BTreeSet<&str> =
-            (start..end).filter(is_hidden).flat_map(|token| study.names_at(token)).collect();
+            (start..end).filter(is_hidden).flat_map(|token| analysis.names_at(token)).collect();
         let count = |local: &Local| local.tokens.len() + local.captures.len();
         locals.retain(|local| {
             !in_macros.contains(local.name.as_str())
@@ -255,7 +259,7 @@ fn name_locals<'a>(
         taken.extend(
             (start..end)
                 .filter(|&token| code[token].kind == Kind::Literal)
-                .flat_map(|token| study.names_at(token))
+                .flat_map(|token| analysis.names_at(token))
                 .map(str::to_owned),
         );
         for local in locals {

@@ -2,9 +2,9 @@
 //!
 //! Each cut leaves a refusal behind, which becomes an error only if `main` can reach it.
 
+use crate::tools::flatten::analysis::{Analysis, Role};
 use crate::tools::flatten::code::{Code, Edits};
 use crate::tools::flatten::compiler::Finding;
-use crate::tools::flatten::study::{Role, Study};
 use anyhow::{Result, bail};
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -19,14 +19,15 @@ pub struct Repairs {
 }
 
 impl Repairs {
-    pub fn without(&mut self, errors: &[Finding], study: &Study) -> Result<Code> {
-        let (outline, mut code, mut edits) = (&study.outline, study.code.clone(), Edits::default());
+    pub fn without(&mut self, errors: &[Finding], analysis: &Analysis) -> Result<Code> {
+        let (outline, mut code, mut edits) =
+            (&analysis.outline, analysis.code.clone(), Edits::default());
         let by_file = self.by_file.clone();
         for error in errors {
             let Some(place) = error.call_site.clone() else { continue };
             let index = outline.node_at[place.start];
             let (node, cause) =
-                (&outline.nodes[index], self.cause(error, &place, &study.code, &by_file));
+                (&outline.nodes[index], self.cause(error, &place, &analysis.code, &by_file));
             if let Some(body) = node.body.clone().filter(|body| body.contains(&place.start)) {
                 let mut stub = code[body.start].snippet("{ unimplemented!() }");
                 stub[1].refusal = Some(cause);
@@ -46,7 +47,7 @@ impl Repairs {
                 if let Role::Import(import) = &node.role {
                     // Without the import, its name might silently mean something else.
                     for token in outline.nodes[node.parent].range.clone() {
-                        let is_use = study.words.is_reference[token]
+                        let is_use = analysis.words.is_reference[token]
                             && !matches!(code.before(token), "." | "::");
                         let is_beside = outline.nodes[outline.node_at[token]].module == node.module;
                         if is_use && is_beside && code.at(token) == code.at(import.binding) {

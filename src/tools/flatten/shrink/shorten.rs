@@ -6,43 +6,43 @@ use super::constants::with_numbers_in_place;
 use super::merge::merged;
 use super::prune::{RETRIES, doubt};
 use super::rename::{dereferenced_types, renamed};
+use crate::tools::flatten::analysis::{Analysis, References, Role, Sort};
 use crate::tools::flatten::code::{Code, Edits, words_in};
 use crate::tools::flatten::compiler::Compiler;
-use crate::tools::flatten::study::{References, Role, Sort, Study};
 use anyhow::Result;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The code with short names, and with the modules dissolved where they can be.
 pub fn shortened(code: &Code, compiler: Option<&Compiler>) -> Result<Code> {
-    let study = Study::new(without_lint_levels(code, compiler.is_some()), compiler)?;
-    let Some(compiler) = compiler else { return Ok(renamed(&study, None)) };
-    let references = study.references(compiler)?;
-    let (mut study, mut references) = without_idle_debug(study, references, compiler)?;
+    let analysis = Analysis::new(without_lint_levels(code, compiler.is_some()), compiler)?;
+    let Some(compiler) = compiler else { return Ok(renamed(&analysis, None)) };
+    let references = analysis.references(compiler)?;
+    let (mut analysis, mut references) = without_idle_debug(analysis, references, compiler)?;
     for _ in 0..RETRIES {
-        let short = Study::new(renamed(&study, Some(&references)), Some(compiler))?;
+        let short = Analysis::new(renamed(&analysis, Some(&references)), Some(compiler))?;
         let found = short.references(compiler)?;
-        let changed = changed_meanings((&study, &references), (&short, &found));
+        let changed = changed_meanings((&analysis, &references), (&short, &found));
         if found.errors.is_empty() && changed.is_empty() {
-            (study, references) = (short, found);
+            (analysis, references) = (short, found);
             break;
         }
-        doubt(&mut study.code, &found.errors, &short.code);
+        doubt(&mut analysis.code, &found.errors, &short.code);
         if found.errors.is_empty() {
-            study
+            analysis
                 .code
                 .iter_mut()
                 .for_each(|token| token.is_doubtful |= changed.contains(&token.id));
         }
     }
-    let Some(flat) = merged(&study, &references) else { return Ok(study.code) };
-    let flat = Study::new(flat, Some(compiler))?;
+    let Some(flat) = merged(&analysis, &references) else { return Ok(analysis.code) };
+    let flat = Analysis::new(flat, Some(compiler))?;
     let found = flat.references(compiler)?;
     if !found.errors.is_empty()
-        || !changed_meanings((&study, &references), (&flat, &found)).is_empty()
+        || !changed_meanings((&analysis, &references), (&flat, &found)).is_empty()
     {
-        return Ok(study.code);
+        return Ok(analysis.code);
     }
-    let numbered = Study::new(with_numbers_in_place(&flat, &found), Some(compiler))?;
+    let numbered = Analysis::new(with_numbers_in_place(&flat, &found), Some(compiler))?;
     let still_found = numbered.references(compiler)?;
     let (flat, found) =
         if still_found.errors.is_empty() { (numbered, still_found) } else { (flat, found) };
@@ -53,25 +53,26 @@ pub fn shortened(code: &Code, compiler: Option<&Compiler>) -> Result<Code> {
 
 /// The ids of the tokens that refer to something else after a rewrite.
 fn changed_meanings(
-    before: (&Study, &References),
-    after: (&Study, &References),
+    before: (&Analysis, &References),
+    after: (&Analysis, &References),
 ) -> BTreeSet<usize> {
-    let meanings = |(study, references): (&Study, &References)| {
-        let id = |token: usize| study.code[token].id;
+    let meanings = |(analysis, references): (&Analysis, &References)| {
+        let id = |token: usize| analysis.code[token].id;
         let is_import = |token: usize| {
-            matches!(study.outline.nodes[study.outline.node_at[token]].role, Role::Import(_))
+            matches!(analysis.outline.nodes[analysis.outline.node_at[token]].role, Role::Import(_))
         };
         let is_shorthand =
-            |token: usize| study.words.shorthands.iter().any(|shorthand| shorthand.0 == token);
+            |token: usize| analysis.words.shorthands.iter().any(|shorthand| shorthand.0 == token);
         let meaning = |token: usize| {
-            let targets =
-                references.targets[token].iter().map(|&target| &study.outline.definitions[target]);
+            let targets = references.targets[token]
+                .iter()
+                .map(|&target| &analysis.outline.definitions[target]);
             // A shorthand's field moves to a new token if it is written out.
             let targets =
                 targets.filter(|target| target.sort != Sort::Field || !is_shorthand(token));
             (id(token), targets.map(|target| id(target.token)).collect::<BTreeSet<_>>())
         };
-        (0..study.code.len())
+        (0..analysis.code.len())
             .filter(|&token| !is_import(token))
             .map(meaning)
             .collect::<BTreeMap<_, _>>()
@@ -100,15 +101,17 @@ fn without_lint_levels(code: &Code, has_compiler: bool) -> Code {
 
 /// A derived `Debug` shows a type's names. Those that the code compiles without are dropped.
 fn without_idle_debug(
-    study: Study,
+    analysis: Analysis,
     references: References,
     compiler: &Compiler,
-) -> Result<(Study, References)> {
-    let (code, dereferenced) = (&study.code, dereferenced_types(&study, &references));
-    let mut idle = study.outline.derived_debug.clone();
+) -> Result<(Analysis, References)> {
+    let (code, dereferenced) = (&analysis.code, dereferenced_types(&analysis, &references));
+    let mut idle = analysis.outline.derived_debug.clone();
     // Code that is off on this machine may need any of them.
     idle.retain(|&(token, of)| {
-        !study.is_veiled(token) && !dereferenced.contains(&of) && !study.is_inactive.contains(&true)
+        !analysis.is_opaque(token)
+            && !dereferenced.contains(&of)
+            && !analysis.is_inactive.contains(&true)
     });
     while !idle.is_empty() {
         let mut edits = Edits::default();
@@ -122,7 +125,7 @@ fn without_idle_debug(
                 edits.remove_listed(start..token + 1, code);
             }
         }
-        let trimmed = Study::new(edits.applied_to(code), Some(compiler))?;
+        let trimmed = Analysis::new(edits.applied_to(code), Some(compiler))?;
         let found = trimmed.references(compiler)?;
         if found.errors.is_empty() {
             return Ok((trimmed, found));
@@ -130,10 +133,10 @@ fn without_idle_debug(
         let blamed: BTreeSet<&str> =
             found.errors.iter().flat_map(|error| words_in(&error.message)).collect();
         let count = idle.len();
-        idle.retain(|&(_, of)| !blamed.contains(study.name_of(of)));
+        idle.retain(|&(_, of)| !blamed.contains(analysis.name_of(of)));
         if idle.len() == count {
             break;
         }
     }
-    Ok((study, references))
+    Ok((analysis, references))
 }

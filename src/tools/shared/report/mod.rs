@@ -1,12 +1,12 @@
 //! `--report`: one HTML page that needs no network.
 
-mod climate;
 mod page;
 mod svg;
+mod temperature_check;
 
 use super::entry::figure;
 use crate::problem::Chart;
-use crate::{MoveStats, Sample, Search, Temperatures};
+use crate::{Drift, MoveStats, Sample, Search, Temperatures};
 use anyhow::Result;
 pub use page::Page;
 
@@ -30,6 +30,10 @@ pub fn describe_temperatures(all: &[Temperatures]) -> Option<String> {
     (!parts.is_empty()).then(|| format!("temperatures: {}", parts.join("; then ")))
 }
 
+pub fn describe_drift(drift: &Drift) -> String {
+    format!("{drift}; --verify-deltas finds the move")
+}
+
 /// One solve: the answer, then the search that found it.
 pub struct SolveReport<'a> {
     pub case: &'a str,
@@ -45,10 +49,12 @@ impl SolveReport<'_> {
         let (mut page, moves) = (Page::new(case), search.stats());
         page.paragraph(summary);
         describe_temperatures(search.temperatures()).iter().for_each(|text| page.paragraph(text));
-        search.drift().iter().for_each(|drift| page.paragraph(&format!("Warning: {drift}.")));
+        if let Some(drift) = search.drift() {
+            page.paragraph(&format!("Warning: {}.", describe_drift(drift)));
+        }
         let samples: Vec<Sample> = trace.iter().map(|point| point.1).collect();
         let are_fixed = search.temperatures().iter().all(|used| !used.are_automatic);
-        if let Some(warning) = climate::warning(&samples).filter(|_| are_fixed) {
+        if let Some(warning) = temperature_check::warning(&samples).filter(|_| are_fixed) {
             page.paragraph(&format!("Warning: {warning}"));
         }
         if !answer.is_empty() {

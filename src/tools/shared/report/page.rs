@@ -17,10 +17,11 @@ table{border-collapse:collapse;font-variant-numeric:tabular-nums}\
 td,th{padding:.2em .8em;border-bottom:1px solid #ddd;text-align:right}\
 td:first-child,th:first-child{text-align:left}";
 
+/// The page of a report. All text is escaped.
 pub struct Page(String);
 
 impl Page {
-    pub fn new(title: &str) -> Self {
+    pub(crate) fn new(title: &str) -> Self {
         let title = encode_text(title);
         Self(format!(
             "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\
@@ -30,14 +31,17 @@ impl Page {
         ))
     }
 
+    /// Adds a heading.
     pub fn heading(&mut self, text: &str) {
         self.element("h2", text);
     }
 
+    /// Adds a paragraph.
     pub fn paragraph(&mut self, text: &str) {
         self.element("p", text);
     }
 
+    /// Adds a table, which is cut off after 3000 rows.
     pub fn table(&mut self, header: &[&str], mut rows: impl Iterator<Item = Vec<String>>) {
         self.whole_table(header, rows.by_ref().take(MOST_ROWS));
         match rows.count() {
@@ -46,6 +50,7 @@ impl Page {
         }
     }
 
+    /// Adds a table with all its rows.
     pub fn whole_table(&mut self, header: &[&str], rows: impl Iterator<Item = Vec<String>>) {
         self.0 += "<table><tr>";
         header.iter().for_each(|cell| self.element("th", cell));
@@ -56,6 +61,7 @@ impl Page {
         self.0 += "</tr></table>\n";
     }
 
+    /// Adds charts side by side.
     pub fn charts(&mut self, charts: &[Chart]) -> Result<()> {
         self.0 += "<div class=\"charts\">";
         for chart in charts {
@@ -75,7 +81,7 @@ impl Page {
         Ok(())
     }
 
-    pub fn finish(self) -> String {
+    pub(crate) fn finish(self) -> String {
         self.0 + "</body></html>\n"
     }
 

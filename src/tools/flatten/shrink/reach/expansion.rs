@@ -1,7 +1,7 @@
 //! What a macro call among items may define, as far as its tokens tell.
 
+use crate::tools::flatten::analysis::{Analysis, Sort};
 use crate::tools::flatten::code::Kind;
-use crate::tools::flatten::study::{Sort, Study};
 use std::collections::BTreeSet;
 use std::ops::Range;
 
@@ -17,8 +17,8 @@ pub struct Expansion {
 
 impl Expansion {
     /// Reads the call at `node`, and every macro that it may lead to.
-    pub fn of(study: &Study, node: usize) -> Self {
-        let (outline, code) = (&study.outline, &study.code);
+    pub fn of(analysis: &Analysis, node: usize) -> Self {
+        let (outline, code) = (&analysis.outline, &analysis.code);
         let call = outline.nodes[node].range.clone();
         let (mut texts, mut seen) = (vec![call.clone()], BTreeSet::new());
         let (mut names, mut headers, mut defines_arguments) = (Vec::new(), Vec::new(), false);
@@ -28,7 +28,7 @@ impl Expansion {
                 let name = code[token].name();
                 let is_macro = |&&found: &&usize| outline.definitions[found].sort == Sort::Macro;
                 let macros: Vec<usize> =
-                    study.named(name).iter().filter(is_macro).copied().collect();
+                    analysis.named(name).iter().filter(is_macro).copied().collect();
                 let unread = macros.iter().filter(|&&found| seen.insert(found));
                 texts.extend(unread.map(|&found| outline.definitions[found].range.clone()));
                 if token < impl_end {

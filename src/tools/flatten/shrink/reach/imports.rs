@@ -1,25 +1,26 @@
 //! Whether an import is in use.
 
 use super::{Mention, Reach};
-use crate::tools::flatten::study::{Import, Sort};
+use crate::tools::flatten::analysis::{Import, Sort};
 use std::ops::Range;
 
 impl Reach<'_> {
     pub(super) fn is_import_needed(&self, node: usize, import: &Import) -> bool {
-        let (study, outline) = (self.study, &self.study.outline);
-        let (name, whole) = (study.code[import.binding].name(), &outline.nodes[node].range);
+        let (analysis, outline) = (self.analysis, &self.analysis.outline);
+        let (name, whole) = (analysis.code[import.binding].name(), &outline.nodes[node].range);
         let scope =
             &outline.nodes[if import.is_public { 0 } else { outline.nodes[node].parent }].range;
         let mut mentions =
             self.mentions(name).filter(|mention| scope.contains(&mention.site)).peekable();
         let is_mentioned = mentions.peek().is_some();
         let is_hidden = mentions.any(|it| {
-            study.is_inactive[it.token]
-                || study.is_inactive[it.site]
-                || study.code[it.site].is_doubtful
+            analysis.is_inactive[it.token]
+                || analysis.is_inactive[it.site]
+                || analysis.code[it.site].is_doubtful
         });
         let holder = outline.nodes[outline.nodes[node].parent].range.clone();
-        if is_hidden || study.is_inactive[whole.start] || study.code[whole.start].is_doubtful {
+        if is_hidden || analysis.is_inactive[whole.start] || analysis.code[whole.start].is_doubtful
+        {
             return true;
         }
         if self.references.is_some_and(|references| references.unused_imports.contains(&node)) {
@@ -33,10 +34,10 @@ impl Reach<'_> {
             return may_be_trait && !is_other && self.has_inactive_code(holder);
         }
         let Some(&last) = import.path.last().filter(|_| name != "*") else { return true };
-        if study.code[whole.clone()].iter().any(|token| token.refusal.is_some()) {
+        if analysis.code[whole.clone()].iter().any(|token| token.refusal.is_some()) {
             let is_named_there = holder
                 .into_iter()
-                .any(|token| !whole.contains(&token) && study.code[token].name() == name);
+                .any(|token| !whole.contains(&token) && analysis.code[token].name() == name);
             return is_mentioned || !is_named_there && !name.starts_with(char::is_lowercase);
         }
         let is_ours = self.starts_in_file(import.path[0]);
@@ -46,8 +47,12 @@ impl Reach<'_> {
             Sort::Module => is_ours,
             _ => is_ours && self.is_unresolved(last),
         };
-        let mut meant: Vec<usize> =
-            study.named(study.code[last].name()).iter().filter(may_be_meant).copied().collect();
+        let mut meant: Vec<usize> = analysis
+            .named(analysis.code[last].name())
+            .iter()
+            .filter(may_be_meant)
+            .copied()
+            .collect();
         meant.extend(self.targets(last));
         let is_trait_in_use =
             |&found: &usize| outline.definitions[found].sort == Sort::Trait && self.is_alive(found);
@@ -63,7 +68,7 @@ impl Reach<'_> {
 
     fn has_inactive_code(&self, mut range: Range<usize>) -> bool {
         range.any(|token| {
-            self.study.is_inactive[token] && self.is_live[self.study.outline.node_at[token]]
+            self.analysis.is_inactive[token] && self.is_live[self.analysis.outline.node_at[token]]
         })
     }
 }

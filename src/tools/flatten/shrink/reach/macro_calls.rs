@@ -2,19 +2,19 @@
 
 use super::expansion::Expansion;
 use super::{Mention, Reach};
-use crate::tools::flatten::study::Sort;
+use crate::tools::flatten::analysis::Sort;
 use std::ops::Range;
 
 impl Reach<'_> {
     /// A call among items is needed if what it may define is named, or an impl in it can apply.
     pub(super) fn is_macro_call_needed(&self, node: usize) -> bool {
-        let (study, outline) = (self.study, &self.study.outline);
-        let Expansion { names, headers } = Expansion::of(study, node);
+        let (analysis, outline) = (self.analysis, &self.analysis.outline);
+        let Expansion { names, headers } = Expansion::of(analysis, node);
         let site = Mention::at(outline.nodes[node].range.start);
         // `None` for a word that names no type or trait of ours.
         let is_in_use = |token: usize| {
             let mut meant =
-                study.named(study.code[token].name()).iter().copied().filter(|&found| {
+                analysis.named(analysis.code[token].name()).iter().copied().filter(|&found| {
                     let found = &outline.definitions[found];
                     matches!(found.sort, Sort::Type | Sort::Constructor | Sort::Trait)
                         && self.can_see(site, found.node)
@@ -25,7 +25,7 @@ impl Reach<'_> {
         let arguments: Vec<bool> =
             outline.nodes[node].range.clone().filter_map(is_in_use).collect();
         let can_apply = |header: &Range<usize>| {
-            let has_argument = header.clone().any(|token| study.code.at(token) == "$");
+            let has_argument = header.clone().any(|token| analysis.code.at(token) == "$");
             let is_for_dead_types =
                 has_argument && arguments.contains(&false) && !arguments.contains(&true);
             let is_own =
@@ -35,7 +35,7 @@ impl Reach<'_> {
                 && (is_own || self.is_live[outline.nodes[node].parent])
         };
         let is_named = |&name: &usize| {
-            self.mentions(study.code[name].name()).any(|mention| self.can_see(mention, node))
+            self.mentions(analysis.code[name].name()).any(|mention| self.can_see(mention, node))
         };
         let is_doubtful = self.is_careful || headers.is_empty() && names.is_empty();
         is_doubtful && self.is_live[outline.nodes[node].parent]

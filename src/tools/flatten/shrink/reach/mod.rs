@@ -7,33 +7,33 @@ mod expansion;
 mod imports;
 mod macro_calls;
 
+use crate::tools::flatten::analysis::{Analysis, Import, References, Role, Sort};
 use crate::tools::flatten::code::Kind;
-use crate::tools::flatten::study::{Import, References, Role, Sort, Study};
 use expansion::DEFINING_WORDS;
 use std::collections::{BTreeSet, HashMap};
 
 /// For each node, whether it is in use. With `is_careful`, doubtful impls and macro calls stay.
-pub fn reach(study: &Study, references: Option<&References>, is_careful: bool) -> Vec<bool> {
-    let nodes = &study.outline.nodes;
+pub fn reach(analysis: &Analysis, references: Option<&References>, is_careful: bool) -> Vec<bool> {
+    let nodes = &analysis.outline.nodes;
     let mut reach = Reach {
-        study,
+        analysis,
         references,
         is_careful,
-        has_conditional_macros: (0..study.code.len()).any(|token| {
-            study.words.in_macro[token]
-                && study.code.at(token) == "cfg"
-                && !study.code.has_at(token, "cfg ( any ( ) )")
+        has_conditional_macros: (0..analysis.code.len()).any(|token| {
+            analysis.words.in_macro[token]
+                && analysis.code.at(token) == "cfg"
+                && !analysis.code.has_at(token, "cfg ( any ( ) )")
         }),
         is_live: vec![false; nodes.len()],
-        is_wanted: vec![false; study.outline.definitions.len()],
+        is_wanted: vec![false; analysis.outline.definitions.len()],
         mentions: HashMap::new(),
         passed_on: HashMap::new(),
     };
-    for token in 0..study.code.len() {
-        if study.words.in_macro[token]
-            || matches!(nodes[study.outline.node_at[token]].role, Role::Import(_))
+    for token in 0..analysis.code.len() {
+        if analysis.words.in_macro[token]
+            || matches!(nodes[analysis.outline.node_at[token]].role, Role::Import(_))
         {
-            reach.passed_on.entry(study.code[token].name()).or_default().push(token);
+            reach.passed_on.entry(analysis.code[token].name()).or_default().push(token);
         }
     }
     let mut has_grown = true;
@@ -62,7 +62,7 @@ impl Mention {
 }
 
 struct Reach<'a> {
-    study: &'a Study,
+    analysis: &'a Analysis,
     references: Option<&'a References>,
     is_careful: bool,
     /// Whether a macro holds a `cfg`, so that it may expand to something else on another machine.
@@ -81,7 +81,7 @@ impl<'a> Reach<'a> {
         if std::mem::replace(&mut self.is_live[node], true) {
             return;
         }
-        let (study, outline) = (self.study, &self.study.outline);
+        let (analysis, outline) = (self.analysis, &self.analysis.outline);
         let is_macro = outline.defined_by(node).is_some_and(|it| it.sort == Sort::Macro);
         for token in
             outline.nodes[node].range.clone().filter(|&token| outline.node_at[token] == node)
@@ -92,19 +92,19 @@ impl<'a> Reach<'a> {
             self.targets(token).iter().for_each(|&target| self.is_wanted[target] = true);
         }
         if let Role::TraitMember(name) = outline.nodes[node].role {
-            self.mentions.entry(study.code[name].name()).or_default().push(Mention::at(name));
+            self.mentions.entry(analysis.code[name].name()).or_default().push(Mention::at(name));
         }
         self.keep(outline.nodes[node].parent);
     }
 
     /// Notes a word, and the words of each macro that it may call and that is not `expanded` yet.
     fn note(&mut self, mention: Mention, expanded: &mut BTreeSet<usize>) {
-        let study = self.study;
-        for name in study.names_at(mention.token) {
+        let analysis = self.analysis;
+        for name in analysis.names_at(mention.token) {
             self.mentions.entry(name).or_default().push(mention);
             let may_call = self.may_name_macro(mention.token);
-            for &found in study.named(name).iter().filter(|_| may_call) {
-                let definition = &study.outline.definitions[found];
+            for &found in analysis.named(name).iter().filter(|_| may_call) {
+                let definition = &analysis.outline.definitions[found];
                 if definition.sort == Sort::Macro && expanded.insert(found) {
                     for token in definition.token + 1..definition.range.end {
                         self.note(Mention { token, site: mention.site }, expanded);
@@ -124,25 +124,25 @@ impl<'a> Reach<'a> {
 
     /// Whether the token may refer to something that the compiler has not reported.
     fn is_unresolved(&self, token: usize) -> bool {
-        let (study, code) = (self.study, &self.study.code);
+        let (analysis, code) = (self.analysis, &self.analysis.code);
         let may_hide_a_use = || {
             self.has_conditional_macros
                 || DEFINING_WORDS.contains(&code.before(token))
-                || study.outline.rewritten.iter().any(|item| item.contains(&token))
+                || analysis.outline.rewritten.iter().any(|item| item.contains(&token))
         };
         self.references.is_none()
-            || study.is_inactive[token]
+            || analysis.is_inactive[token]
             || code[token].is_doubtful
             || code[token].kind == Kind::Literal
-            || study.words.in_macro[token] && may_hide_a_use()
+            || analysis.words.in_macro[token] && may_hide_a_use()
     }
 
     fn is_alive(&self, definition: usize) -> bool {
-        self.is_live[self.study.outline.definitions[definition].node]
+        self.is_live[self.analysis.outline.definitions[definition].node]
     }
 
     fn is_needed(&self, node: usize) -> bool {
-        let outline = &self.study.outline;
+        let outline = &self.analysis.outline;
         let parent = outline.nodes[node].parent;
         match &outline.nodes[node].role {
             Role::Entry => true,
@@ -163,24 +163,24 @@ impl<'a> Reach<'a> {
 
     /// Whether a variant or a field of the node is in use.
     fn has_wanted_part(&self, node: usize) -> bool {
-        let outline = &self.study.outline;
+        let outline = &self.analysis.outline;
         let Role::Definition(first) = outline.nodes[node].role else { return false };
         let parts = outline.definitions[first..].iter().take_while(|part| part.node == node);
         parts.zip(first..).any(|(_, part)| self.is_wanted[part])
     }
 
     fn is_named(&self, index: usize) -> bool {
-        let (study, outline) = (self.study, &self.study.outline);
-        let (definition, name) = (&outline.definitions[index], study.name_of(index));
+        let (analysis, outline) = (self.analysis, &self.analysis.outline);
+        let (definition, name) = (&outline.definitions[index], analysis.name_of(index));
         let parent = outline.nodes[definition.node].parent;
         if name == "main" && parent == 0 {
             return true;
         }
         let may_be_meant = |token: usize| match definition.sort {
-            Sort::Module => study.code.at(token + 1) == "::" || self.is_passed_on(token),
+            Sort::Module => analysis.code.at(token + 1) == "::" || self.is_passed_on(token),
             Sort::Macro => self.may_name_macro(token),
             Sort::Member if !self.may_name_member(token) => false,
-            _ => self.is_unresolved(token) || study.is_veiled(definition.token),
+            _ => self.is_unresolved(token) || analysis.is_opaque(definition.token),
         };
         let mut mentions = self.mentions(name).filter(|mention| may_be_meant(mention.token));
         match definition.sort {
@@ -199,16 +199,16 @@ impl<'a> Reach<'a> {
     }
 
     fn is_passed_on(&self, token: usize) -> bool {
-        let tokens = self.passed_on.get(self.study.code[token].name());
+        let tokens = self.passed_on.get(self.analysis.code[token].name());
         tokens.is_some_and(|tokens| tokens.binary_search(&token).is_ok())
     }
 
     /// A field, a variable or a free function may share a member's name.
     fn may_name_member(&self, token: usize) -> bool {
-        let (study, code) = (self.study, &self.study.code);
+        let (analysis, code) = (self.analysis, &self.analysis.code);
         let is_called = matches!(code.at(token + 1), "(" | "::");
-        study.words.in_macro[token]
-            || !study.words.is_reference[token]
+        analysis.words.in_macro[token]
+            || !analysis.words.is_reference[token]
             || code.before(token) == "::"
             || code.before(token) == "." && is_called
             || matches!(code.before(token), "<" | ",")
@@ -216,37 +216,39 @@ impl<'a> Reach<'a> {
     }
 
     fn may_name_macro(&self, token: usize) -> bool {
-        let next = self.study.code.at(token + 1);
+        let next = self.analysis.code.at(token + 1);
         next == "!" || next != "::" && self.is_passed_on(token)
     }
 
     /// False if the node is in a module that no path from the mention can lead into.
     fn can_see(&self, Mention { token, site }: Mention, node: usize) -> bool {
-        let (study, outline) = (self.study, &self.study.outline);
+        let (analysis, outline) = (self.analysis, &self.analysis.outline);
         let is_apart = |&module: &usize| !outline.nodes[module].range.contains(&site);
         let Some(module) = outline.modules_around(node).take_while(is_apart).last() else {
             return true;
         };
-        let name = outline.defined_by(module).map_or("", |module| study.code[module.token].name());
+        let name =
+            outline.defined_by(module).map_or("", |module| analysis.code[module.token].name());
         let mut imports = self.passed_on.get(name).into_iter().flatten();
         imports.any(|import| !outline.nodes[module].range.contains(import))
-            || (study.code.path_start(token)..token).any(|step| study.code[step].name() == name)
+            || (analysis.code.path_start(token)..token)
+                .any(|step| analysis.code[step].name() == name)
     }
 
     /// The definitions that a name in the header of an impl surely refers to one of.
     fn header_targets(&self, token: usize) -> Vec<usize> {
-        let (study, outline) = (self.study, &self.study.outline);
+        let (analysis, outline) = (self.analysis, &self.analysis.outline);
         if !self.is_unresolved(token) {
             return self.targets(token).to_vec();
         }
         let (name, module) =
-            (study.code[token].name(), outline.nodes[outline.node_at[token]].module);
+            (analysis.code[token].name(), outline.nodes[outline.node_at[token]].module);
         let is_type = |&&found: &&usize| {
             let found = &outline.definitions[found];
             matches!(found.sort, Sort::Type | Sort::Constructor | Sort::Trait | Sort::Alias)
         };
-        let namesakes = || study.named(name).iter().filter(is_type).copied();
-        let start = study.code.path_start(token);
+        let namesakes = || analysis.named(name).iter().filter(is_type).copied();
+        let start = analysis.code.path_start(token);
         let is_here =
             |&found: &usize| outline.nodes[outline.definitions[found].node].parent == module;
         if start == token && namesakes().any(|found| is_here(&found)) {
@@ -255,7 +257,7 @@ impl<'a> Reach<'a> {
         let is_imported = |(node, import): (usize, &Import)| {
             outline.nodes[node].parent == module
                 && import.path.last() == Some(&import.binding)
-                && study.code[import.binding].name() == name
+                && analysis.code[import.binding].name() == name
                 && self.starts_in_file(import.path[0])
         };
         let is_ours = if start == token {
@@ -272,20 +274,20 @@ impl<'a> Reach<'a> {
 
     /// Whether the path that starts at this token leads into the file's own modules.
     fn starts_in_file(&self, token: usize) -> bool {
-        let (study, outline) = (self.study, &self.study.outline);
+        let (analysis, outline) = (self.analysis, &self.analysis.outline);
         let module = outline.nodes[outline.node_at[token]].module;
         let is_child = |&found: &usize| {
             let found = &outline.definitions[found];
             found.sort == Sort::Module && outline.nodes[found.node].parent == module
         };
-        study.code.before(token) != "::"
-            && (matches!(study.code.at(token), "crate" | "super" | "self")
-                || study.named(study.code[token].name()).iter().any(is_child))
+        analysis.code.before(token) != "::"
+            && (matches!(analysis.code.at(token), "crate" | "super" | "self")
+                || analysis.named(analysis.code[token].name()).iter().any(is_child))
     }
 
     /// False if an impl is for a type or a trait that is not in use.
     fn can_apply(&self, node: usize) -> bool {
-        let outline = &self.study.outline;
+        let outline = &self.analysis.outline;
         let Role::Impl { of_trait, self_type, arguments, .. } = &outline.nodes[node].role else {
             return true;
         };
@@ -302,7 +304,7 @@ impl<'a> Reach<'a> {
     }
 
     fn is_trait_member_needed(&self, name: usize, block: usize) -> bool {
-        let (study, outline) = (self.study, &self.study.outline);
+        let (analysis, outline) = (self.analysis, &self.analysis.outline);
         let Role::Impl { of_trait: Some(of_trait), .. } = outline.nodes[block].role else {
             return true;
         };
@@ -311,7 +313,7 @@ impl<'a> Reach<'a> {
             outline.definitions[member].owner.is_some_and(|owner| traits.contains(&owner))
         };
         let mut declared =
-            study.named(study.code[name].name()).iter().filter(is_declared).peekable();
+            analysis.named(analysis.code[name].name()).iter().filter(is_declared).peekable();
         declared.peek().is_none() || declared.any(|&member| self.is_alive(member))
     }
 }

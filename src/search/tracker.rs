@@ -1,7 +1,7 @@
 //! The current state and the best one, with their costs kept true.
 
-use super::cost::Cost;
-use super::model::{self, Model};
+use super::cost::{Cost, agree};
+use super::model::{Model, is_better, true_cost};
 use std::fmt;
 
 /// A float that has shrunk to this share of its former size has lost too many digits to be used.
@@ -11,16 +11,18 @@ const MOVES_PER_ROUNDING: f64 = 1e4;
 
 /// A difference between the deltas' sum and the recomputed cost that rounding cannot explain.
 #[derive(Clone, Debug)]
-pub struct Drift(pub(crate) String);
+pub struct Drift {
+    summed: f64,
+    found: f64,
+}
 
-#[cfg(not(unused = "drift"))]
 impl fmt::Display for Drift {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
+        write!(f, "the deltas add up to {}, but the cost is {}", self.summed, self.found)
     }
 }
 
-pub(super) struct Ledger<M: Model> {
+pub(super) struct Tracker<M: Model> {
     pub model: M,
     /// The running cost: the last recomputed one plus the deltas since.
     pub cost: M::Cost,
@@ -31,20 +33,26 @@ pub(super) struct Ledger<M: Model> {
     pub drift: Option<Drift>,
     /// The model is in the best state so far, and `saved` has no copy of it yet.
     pub is_unsaved: bool,
-    /// Set by each copy, for the walk to clear.
+    /// Set by each copy, for the loop to clear.
     pub has_copied: bool,
+    /// It may be a partial copy, so it is never asked for its cost.
     pub saved: M,
+    /// How many more best states get an audit before they are saved.
+    pub checked_saves: u64,
+    /// The moves since the last audit, without those of the batch under way.
+    pub unaudited_moves: u64,
     saved_cost: M::Cost,
-    /// Whether `saved` can be asked for its cost, unless that cost is known for certain.
-    saved_whole: Option<bool>,
+    /// Whether `saved_cost` and `cost` were recomputed, or else are sums of deltas.
+    is_saved_cost_exact: bool,
+    is_cost_exact: bool,
     /// The greatest size of the running cost since it was recomputed.
     peak: f64,
 }
 
-impl<M: Model> Ledger<M> {
+impl<M: Model> Tracker<M> {
     /// `copy` is a clone of `model`, whose cost is `cost`.
-    pub fn new(model: M, copy: M, cost: M::Cost) -> Self {
-        let best_cost = model::true_cost(&model, cost);
+    pub fn new(model: M, copy: M, cost: M::Cost, checked_saves: u64) -> Self {
+        let best_cost = true_cost(&model, cost);
         Self {
             is_optimal: model.is_optimal(best_cost),
             model,
@@ -54,10 +62,17 @@ impl<M: Model> Ledger<M> {
             is_unsaved: false,
             has_copied: false,
             saved: copy,
+            checked_saves,
+            unaudited_moves: 0,
             saved_cost: best_cost,
-            saved_whole: None,
+            is_saved_cost_exact: true,
+            is_cost_exact: true,
             peak: cost.to_f64().abs(),
         }
+    }
+
+    pub fn best(&self) -> &M {
+        if self.is_unsaved { &self.model } else { &self.saved }
     }
 
     /// Whether a move with this loss can leave a worse state.
@@ -70,7 +85,7 @@ impl<M: Model> Ledger<M> {
     #[inline]
     pub fn apply(&mut self, change: M::Move, delta: M::Cost) {
         self.model.apply(change);
-        self.cost = self.cost + delta;
+        (self.cost, self.is_cost_exact) = (self.cost + delta, false);
         if M::Cost::ROUNDING > 0.0 {
             let size = self.cost.to_f64().abs();
             self.peak = self.peak.max(size);
@@ -92,35 +107,34 @@ impl<M: Model> Ledger<M> {
 
     #[inline]
     fn is_record(&self) -> bool {
-        M::GOAL.prefers(model::true_cost(&self.model, self.cost), self.best_cost)
+        is_better::<M>(true_cost(&self.model, self.cost), self.best_cost)
     }
 
     #[inline]
     fn claim_record(&mut self) {
-        self.best_cost = model::true_cost(&self.model, self.cost);
+        self.best_cost = true_cost(&self.model, self.cost);
         self.is_unsaved = true;
         self.is_optimal = self.model.is_optimal(self.best_cost);
     }
 
     #[cold]
     pub fn save_best(&mut self) {
+        if self.is_unsaved && !self.is_cost_exact && self.checked_saves > 0 {
+            self.checked_saves -= 1;
+            self.audit();
+        }
         if std::mem::take(&mut self.is_unsaved) {
-            let is_whole = model::save(&self.model, &mut self.saved);
-            (self.saved_cost, self.saved_whole, self.has_copied) =
-                (self.best_cost, Some(is_whole), true);
+            self.model.save_into(&mut self.saved);
+            (self.saved_cost, self.is_saved_cost_exact) = (self.best_cost, self.is_cost_exact);
+            self.has_copied = true;
         }
     }
 
-    pub fn best(&mut self) -> &M {
-        self.save_best();
-        &self.saved
-    }
-
     /// Changes the state by other means than a move.
-    pub fn jump(&mut self, change: impl FnOnce(&mut M), known_cost: Option<M::Cost>) {
+    pub fn jump(&mut self, change: impl FnOnce(&mut M)) {
         self.save_best();
         change(&mut self.model);
-        self.restart_at(known_cost.unwrap_or_else(|| self.model.cost()));
+        self.recompute();
     }
 
     /// Takes the cost from the model after a change that was no move.
@@ -130,43 +144,35 @@ impl<M: Model> Ledger<M> {
     }
 
     fn restart_at(&mut self, cost: M::Cost) {
-        (self.cost, self.peak) = (cost, cost.to_f64().abs());
+        (self.cost, self.is_cost_exact, self.peak) = (cost, true, cost.to_f64().abs());
         if self.is_record() {
             self.claim_record();
         }
     }
 
-    /// Recomputes the costs, `moves` after the last time, and notes what is not rounding.
-    pub fn audit(&mut self, moves: u64) {
-        let (found, was_trusted) = (self.model.cost(), self.drift.is_none());
-        let saved_whole = self.saved_whole.take();
-        let saved_cost = match saved_whole {
-            Some(true) => model::true_cost(&self.saved, self.saved.cost()),
-            _ => self.saved_cost,
-        };
-        let rounding = M::Cost::ROUNDING * (1.0 + moves as f64 / MOVES_PER_ROUNDING);
-        for (summed, found) in [(self.cost, found), (self.saved_cost, saved_cost)] {
-            let slack = rounding * self.peak.max(found.to_f64().abs());
-            let is_rounding = (summed.to_f64() - found.to_f64()).abs() < slack;
-            if summed != found && !is_rounding && self.drift.is_none() {
-                let (summed, found) = (summed.to_f64(), found.to_f64());
-                self.drift = Some(Drift(format!(
-                    "the deltas add up to {summed}, but the cost is {found}; --verify-deltas finds the move"
-                )));
-            }
+    /// Recomputes the cost, and notes a difference that is not rounding.
+    pub fn audit(&mut self) {
+        if self.is_cost_exact && self.unaudited_moves == 0 {
+            return;
         }
-        (self.best_cost, self.saved_cost, self.is_unsaved) = (saved_cost, saved_cost, false);
-        let seemed_optimal = self.is_optimal;
+        let found = self.model.cost();
+        let moves = std::mem::take(&mut self.unaudited_moves) as f64;
+        let slack = M::Cost::ROUNDING
+            * (1.0 + moves / MOVES_PER_ROUNDING)
+            * self.peak.max(found.to_f64().abs());
+        let has_drifted = !agree(self.cost, found, slack);
+        if has_drifted && self.drift.is_none() {
+            self.drift = Some(Drift { summed: self.cost.to_f64(), found: found.to_f64() });
+        }
+        // A saved cost that is a sum of deltas gives way to an exact one that is about as good.
+        // Nothing can tell what it is worth if the deltas were wrong.
+        let replaces_saved = !self.is_saved_cost_exact
+            && (has_drifted || agree(true_cost(&self.model, found), self.saved_cost, slack));
+        (self.best_cost, self.is_unsaved) = (self.saved_cost, false);
+        self.is_optimal &= true_cost(&self.model, found) == self.saved_cost;
         self.restart_at(found);
-        // Nothing can tell what a partial copy is worth if the deltas were wrong when it was made.
-        #[cfg(not(unused = "save_into"))]
-        if saved_whole == Some(false) && was_trusted && self.drift.is_some() {
+        if replaces_saved {
             self.claim_record();
-        }
-        #[cfg(not(unused = "is_optimal"))]
-        if seemed_optimal {
-            self.is_optimal = self.model.is_optimal(self.best_cost)
-                && model::true_cost(&self.model, found) == self.best_cost;
         }
         if self.drift.is_some() {
             self.save_best();

@@ -1,8 +1,11 @@
-//! The budget, the search and the outputs, which both commands have alike.
+//! The budget, the search and the outputs of a command that reads tables and writes one.
 
+use crate::Search;
+use crate::tools::shared::clock::{Limit, LimitArgs, ProcessClock};
+use crate::tools::shared::files::{self, Destination};
+use crate::tools::shared::progress::Monitor;
+use crate::tools::shared::report::Page;
 use anyhow::{Result, ensure};
-use lehr::Search;
-use lehr::tools::kit::{self, Destination, Limit, LimitArgs, Monitor, Page, ProcessClock};
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -14,6 +17,7 @@ const DEFAULT_LIMIT: Limit = Limit::TimeMs(3800);
 const EXIT_TIME: Duration = Duration::from_millis(5);
 const REPORT_TIME: Duration = Duration::from_millis(30);
 
+/// The usual flags of a [`Run`], to be flattened into a command's own.
 #[derive(clap::Args)]
 #[command(mut_arg("time_ms", |flag| flag.help("Finish within this many milliseconds of process start [default: 3800]")))]
 pub struct RunArgs {
@@ -39,6 +43,7 @@ pub struct RunArgs {
     quiet: bool,
 }
 
+/// One run of a command, from opening its outputs to writing them.
 pub struct Run<'a> {
     args: &'a RunArgs,
     clock: &'a ProcessClock,
@@ -52,7 +57,7 @@ impl<'a> Run<'a> {
         let mut taken = inputs.to_vec();
         for path in [&args.output, &args.report].into_iter().flatten() {
             let is_taken =
-                path != Path::new("-") && taken.iter().any(|other| kit::is_same(other, path));
+                path != Path::new("-") && taken.iter().any(|other| files::is_same(other, path));
             ensure!(
                 !is_taken,
                 "cannot write {}: this command already uses that file",
@@ -64,6 +69,7 @@ impl<'a> Run<'a> {
         Ok(Self { args, clock, output, report: Destination::optional(args.report.as_ref())? })
     }
 
+    /// Whether a report was asked for.
     pub fn has_report(&self) -> bool {
         self.report.is_some()
     }
@@ -104,26 +110,11 @@ impl<'a> Run<'a> {
             report.put(page.finish())?;
         }
         if !self.args.quiet {
-            summary.iter().for_each(kit::tell);
+            summary.iter().for_each(files::tell);
             if self.clock.was_interrupted() {
-                kit::tell("note: the search was interrupted");
+                files::tell("note: the search was interrupted");
             }
         }
         Ok(())
     }
-}
-
-/// "1 host" or "2 hosts".
-pub fn counted(count: usize, thing: &str) -> String {
-    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
-}
-
-pub fn percent(share: f64) -> String {
-    format!("{:.1}%", 100.0 * share)
-}
-
-pub fn json(value: &impl serde::Serialize) -> Result<Vec<u8>> {
-    let mut text = serde_json::to_vec(value)?;
-    text.push(b'\n');
-    Ok(text)
 }

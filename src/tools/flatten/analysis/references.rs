@@ -13,7 +13,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::ops::Range;
 
 /// Code, with all that can be learnt of it without a compiler.
-pub struct Study {
+pub struct Analysis {
     pub code: Code,
     pub outline: Outline,
     pub words: Words,
@@ -23,7 +23,7 @@ pub struct Study {
     named: BTreeMap<String, Vec<usize>>,
 }
 
-/// What the compiler says of a study.
+/// What the compiler says of a analysis.
 #[derive(Default)]
 pub struct References {
     /// For each token, the definitions that it refers to.
@@ -35,7 +35,7 @@ pub struct References {
     pub errors: Vec<Finding>,
 }
 
-impl Study {
+impl Analysis {
     pub fn new(code: Code, compiler: Option<&Compiler>) -> Result<Self> {
         let parsed = code.parse()?;
         let outline = Outline::of(&code, &parsed);
@@ -83,7 +83,7 @@ impl Study {
     }
 
     /// Whether the compiler's word on this token is not the whole truth.
-    pub fn is_veiled(&self, token: usize) -> bool {
+    pub fn is_opaque(&self, token: usize) -> bool {
         self.words.in_macro[token] || self.is_inactive[token] || self.code[token].is_doubtful
     }
 

@@ -139,7 +139,7 @@ impl Walker<'_> {
         self.scope = outer;
     }
 
-    fn veil(&mut self, tokens: &impl ToTokens) {
+    fn mark_opaque(&mut self, tokens: &impl ToTokens) {
         if !tokens.to_token_stream().is_empty() {
             let range = self.parsed.range(tokens);
             self.words.in_macro[range].fill(true);
@@ -219,12 +219,12 @@ impl Visit<'_> for Walker<'_> {
     fn visit_visibility(&mut self, _: &syn::Visibility) {}
 
     fn visit_token_stream(&mut self, tokens: &proc_macro2::TokenStream) {
-        self.veil(tokens);
+        self.mark_opaque(tokens);
     }
 
     fn visit_item(&mut self, item: &syn::Item) {
         match item {
-            syn::Item::ForeignMod(_) => self.veil(item),
+            syn::Item::ForeignMod(_) => self.mark_opaque(item),
             _ => self.isolated(item, |this| visit::visit_item(this, item)),
         }
     }
@@ -256,7 +256,7 @@ impl Visit<'_> for Walker<'_> {
     fn visit_macro(&mut self, call: &syn::Macro) {
         self.visit_path(&call.path);
         if !self.visit_known_macro(call) {
-            self.veil(&call.tokens);
+            self.mark_opaque(&call.tokens);
         }
     }
 

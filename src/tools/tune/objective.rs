@@ -10,7 +10,7 @@ use statrs::distribution::ContinuousCDF;
 const DROPPING_CHANCES: [f64; 2] = [0.04, 0.08];
 
 /// Turns what a trial got on each case into a merit, of which more is better.
-pub(super) struct Standing {
+pub(super) struct Objective {
     pub ranking: Ranking,
     is_relative: bool,
     /// For each case, the current config's value and the best of any trial.
@@ -22,7 +22,7 @@ pub(super) struct Standing {
     pub leader: Option<usize>,
 }
 
-impl Standing {
+impl Objective {
     pub fn of(study: &Study, minimises: bool, trials: &[Trial]) -> Self {
         let ranking = Ranking::of(minimises, trials.iter().flat_map(Trial::figures).flatten());
         let outcomes: Vec<_> = trials.iter().map(|trial| trial.outcomes(ranking)).collect();
@@ -30,7 +30,7 @@ impl Standing {
         let best_known = (0..current.len())
             .map(|case| ranking.best(outcomes.iter().filter_map(|trial| *trial.get(case)?)))
             .collect();
-        let mut standing = Self {
+        let mut objective = Self {
             ranking,
             is_relative: study.relative,
             current,
@@ -39,11 +39,11 @@ impl Standing {
             leader: None,
         };
 
-        let merits: Vec<Vec<f64>> = trials.iter().map(|trial| standing.merits(trial)).collect();
+        let merits: Vec<Vec<f64>> = trials.iter().map(|trial| objective.merits(trial)).collect();
         let means: Vec<f64> = merits.iter().map(|merits| mean(merits.iter().copied())).collect();
         let finished = (0..trials.len()).rev().filter(|&trial| !trials[trial].dropped);
-        standing.leader = finished.max_by(|&a, &b| means[a].total_cmp(&means[b]));
-        let leader = standing.leader.unwrap_or(0);
+        objective.leader = finished.max_by(|&a, &b| means[a].total_cmp(&means[b]));
+        let leader = objective.leader.unwrap_or(0);
         let behind = |trial: usize| {
             mean(merits[trial].iter().zip(&merits[leader]).map(|(own, best)| own - best))
         };
@@ -56,10 +56,10 @@ impl Standing {
         };
         // Nothing is known of a trial that was killed, but the sampler should not go there again.
         let worst = (0..trials.len()).map(value).fold(f64::INFINITY, f64::min);
-        standing.values = (0..trials.len())
+        objective.values = (0..trials.len())
             .map(|trial| if trials[trial].killed.is_some() { worst } else { value(trial) })
             .collect();
-        standing
+        objective
     }
 
     pub fn merits(&self, trial: &Trial) -> Vec<f64> {

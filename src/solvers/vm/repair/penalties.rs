@@ -1,29 +1,29 @@
-//! What a unit of overload costs in each cell. Overload that will not go away gets dearer.
+//! What a unit of overload costs in each cell. Overload that will not go away gets costlier.
 
 use crate::solvers::vm::case::Size;
 use crate::solvers::vm::fleet::Fleet;
 use crate::solvers::vm::kernels::PADDING;
 
-/// The base price of a whole node's worth of one resource.
+/// The base penalty of a whole node's worth of one resource.
 const NODE: i16 = 1024;
-/// A price stays below this many times its base, which keeps the kernels' sums within 32 bits.
-const MOST_MARKUP: i16 = 512;
-/// A price rises by this fraction of itself, and at least by its base.
+/// A penalty stays below this many times its base, which keeps the kernels' sums within 32 bits.
+const HIGHEST_FACTOR: i16 = 512;
+/// A penalty rises by this fraction of itself, and at least by its base.
 const RISE_DIVISOR: i16 = 3;
-/// After this many rises, the prices of the cells that are no longer overloaded are halved.
+/// After this many rises, the penalties of the cells that are no longer overloaded are halved.
 const RISES_PER_DECAY: u32 = 10_000;
 
 #[derive(Clone)]
-pub struct Prices {
+pub struct Penalties {
     pub base: Size,
     buckets: usize,
     cells: Vec<Size>,
-    /// The nodes and buckets whose price is above the base.
+    /// The nodes and buckets whose penalty is above the base.
     raised: Vec<(usize, usize)>,
     rises: u32,
 }
 
-impl Prices {
+impl Penalties {
     pub fn new(capacity: Size, nodes: usize, buckets: usize) -> Self {
         let base =
             Size { memory: (NODE / capacity.memory).max(1), cores: (NODE / capacity.cores).max(1) };
@@ -36,22 +36,22 @@ impl Prices {
         }
     }
 
-    /// A node's prices by bucket. The slice runs on past them.
+    /// A node's penalties by bucket. The slice runs on past them.
     #[inline]
     pub fn row(&self, node: usize) -> &[Size] {
         &self.cells[node * self.buckets..]
     }
 
-    /// A cell's price with what is short there made dearer, and what that adds to its overload.
+    /// A cell's penalty with what is short there made costlier, and what that adds to its overload.
     pub fn rise(&self, fleet: &Fleet, node: usize, bucket: usize) -> (Size, i64) {
         let (short, old) = (fleet.row(node)[bucket].shortfall(), self.row(node)[bucket]);
-        let dearer = |price: i16, base: i16, short: i16| {
-            let rise = if short > 0 { base.max(price / RISE_DIVISOR) } else { 0 };
-            price.saturating_add(rise).min(base.saturating_mul(MOST_MARKUP))
+        let raised = |penalty: i16, base: i16, short: i16| {
+            let rise = if short > 0 { base.max(penalty / RISE_DIVISOR) } else { 0 };
+            penalty.saturating_add(rise).min(base.saturating_mul(HIGHEST_FACTOR))
         };
         let new = Size {
-            memory: dearer(old.memory, self.base.memory, short.memory),
-            cores: dearer(old.cores, self.base.cores, short.cores),
+            memory: raised(old.memory, self.base.memory, short.memory),
+            cores: raised(old.cores, self.base.cores, short.cores),
         };
         (new, short.dot(new - old).into())
     }

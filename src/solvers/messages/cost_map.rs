@@ -24,7 +24,7 @@ const GAP_STEP: usize = 8;
 pub const LEAST_CORES: usize = 3;
 
 #[derive(Clone)]
-pub struct Atlas {
+pub struct CostMap {
     slots: usize,
     slots_per_time: f32,
     mean_time: f32,
@@ -39,7 +39,7 @@ pub struct Atlas {
     block_ends: Vec<u32>,
 }
 
-impl Atlas {
+impl CostMap {
     pub fn new(jobs: &Jobs, cores: usize, slots_per_message: f32) -> Self {
         let slots = ((slots_per_message * jobs.chain_len) as usize).clamp(SLOTS.0, SLOTS.1);
         let (groups, load) = (cores.div_ceil(GROUP), jobs.mean_time * jobs.core_len);

@@ -34,7 +34,7 @@ impl Tally {
 }
 
 #[derive(Clone)]
-pub struct Evidence {
+pub struct ReuseStats {
     /// Since the last update.
     new: Tally,
     /// Since then too: the pages that passed each bin less those that passed the next.
@@ -45,7 +45,7 @@ pub struct Evidence {
     pub is_used: bool,
 }
 
-impl Evidence {
+impl ReuseStats {
     pub const EMPTY: Self = Self {
         new: Tally::EMPTY,
         passages: [0.0; BINS],

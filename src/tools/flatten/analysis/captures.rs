@@ -1,4 +1,4 @@
-//! The names that a format string takes from its surroundings.
+//! The names that a format string takes from its context.
 
 use std::ops::Range;
 

@@ -6,5 +6,5 @@ mod references;
 mod words;
 
 pub use outline::{Import, Role, Sort};
-pub use references::{References, Study};
+pub use references::{Analysis, References};
 pub use words::Local;
