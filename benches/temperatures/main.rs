@@ -1,38 +1,54 @@
 //! Automatic temperatures beside hill climbing and the best fixed pair, on models of many kinds.
 //!
-//!     cargo bench --no-default-features --bench temperatures -- [grid] [MILLISECONDS] [NAME...]
+//!     cargo bench --no-default-features --bench temperatures -- [OPTION...] [NAME...]
 //!
-//! The share is that of the fixed pair's gain over hill climbing which automatic temperatures
-//! reach. `grid` searches the pairs again, as a time in place of each model's moves needs.
+//! Each share is (hill climbing - automatic) / (hill climbing - best fixed pair). The options:
+//! `ms=N` runs for a time in place of each model's moves, `times=N` multiplies those moves,
+//! `seeds=N` replaces the eight seeds, and `grid=1` searches the pairs again.
 
 mod graphs;
+mod held_out;
 mod plane;
 mod schedules;
 
 use graphs::{Arrangement, Domination, Spins};
+use held_out::{Auction, Chip, Clauses};
 use lehr::{Acceptance, Budget, Cost, Goal, Model, Schedule, Search};
 use plane::{Depots, Discs, Trip};
 use schedules::{Exams, Knapsacks, Tardiness};
 use std::ops::Range;
 use std::time::Duration;
 
-const SEEDS: Range<u64> = 0..8;
 const GRID_SEEDS: Range<u64> = 100..103;
+/// Hill climbing has long stopped by then, so it gets no more time, and no larger multiple.
+const LONGEST_CLIMB_MS: u64 = 1000;
+const MOST_CLIMB_TIMES: u64 = 20;
 const MILLION: u64 = 1_000_000;
 
 struct Race {
     words: Vec<String>,
-    time: Option<Duration>,
     shares: Vec<f64>,
 }
 
 impl Race {
+    fn option(&self, name: &str) -> Option<u64> {
+        self.words.iter().find_map(|word| word.strip_prefix(name)?.strip_prefix('=')?.parse().ok())
+    }
+
+    fn budget(&self, moves: u64, schedule: &Schedule) -> Budget {
+        let is_climb = schedule.acceptance == Acceptance::HillClimbing;
+        let capped = |value: u64, cap: u64| if is_climb { value.min(cap) } else { value };
+        let times = capped(self.option("times").unwrap_or(1), MOST_CLIMB_TIMES);
+        let time = self.option("ms").map(|ms| Duration::from_millis(capped(ms, LONGEST_CLIMB_MS)));
+        time.map_or(Budget::iterations(times * moves), Budget::time)
+    }
+
     /// The mean cost, signed so that lower is better.
     fn loss<M: Model>(&self, model: &M, moves: u64, schedule: &Schedule, seeds: Range<u64>) -> f64 {
         let sign = if M::GOAL == Goal::Minimise { 1.0 } else { -1.0 };
         let run = |seed| {
-            let budget = self.time.map_or(Budget::iterations(moves), Budget::time);
-            sign * Search::new(budget, seed).anneal(model.clone(), schedule).cost.to_f64()
+            let mut search = Search::new(self.budget(moves, schedule), seed);
+            sign * search.anneal(model.clone(), schedule).cost.to_f64()
         };
         seeds.clone().map(run).sum::<f64>() / seeds.count() as f64
     }
@@ -47,18 +63,19 @@ impl Race {
     }
 
     fn run<M: Model>(&mut self, name: &str, model: M, moves: u64, mut pair: (f64, f64)) {
-        let mut names = self.words.iter().filter(|word| *word != "grid").peekable();
+        let mut names = self.words.iter().filter(|word| !word.contains('=')).peekable();
         if names.peek().is_some() && !names.any(|word| word == name) {
             return;
         }
-        if self.words.iter().any(|word| word == "grid") {
+        if self.option("grid") == Some(1) {
             pair = self.best_pair(&model, moves, pair);
         }
         let mut climbing = Schedule::default();
         climbing.acceptance = Acceptance::HillClimbing;
         let [hill, fixed, automatic] =
-            [climbing, Schedule::between(pair.0, pair.1), Schedule::default()]
-                .map(|schedule| self.loss(&model, moves, &schedule, SEEDS));
+            [climbing, Schedule::between(pair.0, pair.1), Schedule::default()].map(|schedule| {
+                self.loss(&model, moves, &schedule, 0..self.option("seeds").unwrap_or(8))
+            });
         let share = (hill - automatic) / (hill - fixed);
         println!(
             "{name:14} hill {hill:11.4e}  fixed {fixed:11.4e}  automatic {automatic:11.4e}  share {share:5.2}  pair {:.1e} {:.1e}",
@@ -74,11 +91,8 @@ fn annealed<M: Model>(model: M, moves: u64, start: f64, end: f64) -> M {
 }
 
 fn main() {
-    let mut words: Vec<String> =
-        std::env::args().skip(1).filter(|word| word != "--bench").collect();
-    let time = words.iter().find_map(|word| word.parse().ok()).map(Duration::from_millis);
-    words.retain(|word| word.parse::<u64>().is_err());
-    let mut race = Race { words, time, shares: Vec::new() };
+    let words = std::env::args().skip(1).filter(|word| word != "--bench").collect();
+    let mut race = Race { words, shares: Vec::new() };
 
     race.run("glass", Spins::glass(2000), 2 * MILLION, (2.0, 0.3));
     race.run("heavy-tailed", Spins::heavy_tailed(1000), 2 * MILLION, (40.0, 0.3));
@@ -96,6 +110,12 @@ fn main() {
     race.run("good-glass", glass, 2 * MILLION, (2.0, 0.3));
     let line = annealed(Arrangement::new(200), MILLION / 10, 300.0, 2.0);
     race.run("good-line", line, MILLION, (300.0, 2.0));
+
+    race.run("clauses", Clauses::new(900), MILLION, (40.0, 4.0));
+    race.run("chip", Chip::new(20), MILLION, (6.0, 0.5));
+    race.run("auction", Auction::new(300), 3 * MILLION, (1.5, 0.4));
+    let chip = annealed(Chip::new(20), MILLION / 2, 6.0, 0.5);
+    race.run("good-chip", chip, MILLION, (6.0, 0.5));
 
     let worst = race.shares.iter().copied().fold(f64::INFINITY, f64::min);
     let capped: f64 = race.shares.iter().map(|share| share.min(1.0)).sum();

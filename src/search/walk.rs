@@ -30,9 +30,10 @@ pub(super) struct Walk<M: Model> {
     pub schedule: Schedule,
     pub curve: Curve,
     pub audits: Audits,
-    /// By kind of move, and for all together.
+    /// By kind of move, for all together, and for all since a pilot last reset them.
     pub stats: Vec<MoveStats>,
     pub totals: MoveStats,
+    pub recent: MoveStats,
     /// Those of the latest round.
     pub progress: f64,
     pub temperature: f64,
@@ -59,6 +60,7 @@ impl<M: Model> Walk<M> {
             audits,
             stats: M::MOVES.iter().map(|&name| MoveStats { name, ..Default::default() }).collect(),
             totals: MoveStats::default(),
+            recent: MoveStats::default(),
             progress: 0.0,
             temperature: 0.0,
             selection: Selection::new(schedule, M::MOVES.len()),
@@ -115,6 +117,7 @@ impl<M: Model> Walk<M> {
             budget.out_of_time();
             self.stats[kind].add(&done);
             self.totals.add(&done);
+            self.recent.add(&done);
             self.selection.record(kind, done.gain, budget.work_since(before));
         }
     }

@@ -237,6 +237,41 @@ fn a_model_can_end_its_search_and_leave_the_rest_of_the_budget() {
 }
 
 #[test]
+fn a_pilots_progress_does_not_end_the_search() {
+    let mut search = Search::new(Budget::iterations(100_000), 0);
+    search.anneal(Quitter, &Schedule::default());
+    assert!((50_000..55_000).contains(&tries(&search)), "{}", tries(&search));
+}
+
+#[test]
+fn updates_improve_up_to_the_outcome_until_the_search_is_stopped() {
+    for threads in [1, 2] {
+        let budget = Budget::iterations(1_000_000);
+        let (stop_handle, mut costs) = (budget.stop_handle(), Vec::new());
+        let mut search = Search::new(budget, 1).with_threads(threads);
+        let schedule = Schedule::between(3.0, 0.1);
+        let outcome = search.anneal_with_updates(Plain::new(300), &schedule, |best, cost| {
+            assert_eq!(best.cost(), cost);
+            costs.push(cost);
+            if costs.len() == 5 {
+                stop_handle.stop();
+            }
+        });
+        assert!(costs.windows(2).all(|pair| pair[1] < pair[0]) && costs.len() >= 5);
+        assert_eq!(costs.last(), Some(&outcome.cost));
+        assert!(search.budget().exhausted() && tries(&search) < 100_000);
+    }
+}
+
+#[test]
+fn a_pilot_skips_the_gap_below_a_huge_penalty() {
+    let mut sizes: Vec<f64> = (1..=9).map(f64::from).chain([1e15; 30]).collect();
+    let (ladder, _) = crate::search::allocation::ladder(&mut sizes).unwrap();
+    assert!(ladder.iter().all(|temperature| !(100.0..1e13).contains(temperature)));
+    assert!(ladder.iter().filter(|&&temperature| temperature < 100.0).count() > 25);
+}
+
+#[test]
 fn a_budget_has_time_for_less_than_is_left() {
     let second = std::time::Duration::from_secs(1);
     let mut budget = Budget::time(5 * second).with_clock(move || 2 * second);

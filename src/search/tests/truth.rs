@@ -198,3 +198,30 @@ fn bad_temperatures_are_refused() {
         assert!(std::panic::catch_unwind(anneal).is_err());
     }
 }
+
+#[test]
+fn a_first_cost_that_is_no_finite_number_is_left_behind() {
+    let heights: [fn(i64) -> f64; 2] = [
+        |place| if place < 2 { f64::INFINITY } else { bowl(place) },
+        |place| if place < 2 { f64::NAN } else { bowl(place) },
+    ];
+    for (height, schedule) in heights.into_iter().flat_map(|it| schedules().map(|s| (it, s))) {
+        let schedule = Schedule { adapt_weights: true, ..schedule };
+        let mut search = Search::new(Budget::iterations(50_000), 3).with_verified_deltas(true);
+        let outcome = search.anneal(ridge(height), &schedule);
+        assert!(outcome.best.place == 40 && (outcome.cost - bowl(40)).abs() < 1e-9);
+        assert!(search.drift().is_none() && search.mismatch().is_none());
+    }
+}
+
+#[test]
+fn odd_weights_share_the_tries_as_their_limits_would() {
+    for (weights, swaps) in
+        [([f64::INFINITY, 1.0], 1000), ([f64::MAX; 2], 500), ([f64::NAN, 1.0], 0), ([-1.0; 2], 500)]
+    {
+        let mut search = Search::new(Budget::iterations(1000), 1);
+        let schedule = Schedule { weights: weights.into(), ..Schedule::between(1.0, 1.0) };
+        search.anneal(Plain::new(9), &schedule);
+        assert_eq!((search.stats()[0].tries, tries(&search)), (swaps, 1000), "{weights:?}");
+    }
+}
