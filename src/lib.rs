@@ -42,6 +42,8 @@
 
 // What a judge compiles must build on an old Rust.
 #[clippy::msrv = "1.85"]
+pub mod models;
+#[clippy::msrv = "1.85"]
 pub mod problem;
 #[clippy::msrv = "1.85"]
 mod search;

@@ -38,6 +38,28 @@ pub(super) struct Args {
     /// Depend on a git repository of lehr
     #[arg(long, value_name = "URL", conflicts_with = "path")]
     git: Option<String>,
+    /// What the solver is built on
+    #[arg(long, value_name = "NAME", ignore_case = true, default_value = "custom")]
+    model: Model,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Model {
+    /// Your own moves and deltas
+    Custom,
+    /// The ready-made model in which each item takes one option
+    Choices,
+}
+
+impl Model {
+    /// The path in the new crate of a file of the template, if this model has that file.
+    fn path_of(self, file: &str) -> Option<&str> {
+        let folder = match self {
+            Self::Custom => "custom/",
+            Self::Choices => "choices/",
+        };
+        file.strip_prefix("common/").or(file.strip_prefix(folder))
+    }
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
@@ -75,6 +97,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
     };
     let dependency = InlineTable::from_iter([source]).to_string();
     for (path, bytes) in TEMPLATE.all() {
+        let Some(path) = args.model.path_of(&path) else { continue };
         let text = String::from_utf8_lossy(bytes);
         // Cargo would not package a folder that holds a manifest, so some names end in `.in`.
         let path =

@@ -35,7 +35,7 @@ fn from_new_to_a_submitted_file() {
     desk.lehr("new knapsack").ok();
     assert_eq!(cargo(&desk, "test").ok().err, "", "it builds with no warning");
     cargo(&desk, "run -- generate --size 200 --output ../case").ok();
-    assert_flat_file_agrees(&desk, "--max-bytes 16384");
+    assert_flat_file_agrees(&desk, "--max-bytes 32768");
     cargo(&desk, "run -- bench --seeds 0..4 --iterations 50000 --save before.json").ok();
 
     let moves = "knapsack/src/moves.rs";
@@ -71,6 +71,24 @@ fn from_new_to_a_submitted_file() {
     let (finding, command) = caught.err.split_once("to repeat it: ").unwrap();
     let (program, arguments) = command.split_once(' ').unwrap();
     Ran::of(&mut desk.command(program.trim_matches('\''), arguments)).fails(1, finding);
+}
+
+#[test]
+fn a_crate_on_the_choices_model_has_every_tool() {
+    let desk = Desk::new();
+    desk.lehr("new jobs --model choices").ok();
+    let cargo = |arguments: &str| desk.cargo("jobs", arguments);
+    assert_eq!(cargo("test").ok().err, "", "it builds with no warning");
+    cargo("run -- generate --size 40 --set machines=4 --output ../case").ok();
+    let solve = "run -- --input ../case";
+    let recorded = cargo(&format!("{solve} --time-ms 300 --record ../log --report ../page")).ok();
+    assert_eq!(cargo(&format!("{solve} --replay ../log")).ok().out, recorded.out);
+    assert!(recorded.err.contains("bound") && desk.read("page").contains("chain"));
+    cargo("run -- tune --seeds 0..3 --iterations 1000 --trials 3 --output tuned.toml").ok();
+
+    cargo("run -- flatten --judge codeforces --iterations 5000 --output ../flat.rs").ok();
+    let expected = cargo(&format!("{solve} --iterations 5000")).ok().out;
+    assert_eq!(desk.feed(&compile(&desk, "--edition 2021"), "", "case").ok().out, expected);
 }
 
 #[test]

@@ -13,6 +13,7 @@ pub struct Embedded<'a> {
 pub static LEHR: Embedded = Embedded {
     files: &[("lib.rs", include_bytes!("../../lib.rs"))],
     folders: &[
+        ("models/", &include_dir!("$CARGO_MANIFEST_DIR/src/models")),
         ("problem/", &include_dir!("$CARGO_MANIFEST_DIR/src/problem")),
         ("search/", &include_dir!("$CARGO_MANIFEST_DIR/src/search")),
         ("tools/", &include_dir!("$CARGO_MANIFEST_DIR/src/tools")),

@@ -24,8 +24,9 @@ pub fn describe_temperatures(all: &[Temperatures]) -> Option<String> {
     let mut parts: Vec<String> = all.iter().map(describe).collect();
     parts.dedup();
     if parts.len() > LISTED_SEARCHES {
-        let more = parts.split_off(LISTED_SEARCHES).len();
-        parts.push(format!("{more} more"));
+        // The last search usually has most of the budget.
+        let more = parts.len() - LISTED_SEARCHES + 1;
+        parts.splice(LISTED_SEARCHES - 2..parts.len() - 1, [format!("{more} more")]);
     }
     (!parts.is_empty()).then(|| format!("temperatures: {}", parts.join("; then ")))
 }

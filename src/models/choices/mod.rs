@@ -1,0 +1,54 @@
+//! Assignment problems: each item takes one option.
+//!
+//! State the costs and the rules on a [`Choices`], and call [`solve`](Choices::solve). This puts
+//! five jobs on two machines:
+//!
+//! ```
+//! use lehr::models::choices::{Choices, Outcome};
+//! use lehr::{Budget, Search};
+//!
+//! let (hours, rates) = ([4, 3, 5, 2, 6], [10, 15]);
+//! let mut model = Choices::new(5, 2);
+//! model.cost("wages", |job, machine| hours[job] * rates[machine]);
+//! model.capacity("hours", |job| hours[job], |_| 12);
+//! model.all_different("kept apart", [0, 1]);
+//!
+//! match model.solve(&mut Search::new(Budget::iterations(10_000), 1))? {
+//!     Outcome::Valid(answer) => assert_eq!(answer.cost, 240.0),
+//!     Outcome::Invalid(closest) => panic!("{:?}", closest.broken),
+//! }
+//! # Ok::<(), lehr::models::ModelError>(())
+//! ```
+//!
+//! The search is simulated annealing with a penalty weight for each hard constraint, after Nonobe
+//! and Ibaraki. Its chains follow Yagiura, Ibaraki and Glover's ejection chains.
+
+mod clashes;
+mod compile;
+mod construct;
+mod draw;
+mod lagrangian;
+mod members;
+mod moves;
+mod outcome;
+mod penalties;
+mod problem;
+mod regroup;
+mod rules;
+mod scales;
+mod solve;
+mod state;
+mod statement;
+#[cfg(test)]
+mod tests;
+mod trial;
+
+pub use outcome::{Answer, BrokenRule, Outcome};
+pub use rules::{Rule, Sums};
+pub use statement::Choices;
+
+/// Stands for the option of an [optional](Choices::optional) item that takes none.
+pub const UNASSIGNED: usize = usize::MAX;
+
+/// The kinds of move, for [`Settings::schedule`](crate::problem::Settings::schedule).
+pub const MOVES: &[&str] = moves::NAMES;
