@@ -1,6 +1,9 @@
 //! An anytime metaheuristic optimizer: simulated annealing over delta-scored moves, on a
 //! wall-clock budget.
 //!
+//! If each item of your problem takes one option, state it in [`models::choices`], which supplies
+//! the search.
+//!
 //! To use the annealer alone, give a [`Model`] three methods. This one splits numbers into two
 //! piles of equal weight:
 //!
@@ -66,3 +69,7 @@ pub use search::{
 #[cfg(doctest)]
 #[doc = include_str!("../docs/models.md")]
 struct ManualOfModels;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/choices.md")]
+struct ManualOfChoices;

@@ -95,27 +95,27 @@ fn main() {
     let mut race = Race { words, shares: Vec::new() };
 
     race.run("glass", Spins::glass(2000), 2 * MILLION, (2.0, 0.3));
-    race.run("heavy-tailed", Spins::heavy_tailed(1000), 2 * MILLION, (40.0, 0.3));
-    race.run("bisection", Spins::bisection(1000), 2 * MILLION, (4.5, 0.5));
-    race.run("arrangement", Arrangement::new(200), MILLION, (300.0, 1.25));
-    race.run("domination", Domination::new(1000), MILLION, (20.0, 1.3));
-    race.run("trip", Trip::new(500, 30.0), MILLION, (40.0, 0.6));
-    race.run("large-trip", Trip::new(5000, 2.0), MILLION / 2, (10.0, 0.5));
-    race.run("discs", Discs::new(40), 300_000, (6e-4, 1.5e-7));
-    race.run("depots", Depots::new(100, 12), 20_000, (150.0, 10.0));
-    race.run("tardiness", Tardiness::new(150), MILLION, (1000.0, 20.0));
-    race.run("knapsacks", Knapsacks::new(250), 3 * MILLION, (100.0, 5.0));
-    race.run("exams", Exams::new(300), MILLION, (1500.0, 10.0));
+    race.run("heavy-tailed", Spins::heavy_tailed(1000), 2 * MILLION, (40.0, 0.75));
+    race.run("bisection", Spins::bisection(1000), 2 * MILLION, (4.5, 0.2));
+    race.run("arrangement", Arrangement::new(200), MILLION, (750.0, 0.5));
+    race.run("domination", Domination::new(1000), MILLION, (20.0, 3.2));
+    race.run("trip", Trip::new(500, 30.0), MILLION, (16.0, 1.5));
+    race.run("large-trip", Trip::new(5000, 2.0), MILLION / 2, (10.0, 1.2));
+    race.run("discs", Discs::new(40), 300_000, (0.0015, 1.5e-07));
+    race.run("depots", Depots::new(100, 12), 20_000, (60.0, 4.0));
+    race.run("tardiness", Tardiness::new(150), MILLION, (1000.0, 8.0));
+    race.run("knapsacks", Knapsacks::new(250), 3 * MILLION, (250.0, 12.0));
+    race.run("exams", Exams::new(300), MILLION, (600.0, 25.0));
     let glass = annealed(Spins::glass(2000), MILLION / 5, 2.0, 0.3);
     race.run("good-glass", glass, 2 * MILLION, (2.0, 0.3));
     let line = annealed(Arrangement::new(200), MILLION / 10, 300.0, 2.0);
-    race.run("good-line", line, MILLION, (300.0, 2.0));
+    race.run("good-line", line, MILLION, (750.0, 0.8));
 
-    race.run("clauses", Clauses::new(900), MILLION, (40.0, 4.0));
-    race.run("chip", Chip::new(20), MILLION, (6.0, 0.5));
+    race.run("clauses", Clauses::new(900), MILLION, (40.0, 1.6));
+    race.run("chip", Chip::new(20), MILLION, (6.0, 0.2));
     race.run("auction", Auction::new(300), 3 * MILLION, (1.5, 0.4));
     let chip = annealed(Chip::new(20), MILLION / 2, 6.0, 0.5);
-    race.run("good-chip", chip, MILLION, (6.0, 0.5));
+    race.run("good-chip", chip, MILLION, (2.4, 0.2));
 
     let worst = race.shares.iter().copied().fold(f64::INFINITY, f64::min);
     let capped: f64 = race.shares.iter().map(|share| share.min(1.0)).sum();

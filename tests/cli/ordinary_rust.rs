@@ -53,7 +53,7 @@ fn every_form_prints_what_the_crate_does_or_is_refused() {
     flatten(&desk, "--edition 2021").fails(2, "src/names.rs, line");
 
     say(&desk, "std::any::type_name::<Vec<(crate::Ordinary, kit::modular::Residue)>>().into()");
-    flatten(&desk, "--verify --input ../case --max-bytes 27000").fails(0, "same bytes");
+    flatten(&desk, "--verify --input ../case --max-bytes 30000").fails(0, "same bytes");
     say(&desk, "std::env::current_exe().unwrap().ends_with(\"ordinary\").to_string()");
     flatten(&desk, "--verify --input ../case").fails(1, "differs from the crate's at line 7");
 
