@@ -19,6 +19,8 @@ use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
 type Failure = Box<dyn std::error::Error>;
+/// Runs one case, and tells its results.
+type Case<'a> = &'a dyn Fn() -> Result<String, Failure>;
 
 fn distinct(options: &[usize]) -> usize {
     options.iter().collect::<BTreeSet<_>>().len()
@@ -74,7 +76,7 @@ fn main() -> Result<(), Failure> {
     let words: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
     let number = |index: usize, usual: u64| words.get(index).map_or(Ok(usual), |word| word.parse());
     let (time, seed) = (Duration::from_millis(number(0, 3800)?), number(1, 1)?);
-    let cases: [(&str, &dyn Fn() -> Result<String, Failure>); 8] = [
+    let cases: [(&str, Case); 8] = [
         ("colour-250-0.5", &|| colour(250, 0.5, time, seed)),
         ("colour-500-0.5", &|| colour(500, 0.5, time, seed)),
         ("colour-1000-0.1", &|| colour(1000, 0.1, time, seed)),

@@ -2,11 +2,11 @@
 
 use super::acceptance::History;
 use super::cost::Cost;
+use super::mismatch::Mismatch;
 use super::model::{Model, Step, as_loss};
 use super::rng::Rng;
 use super::stats::MoveStats;
 use super::tracker::Tracker;
-use super::verify::Mismatch;
 
 /// After a copy of the state that takes longer than this, the clock is read.
 const SLOW_COPY_NANOS: u64 = 2000;

@@ -10,6 +10,8 @@ mod budget;
 mod calibrate;
 mod cooling;
 mod cost;
+mod entry;
+mod mismatch;
 mod model;
 mod observe;
 mod rng;
@@ -22,17 +24,18 @@ mod threads;
 mod tracker;
 mod verify;
 mod walk;
+mod watching;
 
 pub use budget::{Budget, StopHandle};
 pub use cost::{Cost, Goal};
+pub use entry::{Outcome, Search};
+pub use mismatch::Mismatch;
 pub use model::{Model, Step};
 pub use observe::Sample;
 pub use rng::Rng;
-pub use run::{Outcome, Search};
 pub use schedule::{Acceptance, BadTemperature, Cooling, OnStall, Schedule, Temperatures};
 pub use stats::MoveStats;
 pub use tracker::Drift;
-pub use verify::Mismatch;
 
 #[cfg(test)]
 mod tests;

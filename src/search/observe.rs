@@ -1,10 +1,8 @@
-//! Looking at a search while it runs: samples, better states and snapshots.
+//! What a run shows of itself after each round of moves.
 
 use super::budget::Budget;
 use super::cost::Cost;
-use super::model::{Model, is_better};
-use super::run::{Outcome, Search};
-use super::schedule::Schedule;
+use super::model::Model;
 use super::stats::MoveStats;
 use super::tracker::Tracker;
 use super::walk::Walk;
@@ -67,130 +65,5 @@ impl<M: Model> Watcher<'_, M> {
 
     pub fn offer_best(&mut self, tracker: &Tracker<M>, budget: &mut Budget) {
         (self.on_best)(tracker.best(), tracker.best_cost, budget);
-    }
-}
-
-impl Search {
-    /// Calls `observer` after each round of moves, which is thousands of times a second.
-    #[must_use]
-    pub fn with_observer(mut self, mut observer: impl FnMut(&Sample) + 'static) -> Self {
-        self.observer = Some(Box::new(move |walk| observer(&walk.sample())));
-        self
-    }
-
-    /// Cuts the budget into `count` even steps. In each, `sink` gets the step's number and the
-    /// first answer that [`anneal_watched`](Self::anneal_watched) or [`snapshot`](Self::snapshot) has.
-    #[must_use]
-    pub fn with_snapshots(
-        mut self,
-        count: usize,
-        mut sink: impl FnMut(usize, Vec<u8>) + 'static,
-    ) -> Self {
-        let (whole, mut last_step) = (self.budget().clone(), None);
-        self.snapshots = Some(Box::new(move |budget, answer| {
-            let step = (whole.share_used_by(budget) * count as f64) as usize;
-            if Some(step) > last_step && step < count {
-                last_step = Some(step);
-                let answer = answer();
-                if !answer.is_empty() {
-                    sink(step, answer);
-                }
-            }
-        }));
-        self
-    }
-
-    /// Offers the best answer so far from outside the annealer, as a constructor may.
-    /// `answer` is called only if a snapshot is due.
-    pub fn snapshot(&mut self, answer: impl FnOnce() -> Vec<u8>) {
-        if let Some(take_snapshot) = &mut self.snapshots {
-            let mut answer = Some(answer);
-            take_snapshot(&self.budget, &mut || answer.take().map_or(Vec::new(), |it| it()));
-        }
-    }
-
-    /// [`anneal`](Self::anneal), with a way to turn the best state into the text of an answer.
-    /// `answer` is called only when a snapshot is due, and an empty text is none.
-    pub fn anneal_watched<M: Model>(
-        &mut self,
-        model: M,
-        schedule: &Schedule,
-        answer: impl Fn(&M) -> Vec<u8>,
-    ) -> Outcome<M> {
-        let mut snapshots = self.snapshots.take();
-        let outcome = self.run(model, schedule, &mut |best, _, budget| {
-            if let Some(take_snapshot) = &mut snapshots {
-                take_snapshot(budget, &mut || answer(best));
-            }
-        });
-        self.snapshots = snapshots;
-        outcome
-    }
-
-    /// [`anneal`](Self::anneal), which passes each better state and its true cost to `on_better`.
-    ///
-    /// The first is the best state after one round of moves, and the last is as good as the
-    /// outcome. A round takes about 0.25 ms, and only its best state is passed. Those of further
-    /// threads come when the threads meet. The time that `on_better` takes is part of the budget.
-    /// As in the outcome, a state may hold only what [`Model::save_into`] saves.
-    ///
-    /// Here a service searches on a thread of its own, and stops once an answer is good enough:
-    ///
-    /// ```
-    /// use lehr::{Budget, Model, Schedule, Search, Step};
-    /// use std::{sync::mpsc, thread, time::Duration};
-    ///
-    /// #[derive(Clone)]
-    /// struct Guess(i64);
-    ///
-    /// impl Model for Guess {
-    ///     type Cost = i64;
-    ///     type Move = i64;
-    ///
-    ///     fn cost(&self) -> i64 {
-    ///         (self.0 - 5000).abs()
-    ///     }
-    ///
-    ///     fn propose(&mut self, step: &mut Step) -> Option<(i64, i64)> {
-    ///         let new = self.0 + step.rng.range(-9..=9);
-    ///         Some((new, Guess(new).cost() - self.cost()))
-    ///     }
-    ///
-    ///     fn apply(&mut self, new: i64) {
-    ///         self.0 = new;
-    ///     }
-    /// }
-    ///
-    /// let budget = Budget::time(Duration::from_secs(3600));
-    /// let (stop_handle, (sender, receiver)) = (budget.stop_handle(), mpsc::channel());
-    /// let worker = thread::spawn(move || {
-    ///     let send = |best: &Guess, cost: i64| _ = sender.send((best.clone(), cost));
-    ///     Search::new(budget, 1).anneal_with_updates(Guess(0), &Schedule::default(), send)
-    /// });
-    /// for (guess, cost) in receiver {
-    ///     println!("{} is off by {cost}", guess.0);
-    ///     if cost < 100 {
-    ///         stop_handle.stop();
-    ///     }
-    /// }
-    /// assert!(worker.join().unwrap().cost < 100);
-    /// ```
-    pub fn anneal_with_updates<M: Model>(
-        &mut self,
-        model: M,
-        schedule: &Schedule,
-        mut on_better: impl FnMut(&M, M::Cost),
-    ) -> Outcome<M> {
-        let mut passed = None;
-        let mut pass_if_better = |best: &M, cost: M::Cost, budget: &mut Budget| {
-            if passed.is_none_or(|passed| is_better::<M>(cost, passed)) {
-                passed = Some(cost);
-                on_better(best, cost);
-                budget.out_of_time();
-            }
-        };
-        let outcome = self.run(model, schedule, &mut pass_if_better);
-        pass_if_better(&outcome.best, outcome.cost, &mut self.budget);
-        outcome
     }
 }

@@ -1,49 +1,14 @@
-//! The entry point: a budget, a seed and the searches that share them.
+//! The annealing of one model: its temperatures, and then its walk.
 
 use super::budget::Budget;
 use super::calibrate::calibrate;
 use super::cooling::Curve;
-use super::model::{Model, is_better};
-use super::observe::{BestHandler, Observer, SnapshotTaker, Watcher};
+use super::model::Model;
+use super::observe::Watcher;
 use super::rng::Rng;
-use super::schedule::{Schedule, Temperatures};
-use super::stats::MoveStats;
-use super::threads::Parallel;
-use super::tracker::Drift;
-use super::verify::{Mismatch, Verifiable};
+use super::schedule::Temperatures;
 use super::walk::Walk;
 
-/// The best state that a search saw.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Outcome<M: Model> {
-    /// The state, as [`Model::save_into`] saved it.
-    pub best: M,
-    /// Its true cost. A float is true up to rounding.
-    pub cost: M::Cost,
-    /// The temperatures that were used, unless the rule has none or the search ended before
-    /// it had found them.
-    pub temperatures: Option<Temperatures>,
-}
-
-/// Runs models within one budget. The [crate's front page](crate) has an example.
-pub struct Search {
-    pub(super) budget: Budget,
-    rng: Rng,
-    stats: Vec<MoveStats>,
-    temperatures: Vec<Temperatures>,
-    drift: Option<Drift>,
-    mismatch: Option<Mismatch>,
-    // Each optional behaviour is installed by a method in its own file.
-    pub(super) parallel: Option<ParallelRunner>,
-    pub(super) verifier: Option<fn(&mut dyn Verifiable)>,
-    pub(super) observer: Option<Observer>,
-    pub(super) snapshots: Option<SnapshotTaker>,
-}
-
-type ParallelRunner = Box<dyn Fn(&mut dyn Parallel)>;
-
-/// The annealing of one model.
 pub(super) struct Run<'a, M: Model> {
     pub walk: Walk<M>,
     /// The walks of any further threads.
@@ -60,7 +25,7 @@ impl<M: Model> Run<'_, M> {
     }
 
     /// Gives the walk its temperature curve. Returns its ends, if it has any and will use them.
-    fn choose_curve(&mut self) -> Option<Temperatures> {
+    pub fn choose_curve(&mut self) -> Option<Temperatures> {
         let Self { walk, budget, watcher, .. } = self;
         if !walk.schedule.has_temperature() {
             return None;
@@ -73,136 +38,5 @@ impl<M: Model> Run<'_, M> {
         let ((start, end), are_automatic) = (walk.curve.ends(), given.is_none());
         let are_known = !are_automatic || walk.may_go_on(budget);
         are_known.then_some(Temperatures { start, end, are_automatic })
-    }
-}
-
-impl Search {
-    /// A search on one thread.
-    pub fn new(budget: Budget, seed: u64) -> Self {
-        Self {
-            budget,
-            rng: Rng::new(seed),
-            stats: Vec::new(),
-            temperatures: Vec::new(),
-            drift: None,
-            mismatch: None,
-            parallel: None,
-            verifier: None,
-            observer: None,
-            snapshots: None,
-        }
-    }
-
-    /// The budget, for constructors to poll.
-    pub fn budget(&mut self) -> &mut Budget {
-        &mut self.budget
-    }
-
-    /// Random numbers for constructors.
-    pub fn rng(&mut self) -> &mut Rng {
-        &mut self.rng
-    }
-
-    /// How many moves were tried so far, over all models and threads.
-    pub(crate) fn moves(&self) -> u64 {
-        self.stats.iter().map(|stats| stats.tries).sum()
-    }
-
-    /// What each kind of move has done so far, over all models and threads.
-    pub fn stats(&self) -> &[MoveStats] {
-        &self.stats
-    }
-
-    /// The temperatures of each search so far, in order.
-    pub fn temperatures(&self) -> &[Temperatures] {
-        &self.temperatures
-    }
-
-    /// The wrong delta that stopped the search, if one did.
-    pub fn mismatch(&self) -> Option<&Mismatch> {
-        self.mismatch.as_ref()
-    }
-
-    /// The first sign that a model's deltas are wrong. Each outcome's cost is true all the same.
-    pub fn drift(&self) -> Option<&Drift> {
-        self.drift.as_ref()
-    }
-
-    /// Runs `phase` with `share` (0 to 1) of the budget that is left.
-    pub fn with_share<T>(&mut self, share: f64, phase: impl FnOnce(&mut Self) -> T) -> T {
-        self.narrowed(share, u64::MAX, phase)
-    }
-
-    /// Runs `phase` with at most `moves` moves of the budget that is left.
-    pub fn with_moves<T>(&mut self, moves: u64, phase: impl FnOnce(&mut Self) -> T) -> T {
-        self.narrowed(1.0, moves, phase)
-    }
-
-    fn narrowed<T>(&mut self, share: f64, moves: u64, phase: impl FnOnce(&mut Self) -> T) -> T {
-        let whole = self.budget.narrow(share, moves);
-        let result = phase(self);
-        self.budget.restore(whole);
-        result
-    }
-
-    /// Searches from `model` until the budget ends or a state is optimal.
-    ///
-    /// # Panics
-    /// If the schedule has a temperature that [`Schedule::validate`] refuses.
-    pub fn anneal<M: Model>(&mut self, model: M, schedule: &Schedule) -> Outcome<M> {
-        self.run(model, schedule, &mut |_, _, _| ())
-    }
-
-    pub(super) fn run<M: Model>(
-        &mut self,
-        model: M,
-        schedule: &Schedule,
-        on_best: BestHandler<M>,
-    ) -> Outcome<M> {
-        schedule.assert_valid();
-        let mut walk = Walk::new(model, schedule, self.rng.bits(), &mut self.budget);
-        if let Some(verify) = self.verifier {
-            verify(&mut walk.mover);
-        }
-        let whole = self.budget.hold_back(walk.closing_nanos());
-        let watcher = Watcher { observer: &mut self.observer, on_best };
-        let (budget, rng) = (&mut self.budget, &mut self.rng);
-        let mut run = Run { walk, others: Vec::new(), budget, rng, watcher };
-        let temperatures = run.choose_curve();
-        match &self.parallel {
-            Some(walk_on_threads) => walk_on_threads(&mut run),
-            None => run.walk_alone(),
-        }
-        let Run { walk, others, .. } = run;
-        self.budget.restore(whole);
-        self.temperatures.extend(temperatures);
-
-        let (mut best, mut cost) = self.conclude(walk);
-        for other in others {
-            let other = self.conclude(other);
-            if is_better::<M>(other.1, cost) {
-                (best, cost) = other;
-            }
-        }
-        Outcome { best, cost, temperatures }
-    }
-
-    /// Takes over what a walk has to report. Returns its best state and that state's cost.
-    fn conclude<M: Model>(&mut self, walk: Walk<M>) -> (M, M::Cost) {
-        let mut tracker = walk.mover.tracker;
-        tracker.audit();
-        tracker.save_best();
-        for stats in &walk.stats {
-            match self.stats.iter_mut().find(|known| known.name == stats.name) {
-                Some(known) => known.add(stats),
-                None => self.stats.push(*stats),
-            }
-        }
-        self.drift = self.drift.take().or(tracker.drift);
-        if self.mismatch.is_none() && walk.mover.mismatch.is_some() {
-            self.mismatch = walk.mover.mismatch;
-            self.budget.abort();
-        }
-        (tracker.saved, tracker.best_cost)
     }
 }

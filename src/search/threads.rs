@@ -1,22 +1,13 @@
 //! Several threads on one search.
 
 use super::model::{Model, is_better};
-use super::run::{Run, Search};
+use super::run::Run;
 use super::walk::Walk;
 
 /// How often the threads meet.
 const MEETINGS: u32 = 24;
 
-impl Search {
-    /// Anneals on so many cooperating threads. An iteration budget holds for each of them.
-    #[must_use]
-    pub fn with_threads(mut self, threads: usize) -> Self {
-        self.parallel = Some(Box::new(move |run| run.walk_on_threads(threads)));
-        self
-    }
-}
-
-/// A run of any model, as a [`Search`] sees it before it knows the model's type.
+/// A run of any model, as a `Search` sees it before it knows the model's type.
 pub(super) trait Parallel {
     /// Walks to the end with up to `threads` walks in all.
     fn walk_on_threads(&mut self, threads: usize);

@@ -7,9 +7,14 @@ use super::statement::Choices;
 use crate::Budget;
 use crate::models::ModelError;
 use crate::models::lists::Lists;
+use std::time::Duration;
 
 /// The closures' results go into a table if that takes at most this many calls.
 const MOST_TABULATED: usize = 4_000_000;
+/// There must be this much time left for each, since the table is also sorted and gone through.
+const TIME_PER_CALL: Duration = Duration::from_nanos(500);
+/// More pairs of items that must differ would not fit in memory.
+const MOST_PAIRS: usize = 50_000_000;
 const CALLS_PER_READING: usize = 10_000;
 /// Items that must differ are compared in pairs, unless that takes more memory than counting each
 /// option's items. A count takes as much as this many pairs.
@@ -34,6 +39,16 @@ impl<'a> Problem<'a> {
                 || size * size <= PAIRS_PER_COUNT * model.options
         };
         let (mut scoped, counted): (Vec<_>, Vec<_>) = model.rules.iter().partition(is_scope);
+        let mut pairs = 0;
+        for rule in scoped.iter().filter(|rule| rule.measure.is_none()) {
+            pairs += rule.items.len().pow(2) / 2;
+            if pairs > MOST_PAIRS {
+                let name = &rule.name;
+                return Err(ModelError(format!(
+                    "`{name}`: too many pairs of items; use sums instead"
+                )));
+            }
+        }
         // A short closure is the cheapest way to refuse a move.
         scoped.sort_by_key(|rule| rule.items.len());
         let mut problem = Self::with_scopes(model, scoped);
@@ -181,7 +196,8 @@ impl<'a> Problem<'a> {
     fn tabulate(&mut self, budget: &mut Budget) {
         let (items, columns) = (self.model.items, self.model.options + 1);
         let calls = items * (1 + self.common_sources.len()) + self.own_sources.all().len();
-        if calls * columns > MOST_TABULATED {
+        let time = TIME_PER_CALL.saturating_mul((calls * columns).min(MOST_TABULATED) as u32);
+        if calls * columns > MOST_TABULATED || !budget.has_time_for(time) {
             return;
         }
         let (mut costs, mut terms, mut own) = (Vec::new(), Lists::new(), Vec::new());

@@ -1,11 +1,11 @@
-//! What moves draw from: items, their options, their partners and the items next to them.
+//! Drawing the items, the options and the partners of moves.
 
-use super::lagrangian::reduced_cost;
+use super::candidates::Choice;
 use super::members::option_list;
-use super::problem::{NONE, Problem};
-use super::state::{Aim, State};
+use super::penalties::Aim;
+use super::problem::NONE;
+use super::state::State;
 use crate::Rng;
-use crate::models::lists::Lists;
 
 /// The share of the moves that start at a broken constraint: in a greedy search for validity, and
 /// in any other. A further share starts at a soft limit that is passed.
@@ -15,126 +15,17 @@ const COSTLY_FOCUS: f64 = 0.35;
 /// The share of a closure's draws that stay within so many items of the change that broke it.
 const NEAR_CULPRIT: f64 = 0.7;
 const CULPRIT_DISTANCE: usize = 3;
-/// The share of the draws that go by reduced costs, and the fewest choices that they draw from.
+/// The share of the draws that go by reduced costs.
 const GUIDED_SHARE: f64 = 0.95;
-const FEWEST_PROMISING: usize = 200;
-/// Among so many options, this share of the other draws takes one of the cheapest, or without a
-/// table the one that the item started on.
+/// Among so many options, this share of the other draws takes one of the cheapest. Without a
+/// table, that is the best of a sample and of the one that the item started on.
 const MANY_OPTIONS: usize = 12;
 const CHEAP_SHARE: f64 = 0.3;
+const CHEAP_SAMPLE: usize = 16;
 /// With a function of a sum, most options may be empty. This share of the draws takes one in use.
 const IN_USE_SHARE: f64 = 0.7;
 /// The share of the partners that come from a rule, though the choice has sums to offer one.
 const RULE_PARTNER_SHARE: f64 = 0.1;
-
-/// An item, and the column of one of its options.
-type Choice = (u32, u32);
-
-pub struct Draws {
-    /// The items that may have more than one option.
-    pub movable: Vec<u32>,
-    /// The items before and after each in the longest rule that lists it, or `NONE`.
-    pub neighbours: Vec<[u32; 2]>,
-    /// Each item's allowed columns, by how far their reduced cost is above its least. This and the
-    /// next two are empty without a table, and where nothing would read them.
-    columns: Lists<(f32, u32)>,
-    /// All choices by the same measure.
-    promising: Vec<(f32, Choice)>,
-    /// The choices that add to each constraint.
-    entries: Lists<Choice>,
-}
-
-impl Draws {
-    pub fn new(problem: &Problem, multipliers: &[f64]) -> Self {
-        let model = problem.model;
-        let mut movable: Vec<u32> = (0..model.items as u32).collect();
-        movable.retain(|&item| model.pins[item as usize].is_none());
-        let (mut columns, mut promising, mut entries) = (Lists::new(), Vec::new(), Vec::new());
-        let needs_entries = !problem.closures.all().is_empty()
-            || problem.constraints.iter().any(|constraint| constraint.low > 0.0);
-        let differs = !model.costs.is_empty() || !model.bans.is_empty();
-        if problem.is_tabulated() && (needs_entries || differs || !multipliers.is_empty()) {
-            (0..model.items)
-                .for_each(|item| columns.push(ranked_columns(problem, multipliers, item)));
-            movable.retain(|&item| columns[item as usize].len() > 1);
-            for &item in &movable {
-                let own = &columns[item as usize];
-                for &(rank, column) in own {
-                    // An item's best option is worth a draw only if the item may have left it.
-                    promising.extend(
-                        (!multipliers.is_empty()).then(|| (rank.max(own[1].0), (item, column))),
-                    );
-                    problem.for_each_term(
-                        item as usize,
-                        problem.option_at(column as usize),
-                        |term| {
-                            entries
-                                .extend(needs_entries.then_some((term.constraint, (item, column))));
-                        },
-                    );
-                }
-            }
-        }
-        promising.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let entries = Lists::grouped(problem.constraints.len(), &entries);
-        Self { movable, neighbours: neighbours(problem), columns, promising, entries }
-    }
-
-    /// How much more an item's second option costs than its first, in reduced costs. It is the
-    /// mean without the largest quarter, and 0 without multipliers.
-    pub fn typical_regret(&self) -> f64 {
-        if self.promising.is_empty() {
-            return 0.0;
-        }
-        let mut regrets: Vec<f32> =
-            self.movable.iter().map(|&item| self.columns[item as usize][1].0).collect();
-        regrets.sort_unstable_by(f32::total_cmp);
-        regrets.truncate(regrets.len() - regrets.len() / 4);
-        f64::from(regrets.iter().sum::<f32>()) / regrets.len() as f64
-    }
-
-    /// The reach that covers this reduced cost, and at least a few choices.
-    pub fn reach(&self, reduced_cost: f64) -> Reach {
-        let within = self.promising.partition_point(|choice| f64::from(choice.0) <= reduced_cost);
-        let choices =
-            within.max(self.movable.len().min(FEWEST_PROMISING)).min(self.promising.len());
-        let reached = self.promising[..choices].last().map_or(0.0, |last| last.0);
-        Reach { reduced_cost: reached.max(reduced_cost as f32), choices }
-    }
-}
-
-/// The reduced cost up to which options are drawn, and how many choices are within it.
-#[derive(Clone, Copy)]
-pub struct Reach {
-    reduced_cost: f32,
-    pub choices: usize,
-}
-
-fn ranked_columns(problem: &Problem, multipliers: &[f64], item: usize) -> Vec<(f32, u32)> {
-    let allowed = problem.all_options().filter(|&option| problem.cost(item, option).is_finite());
-    let cost = |option| match multipliers {
-        [] => problem.cost(item, option),
-        _ => reduced_cost(problem, multipliers, item, option),
-    };
-    let mut costs: Vec<_> =
-        allowed.map(|option| (cost(option), problem.column(option) as u32)).collect();
-    // Items do not all favour the same one of equal options.
-    let turn = item % costs.len();
-    costs.rotate_left(turn);
-    costs.sort_by(|a, b| a.0.total_cmp(&b.0));
-    costs.iter().map(|&(cost, column)| ((cost - costs[0].0) as f32, column)).collect()
-}
-
-fn neighbours(problem: &Problem) -> Vec<[u32; 2]> {
-    let mut neighbours = vec![[NONE; 2]; problem.model.items];
-    // The scopes come from short to long.
-    for scope in problem.scopes.iter().filter(|scope| scope.rule.measure.is_some()) {
-        for pair in scope.rule.items.windows(2) {
-            (neighbours[pair[0]][1], neighbours[pair[1]][0]) = (pair[1] as u32, pair[0] as u32);
-        }
-    }
-    neighbours
-}
 
 impl State<'_> {
     #[inline]
@@ -145,7 +36,7 @@ impl State<'_> {
     /// An item and an option for it, from which a move starts.
     #[inline]
     pub fn draw_choice(&self, rng: &mut Rng) -> Option<(usize, usize)> {
-        let is_greedy = self.aim == Aim::Validity { is_greedy: true };
+        let is_greedy = self.penalties.aim == Aim::Validity { is_greedy: true };
         let (luck, broken_focus) =
             (rng.unit(), if is_greedy { GREEDY_FOCUS } else { BROKEN_FOCUS });
         if !self.broken.members.is_empty() && luck < broken_focus {
@@ -212,9 +103,11 @@ impl State<'_> {
                 let (columns, rank) = (&self.draws.columns[item], rng.bits().trailing_zeros());
                 return problem.option_at(columns[rank as usize % columns.len()].1 as usize);
             }
-            if let Some(start) = &model.start {
-                return start[item];
-            }
+            let sample = (0..CHEAP_SAMPLE).map(|_| rng.below(model.options));
+            let candidates = sample.chain(model.start.as_ref().map(|start| start[item]));
+            let others = candidates.filter(|&option| option != options[item]);
+            let costed = others.map(|option| (problem.cost(item, option), option));
+            return costed.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(options[item], |best| best.1);
         }
         if problem.has_functions && rng.chance(IN_USE_SHARE) {
             return options[rng.below(options.len())];

@@ -23,12 +23,16 @@
 //! The search is simulated annealing with a penalty weight for each hard constraint, after Nonobe
 //! and Ibaraki. Its chains follow Yagiura, Ibaraki and Glover's ejection chains.
 
+mod calls;
+mod candidates;
 mod clashes;
 mod compile;
 mod construct;
 mod draw;
 mod lagrangian;
+mod level;
 mod members;
+mod model;
 mod moves;
 mod outcome;
 mod penalties;

@@ -219,7 +219,8 @@ impl State<'_> {
                 }
                 refusals += 1;
             }
-            let is_far_off = self.assignment.delta > tolerance + SWAP_SLACK * self.scales.cost;
+            let is_far_off =
+                self.assignment.delta > tolerance + SWAP_SLACK * self.penalties.scales.cost;
             if refusals > SWAP_REFUSALS || growth > 0 && is_far_off {
                 return None;
             }

@@ -1,16 +1,18 @@
 //! The phases of a solve: construct, reach a valid assignment, relax, and lower the cost.
 
+use super::candidates::Draws;
 use super::construct;
-use super::draw::Draws;
 use super::lagrangian;
 use super::moves::{self, Kind};
 use super::outcome::{Answer, Outcome};
+use super::penalties::Aim;
 use super::problem::Problem;
 use super::scales::{self, Scales};
-use super::state::{Aim, State};
+use super::state::State;
 use super::statement::Choices;
 use crate::models::ModelError;
 use crate::{Schedule, Search};
+use std::time::Duration;
 
 /// The first search for a valid assignment has so many moves for each item. Each next one has
 /// this many times as many.
@@ -34,6 +36,8 @@ const START_IN_REGRETS: f64 = 0.9;
 const RANGE_BY_CHANGES: f64 = 25.0;
 const RANGE_BY_REGRETS: f64 = 8.0;
 const COLDER: f64 = 5.0;
+/// Ample time to sort one choice into the lists that moves draw from.
+const TIME_PER_CELL: Duration = Duration::from_nanos(150);
 
 /// Anneals a state for the cost, given the best answer of the earlier searches.
 type Anneal<'a> = &'a mut dyn FnMut(&mut Search, State, &Schedule, &Answer) -> Vec<usize>;
@@ -92,13 +96,15 @@ impl Choices<'_> {
     }
 
     fn solve_by(&self, search: &mut Search, anneal: Anneal) -> Result<Outcome, ModelError> {
-        let problem = &Problem::new(self, search.budget())?;
+        let (problem, compiling) = timed(search, |search| Problem::new(self, search.budget()));
+        let problem = &problem?;
         let scales = scales::measure(problem, search.rng());
         let options = construct::greedy(problem, &scales, search);
-        let before = search.budget().elapsed();
-        let first = self.evaluate(&options)?;
-        // Setting a search up, and checking its result, each take about as long as that did.
-        let overhead = search.budget().elapsed().saturating_sub(before).saturating_mul(4);
+        let (first, evaluating) = timed(search, |_| self.evaluate(&options));
+        let first = first?;
+        // Setting a search up and checking its result take a few evaluations. Freeing the tables
+        // takes a part of the time that building them did.
+        let overhead = evaluating.saturating_mul(4).saturating_add(compiling / 2);
         let mut solver = Solver { problem, scales, search, overhead };
         match first {
             Outcome::Valid(answer) => solver.lower_cost(answer, anneal),
@@ -108,6 +114,13 @@ impl Choices<'_> {
             },
         }
     }
+}
+
+/// Also returns the time that `task` took.
+fn timed<T>(search: &mut Search, task: impl FnOnce(&mut Search) -> T) -> (T, Duration) {
+    let before = search.budget().elapsed();
+    let result = task(search);
+    (result, search.budget().elapsed().saturating_sub(before))
 }
 
 /// One search for a lower cost, in a share of what is left of the budget.
@@ -123,7 +136,7 @@ struct Solver<'a> {
     scales: Scales,
     search: &'a mut Search,
     /// The time around each search that its budget does not know of.
-    overhead: std::time::Duration,
+    overhead: Duration,
 }
 
 impl Solver<'_> {
@@ -196,7 +209,8 @@ impl Solver<'_> {
         if let Some(relaxation) = relaxation.filter(|_| uses_multipliers) {
             self.scales.multipliers = relaxation.multipliers;
         }
-        if !self.may_improve(&best) {
+        let sorting = TIME_PER_CELL.saturating_mul(problem.costs.len() as u32);
+        if !self.may_improve(&best) || !self.search.budget().has_time_for(sorting) {
             return Ok(Outcome::Valid(best));
         }
         let draws = &Draws::new(problem, &self.scales.multipliers);

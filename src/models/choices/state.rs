@@ -1,29 +1,11 @@
-//! The model that the core anneals.
+//! An assignment, with all that moves draw from and that tells what it is worth.
 
-use super::draw::{Draws, Reach};
+use super::candidates::{Draws, Reach};
 use super::members::{Members, Subset};
-use super::moves::{KINDS, NAMES};
-use super::penalties::Penalties;
+use super::penalties::{Aim, Penalties};
 use super::problem::{NONE, Problem};
 use super::scales::Scales;
 use super::trial::{Assignment, Change, Touched};
-use crate::{Model, Step};
-
-/// What a search is after.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Aim {
-    /// Any valid assignment. Costs do not count. A greedy search relies on rising weights, and
-    /// any other on its temperature.
-    Validity { is_greedy: bool },
-    /// The cheapest valid assignment, which costs at least this.
-    Cost(f64),
-}
-
-impl Aim {
-    pub fn counts_costs(self) -> bool {
-        matches!(self, Self::Cost(_))
-    }
-}
 
 #[derive(Clone)]
 pub struct State<'a> {
@@ -35,9 +17,7 @@ pub struct State<'a> {
     pub costly: Subset,
     /// For each closure, an item whose change last made it worse, or `NONE`.
     pub culprits: Vec<u32>,
-    pub scales: &'a Scales,
-    pub penalties: Penalties,
-    pub aim: Aim,
+    pub penalties: Penalties<'a>,
     pub reach: Reach,
     /// The user's cost, or the violation in typical amounts, by the aim.
     pub objective: f64,
@@ -46,13 +26,6 @@ pub struct State<'a> {
     /// How much of a journal a saved copy has seen, and the hash of all changes so far.
     seen: usize,
     hash: u64,
-}
-
-pub enum Move {
-    /// The trial that has just passed.
-    Trial,
-    /// A rise of the penalty weights of what is broken, and a fall of the others.
-    Penalties,
 }
 
 impl<'a> State<'a> {
@@ -70,6 +43,7 @@ impl<'a> State<'a> {
         {
             level.value = value;
         }
+        let penalties = Penalties::new(&mut assignment, scales, aim);
         let mut state = Self {
             members: Members::new(problem, &assignment.options),
             assignment,
@@ -77,16 +51,13 @@ impl<'a> State<'a> {
             broken: Subset::new(constraints),
             costly: Subset::new(constraints),
             culprits: vec![NONE; problem.scopes.len()],
-            scales,
-            penalties: Penalties::new(constraints),
-            aim,
+            penalties,
             reach: draws.reach(f64::INFINITY),
             objective: 0.0,
             journal: Vec::new(),
             seen: 0,
             hash: 0,
         };
-        state.set_up_weights();
         (0..constraints).for_each(|constraint| state.classify(constraint));
         state.recompute_objective();
         state
@@ -111,25 +82,27 @@ impl<'a> State<'a> {
     fn objective_of(&self, index: usize, value: f64) -> f64 {
         let problem = self.assignment.problem;
         let constraint = &problem.constraints[index];
-        match (self.aim, constraint.is_hard) {
-            (Aim::Validity { .. }, true) => constraint.excess(value) / self.scales.amounts[index],
+        match (self.penalties.aim, constraint.is_hard) {
+            (Aim::Validity { .. }, true) => {
+                constraint.excess(value) / self.penalties.scales.amounts[index]
+            }
             (Aim::Cost(_), false) => constraint.excess(value) + problem.function(index, value),
             _ => 0.0,
         }
     }
 
-    fn recompute_objective(&mut self) {
+    pub fn recompute_objective(&mut self) {
         let levels = self.assignment.levels.iter().enumerate();
         let of_constraints = levels.map(|(index, level)| self.objective_of(index, level.value));
         self.objective = self.cost_of_choices() + of_constraints.sum::<f64>();
     }
 
-    fn cost_of_choices(&self) -> f64 {
+    pub fn cost_of_choices(&self) -> f64 {
         let Assignment { problem, options, cost_factor, .. } = &self.assignment;
         cost_factor * (0..options.len()).map(|item| problem.cost(item, options[item])).sum::<f64>()
     }
 
-    fn apply_trial(&mut self) {
+    pub fn apply_trial(&mut self) {
         self.assignment.flip();
         let problem = self.assignment.problem;
         if self.journal.len() > self.assignment.options.len() {
@@ -168,61 +141,9 @@ impl<'a> State<'a> {
         }
         self.penalties.has_been_valid |= self.broken.members.is_empty();
     }
-}
-
-impl Model for State<'_> {
-    type Cost = f64;
-    type Move = Move;
-    const MOVES: &'static [&'static str] = NAMES;
-
-    fn cost(&self) -> f64 {
-        let Assignment { problem, options, levels, .. } = &self.assignment;
-        let values = problem.values(options).into_iter().enumerate();
-        let costs = values.map(|(index, value)| levels[index].cost_at(value, problem, index));
-        self.cost_of_choices() + costs.sum::<f64>()
-    }
-
-    fn true_cost(&self, _cost: f64) -> Option<f64> {
-        Some(match (self.aim, self.broken.members.is_empty()) {
-            (Aim::Validity { .. }, true) => 0.0,
-            (Aim::Validity { .. }, false) => self.objective.max(f64::MIN_POSITIVE),
-            (Aim::Cost(_), true) => self.objective,
-            (Aim::Cost(_), false) => f64::INFINITY,
-        })
-    }
-
-    fn is_optimal(&self, cost: f64) -> bool {
-        cost <= if let Aim::Cost(bound) = self.aim { bound } else { 0.0 }
-    }
-
-    fn reweigh(&mut self, progress: f64) -> bool {
-        self.recompute_objective();
-        self.fade_multipliers(progress)
-    }
-
-    #[inline]
-    fn propose(&mut self, step: &mut Step) -> Option<(Move, f64)> {
-        if self.penalties.is_update_due(step) {
-            step.force();
-            return Some((Move::Penalties, self.delta_of_update()));
-        }
-        self.assignment.begin_trial();
-        if self.try_move(KINDS[step.kind], &mut step.rng, step.tolerance).is_none() {
-            self.assignment.flip();
-            return None;
-        }
-        Some((Move::Trial, self.assignment.conclude()))
-    }
-
-    fn apply(&mut self, change: Move) {
-        match change {
-            Move::Trial => self.apply_trial(),
-            Move::Penalties => self.update_weights(),
-        }
-    }
 
     /// Saves the objective and the options, and of those only what the journal shows to have changed.
-    fn save_into(&self, best: &mut Self) {
+    pub fn save_options(&self, best: &mut Self) {
         let options = &self.assignment.options;
         match self.journal.get(best.seen.wrapping_sub(1)) {
             Some(&(_, hash)) if hash == best.hash => {

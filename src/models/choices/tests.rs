@@ -1,6 +1,7 @@
-use super::draw::Draws;
+use super::candidates::Draws;
+use super::penalties::Aim;
 use super::problem::Problem;
-use super::state::{Aim, State};
+use super::state::State;
 use super::*;
 use crate::{Budget, Rng, Schedule, Search};
 use std::collections::BTreeMap;
