@@ -55,4 +55,4 @@ pub use statement::Choices;
 pub const UNASSIGNED: usize = usize::MAX;
 
 /// The kinds of move, for [`Settings::schedule`](crate::problem::Settings::schedule).
-pub const MOVES: &[&str] = moves::NAMES;
+pub const MOVES: &[&str] = moves::MOVE_NAMES;

@@ -1,6 +1,6 @@
 //! The state as a model that the core anneals.
 
-use super::moves::{KINDS, NAMES};
+use super::moves::{KINDS, MOVE_NAMES};
 use super::penalties::Aim;
 use super::state::State;
 use super::trial::Assignment;
@@ -16,7 +16,7 @@ pub enum Move {
 impl Model for State<'_> {
     type Cost = f64;
     type Move = Move;
-    const MOVES: &'static [&'static str] = NAMES;
+    const MOVES: &'static [&'static str] = MOVE_NAMES;
 
     fn cost(&self) -> f64 {
         let Assignment { problem, options, levels, .. } = &self.assignment;

@@ -20,12 +20,18 @@ const SWAP_SLACK: f64 = 1.5;
 /// The chance that it goes on growing at its other end.
 const SWAP_TURN: f64 = 0.1;
 
-pub const NAMES: &[&str] = &["change", "swap", "chain", "block", "block_swap", "regroup"];
-pub const KINDS: [Kind; 6] =
-    [Kind::Change, Kind::Swap, Kind::Chain, Kind::Block, Kind::BlockSwap, Kind::Regroup];
+pub const MOVE_NAMES: &[&str] = &["change", "swap", "chain", "block", "block_swap", "regroup"];
+pub const KINDS: [MoveKind; 6] = [
+    MoveKind::Change,
+    MoveKind::Swap,
+    MoveKind::Chain,
+    MoveKind::Block,
+    MoveKind::BlockSwap,
+    MoveKind::Regroup,
+];
 
 #[derive(Clone, Copy)]
-pub enum Kind {
+pub enum MoveKind {
     /// One item takes another option.
     Change,
     /// Two items exchange their options.
@@ -50,32 +56,32 @@ pub fn shares(problem: &Problem) -> [f64; 6] {
     let rivals = problem.rivals.all().len() as f64 / problem.model.items.max(1) as f64;
     KINDS.map(|kind| match kind {
         // No other kind is scored without going through the item's rivals.
-        Kind::Change => 1.0 + 2.0 * rivals,
-        Kind::Swap if problem.common_loads > 0 && !problem.has_sources() => 4.0,
-        Kind::Swap => 1.0,
+        MoveKind::Change => 1.0 + 2.0 * rivals,
+        MoveKind::Swap if problem.common_loads > 0 && !problem.has_sources() => 4.0,
+        MoveKind::Swap => 1.0,
         // A chain follows sums alone.
-        Kind::Chain if has_closures || problem.has_functions => 0.1,
-        Kind::Chain => 3.0,
-        Kind::Block | Kind::BlockSwap => f64::from(has_rows),
-        Kind::Regroup if !problem.has_functions => 0.0,
-        Kind::Regroup if problem.model.costs.is_empty() => 0.02,
-        Kind::Regroup => 0.2,
+        MoveKind::Chain if has_closures || problem.has_functions => 0.1,
+        MoveKind::Chain => 3.0,
+        MoveKind::Block | MoveKind::BlockSwap => f64::from(has_rows),
+        MoveKind::Regroup if !problem.has_functions => 0.0,
+        MoveKind::Regroup if problem.model.costs.is_empty() => 0.02,
+        MoveKind::Regroup => 0.2,
     })
 }
 
 impl State<'_> {
     #[inline]
-    pub fn try_move(&mut self, kind: Kind, rng: &mut Rng, tolerance: f64) -> Option<()> {
+    pub fn try_move(&mut self, kind: MoveKind, rng: &mut Rng, tolerance: f64) -> Option<()> {
         let (item, option) = self.draw_choice(rng)?;
         if self.assignment.options[item] == option {
             return None;
         }
         match kind {
-            Kind::Change if self.assignment.is_hopeless(item, option, None, tolerance) => {
+            MoveKind::Change if self.assignment.is_hopeless(item, option, None, tolerance) => {
                 return None;
             }
-            Kind::Change => self.assignment.change(item, option)?,
-            Kind::Swap => {
+            MoveKind::Change => self.assignment.change(item, option)?,
+            MoveKind::Swap => {
                 let partner = self.draw_partner(item, option, rng)?;
                 let option = self.assignment.options[partner];
                 if self.assignment.is_hopeless(item, option, Some(partner), tolerance) {
@@ -83,16 +89,16 @@ impl State<'_> {
                 }
                 self.swap(item, partner)?;
             }
-            Kind::Chain => return self.chain(item, option, rng, tolerance),
-            Kind::Block => return self.block(item, option, rng, tolerance),
-            Kind::BlockSwap => return self.block_swap(item, option, rng, tolerance),
-            Kind::Regroup
+            MoveKind::Chain => return self.chain(item, option, rng, tolerance),
+            MoveKind::Block => return self.block(item, option, rng, tolerance),
+            MoveKind::BlockSwap => return self.block_swap(item, option, rng, tolerance),
+            MoveKind::Regroup
                 if self.members.count(option_list(self.assignment.problem, option)) == 0
                     && rng.chance(0.5) =>
             {
                 self.gather(item, option, rng)?;
             }
-            Kind::Regroup => self.vacate(item, option, rng, tolerance)?,
+            MoveKind::Regroup => self.vacate(item, option, rng, tolerance)?,
         }
         self.assignment.passes(tolerance).then_some(())
     }

@@ -3,7 +3,7 @@
 use super::candidates::Draws;
 use super::construct;
 use super::lagrangian;
-use super::moves::{self, Kind};
+use super::moves::{self, MoveKind};
 use super::outcome::{Answer, Outcome};
 use super::penalties::Aim;
 use super::problem::Problem;
@@ -160,7 +160,7 @@ impl Solver<'_> {
         schedule.weights.iter_mut().zip(shares).for_each(|(weight, share)| *weight *= share);
         // Where neither rows nor multipliers say which moves suit, their gains must.
         schedule.adapt_weights |=
-            self.scales.multipliers.is_empty() && shares[Kind::Block as usize] == 0.0;
+            self.scales.multipliers.is_empty() && shares[MoveKind::Block as usize] == 0.0;
         schedule
     }
 

@@ -194,7 +194,10 @@ impl<'a> Reach<'a> {
             _ if !outline.is_module(parent) => {
                 mentions.any(|mention| outline.nodes[parent].range.contains(&mention.site))
             }
-            _ => mentions.any(|mention| self.can_see(mention, definition.node)),
+            // An item needs a path through each module around it. A member may come with a value.
+            _ => mentions.any(|mention| {
+                self.modules_apart(mention, definition.node).all(|it| self.can_enter(mention, it))
+            }),
         }
     }
 
@@ -221,12 +224,20 @@ impl<'a> Reach<'a> {
     }
 
     /// False if the node is in a module that no path from the mention can lead into.
-    fn can_see(&self, Mention { token, site }: Mention, node: usize) -> bool {
+    fn can_see(&self, mention: Mention, node: usize) -> bool {
+        self.modules_apart(mention, node).last().is_none_or(|it| self.can_enter(mention, it))
+    }
+
+    /// The modules around the node that the mention is not in, from the inside out.
+    fn modules_apart(&self, mention: Mention, node: usize) -> impl Iterator<Item = usize> {
+        let outline = &self.analysis.outline;
+        let is_apart = move |&module: &usize| !outline.nodes[module].range.contains(&mention.site);
+        outline.modules_around(node).take_while(is_apart)
+    }
+
+    /// Whether the mention's own path, or an import outside the module, names the module.
+    fn can_enter(&self, Mention { token, .. }: Mention, module: usize) -> bool {
         let (analysis, outline) = (self.analysis, &self.analysis.outline);
-        let is_apart = |&module: &usize| !outline.nodes[module].range.contains(&site);
-        let Some(module) = outline.modules_around(node).take_while(is_apart).last() else {
-            return true;
-        };
         let name =
             outline.defined_by(module).map_or("", |module| analysis.code[module.token].name());
         let mut imports = self.passed_on.get(name).into_iter().flatten();
