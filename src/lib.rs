@@ -1,8 +1,9 @@
 //! An anytime metaheuristic optimizer: simulated annealing over delta-scored moves, on a
 //! wall-clock budget.
 //!
-//! If each item of your problem takes one option, state it in [`models::choices`], which supplies
-//! the search.
+//! If each item of your problem takes one option, state it in [`models::choices`]. If items are
+//! ordered into routes or schedules, state it in [`models::sequences`]. Both supply the search. To
+//! build an answer step by step, use [`beam`].
 //!
 //! To use the annealer alone, give a [`Model`] three methods. This one splits numbers into two
 //! piles of equal weight:
@@ -62,7 +63,7 @@ pub use tools::program::Program;
 
 pub use search::{
     Acceptance, BadTemperature, Budget, Cooling, Cost, Drift, Goal, Mismatch, Model, MoveStats,
-    OnStall, Outcome, Rng, Sample, Schedule, Search, Step, StopHandle, Temperatures,
+    OnStall, Outcome, Rng, Sample, Schedule, Search, Step, StopHandle, Temperatures, beam,
 };
 
 /// The manual's examples run as tests.
@@ -73,3 +74,11 @@ struct ManualOfModels;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/choices.md")]
 struct ManualOfChoices;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/sequences.md")]
+struct ManualOfSequences;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/beam.md")]
+struct ManualOfBeamSearch;

@@ -5,5 +5,7 @@
 pub mod choices;
 mod error;
 mod lists;
+mod phases;
+pub mod sequences;
 
 pub use error::ModelError;

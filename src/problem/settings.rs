@@ -1,7 +1,7 @@
 //! Named parameters, checked as they are read.
 
 use super::{Error, Result};
-use crate::search::{Acceptance, Cooling, OnStall, Schedule};
+use crate::search::{Acceptance, Cooling, OnStall, Schedule, beam};
 use std::cell::RefCell;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
@@ -33,6 +33,30 @@ impl Settings {
     /// The same keys in the table `name`, for one of several phases of a search.
     pub fn phase(&self, name: &str, moves: &[&str]) -> Result<Schedule> {
         self.schedule_after(&format!("{name}."), moves)
+    }
+
+    /// The keys of a beam search, in the table `beam`. All are optional.
+    pub fn beam(&self) -> Result<beam::Options> {
+        let mut options = beam::Options {
+            width: self.count_or("beam.width", "auto")?,
+            children_per_parent: self.count_or("beam.children_per_parent", "all")?,
+            ..beam::Options::default()
+        };
+        if self.has("beam.memory_mib") {
+            options.memory_mib = self.number("beam.memory_mib", 1..=4096)?;
+        }
+        Ok(options)
+    }
+
+    /// `None` if the key is missing, or is set to `word`.
+    fn count_or(&self, key: &str, word: &str) -> Result<Option<usize>> {
+        if !self.has(key) {
+            return Ok(None);
+        }
+        self.parse(key, &format!("a whole number of at least 1, or {word:?}"), |text| {
+            let count = text.parse().ok().filter(|&count| count > 0);
+            (count.is_some() || text.eq_ignore_ascii_case(word)).then_some(count)
+        })
     }
 
     fn schedule_after(&self, prefix: &str, moves: &[&str]) -> Result<Schedule> {

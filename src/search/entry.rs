@@ -33,10 +33,12 @@ pub struct Search {
     stats: Vec<MoveStats>,
     temperatures: Vec<Temperatures>,
     drift: Option<Drift>,
-    mismatch: Option<Mismatch>,
+    pub(super) mismatch: Option<Mismatch>,
+    /// The states that beams have expanded.
+    pub(super) expanded: u64,
     // Only the method that installs an optional behaviour names its code.
     parallel: Option<ParallelRunner>,
-    verifier: Option<fn(&mut dyn Verifiable)>,
+    pub(super) verifier: Option<fn(&mut dyn Verifiable)>,
     pub(super) observer: Option<Observer>,
     pub(super) snapshots: Option<SnapshotTaker>,
 }
@@ -53,6 +55,7 @@ impl Search {
             temperatures: Vec::new(),
             drift: None,
             mismatch: None,
+            expanded: 0,
             parallel: None,
             verifier: None,
             observer: None,
@@ -69,6 +72,7 @@ impl Search {
 
     /// Recomputes the cost after every move and undo, and stops at the first
     /// [`mismatch`](Self::mismatch). Up to there, it is the very search that it would be without.
+    /// In a [beam](Self::beam), it checks `undo` and the hashes.
     #[must_use]
     pub fn with_verified_deltas(mut self, verify: bool) -> Self {
         self.verifier = verify.then_some(|mover| mover.verify_deltas());
@@ -85,9 +89,9 @@ impl Search {
         &mut self.rng
     }
 
-    /// How many moves were tried so far, over all models and threads.
+    /// How many moves were tried so far, over all models and threads. An expanded state is one.
     pub(crate) fn moves(&self) -> u64 {
-        self.stats.iter().map(|stats| stats.tries).sum()
+        self.expanded + self.stats.iter().map(|stats| stats.tries).sum::<u64>()
     }
 
     /// What each kind of move has done so far, over all models and threads.
@@ -181,10 +185,14 @@ impl Search {
             }
         }
         self.drift = self.drift.take().or(tracker.drift);
-        if self.mismatch.is_none() && walk.mover.mismatch.is_some() {
-            self.mismatch = walk.mover.mismatch;
-            self.budget.abort();
+        if let Some(mismatch) = walk.mover.mismatch {
+            self.stop_at(mismatch);
         }
         (tracker.saved, tracker.best_cost)
+    }
+
+    pub(super) fn stop_at(&mut self, mismatch: Mismatch) {
+        self.mismatch.get_or_insert(mismatch);
+        self.budget.abort();
     }
 }

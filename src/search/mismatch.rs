@@ -4,6 +4,8 @@ use super::cost::{Cost, agree};
 use std::fmt;
 
 /// A move after which the recomputed cost differed from the one that the deltas add up to.
+///
+/// From a beam search, it is a wrong `undo` or hash. Then `name` says which, and the costs are NaN.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Mismatch {
@@ -17,8 +19,8 @@ pub struct Mismatch {
     pub expected: f64,
     /// The cost according to [`Model::cost`](crate::Model::cost).
     pub found: f64,
-    /// The same two with every digit.
-    texts: [String; 2],
+    /// What is wrong, with every digit of the costs.
+    account: String,
 }
 
 impl Mismatch {
@@ -36,24 +38,28 @@ impl Mismatch {
         {
             return None;
         }
-        let texts = [running[1].to_text(), found[1].to_text()];
-        Some(Self {
-            name: "",
-            applied: false,
-            iteration: 0,
-            expected: after,
-            found: found_after,
-            texts,
-        })
+        let (expected, found) = (running[1].to_text(), found[1].to_text());
+        let account =
+            format!("the deltas give a cost of {expected}, but recomputing gives {found}");
+        Some(Self { expected: after, found: found_after, ..Self::of_method("", 0, account) })
+    }
+
+    pub(super) fn of_method(name: &'static str, iteration: u64, account: String) -> Self {
+        Self { name, applied: false, iteration, expected: f64::NAN, found: f64::NAN, account }
+    }
+
+    /// Says which move it was.
+    pub(super) fn of_move(self, name: &'static str, applied: bool, iteration: u64) -> Self {
+        let fate = if applied { "applied" } else { "rejected" };
+        let account =
+            format!("move `{name}` was {fate} at iteration {iteration}: {}", self.account);
+        Self { name, applied, iteration, account, ..self }
     }
 }
 
 impl fmt::Display for Mismatch {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { name, iteration, texts: [expected, found], .. } = self;
-        let fate = if self.applied { "applied" } else { "rejected" };
-        write!(f, "move `{name}` was {fate} at iteration {iteration}: ")?;
-        write!(f, "the deltas give a cost of {expected}, but recomputing gives {found}")
+        f.write_str(&self.account)
     }
 }
 

@@ -6,6 +6,7 @@ mod acceptance;
 mod allocation;
 mod audit;
 mod batch;
+pub mod beam;
 mod budget;
 mod calibrate;
 mod cooling;

@@ -7,7 +7,7 @@ use super::stats::MoveStats;
 use super::tracker::Tracker;
 use super::walk::Walk;
 
-/// The figures of a running search after one round of moves.
+/// The figures of a running search after one round of moves, or after one step of a beam.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Sample {
@@ -15,7 +15,7 @@ pub struct Sample {
     pub progress: f64,
     /// The temperature, or 0 under a rule that has none.
     pub temperature: f64,
-    /// The current cost, in [`DISPLAY_UNIT`](crate::Model::DISPLAY_UNIT)s.
+    /// The current cost, in [`DISPLAY_UNIT`](crate::Model::DISPLAY_UNIT)s. In a beam, the best rank.
     pub cost: f64,
     /// The true cost of the best state so far, likewise.
     pub best: f64,
@@ -25,6 +25,10 @@ pub struct Sample {
     pub losses: u64,
     /// The sum of those losses, in the temperature's unit.
     pub loss: f64,
+    /// In a beam, the depth of the step. Otherwise 0.
+    pub depth: u64,
+    /// In a beam, the states that the step expanded. Otherwise 0.
+    pub width: usize,
 }
 
 pub(super) type Observer = Box<dyn FnMut(&dyn Sampled)>;
@@ -45,7 +49,13 @@ impl<M: Model> Sampled for Walk<M> {
             [tracker.cost, tracker.best_cost].map(|cost| cost.to_f64() / M::DISPLAY_UNIT);
         let MoveStats { tries, losses, loss, .. } = self.totals;
         let (progress, temperature) = (self.progress, self.temperature);
-        Sample { progress, temperature, cost, best, tries, losses, loss }
+        Sample { progress, temperature, cost, best, tries, losses, loss, depth: 0, width: 0 }
+    }
+}
+
+impl Sampled for Sample {
+    fn sample(&self) -> Sample {
+        *self
     }
 }
 

@@ -28,11 +28,9 @@ fn try_verified_moves<M: Model>(
         let one = mover.try_moves(Batch { factors, ..batch });
         done.add(&one);
         found = mover.tracker.model.cost();
-        mover.mismatch = Mismatch::between([before.0, mover.tracker.cost], [before.1, found]);
-        if let Some(mismatch) = &mut mover.mismatch {
-            (mismatch.name, mismatch.applied) = (M::MOVES[batch.kind], one.accepted > 0);
-            mismatch.iteration = earlier_moves + done.tries;
-        }
+        let (name, iteration) = (M::MOVES[batch.kind], earlier_moves + done.tries);
+        mover.mismatch = Mismatch::between([before.0, mover.tracker.cost], [before.1, found])
+            .map(|mismatch| mismatch.of_move(name, one.accepted > 0, iteration));
         if mover.has_paused || mover.mismatch.is_some() {
             break;
         }

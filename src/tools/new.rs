@@ -49,6 +49,10 @@ enum Model {
     Custom,
     /// The ready-made model in which each item takes one option
     Choices,
+    /// The ready-made model in which items are ordered into routes or schedules
+    Sequences,
+    /// Beam search, which builds an answer step by step
+    Beam,
 }
 
 impl Model {
@@ -57,6 +61,8 @@ impl Model {
         let folder = match self {
             Self::Custom => "custom/",
             Self::Choices => "choices/",
+            Self::Sequences => "sequences/",
+            Self::Beam => "beam/",
         };
         file.strip_prefix("common/").or(file.strip_prefix(folder))
     }

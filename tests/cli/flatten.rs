@@ -25,6 +25,7 @@ fn assert_same_bytes(problem: &str) {
     assert!(
         flattened.out.is_ascii()
             && !flattened.out.contains("mod models")
+            && !flattened.out.contains("mod beam")
             && !flattened.out.contains("///")
             && !flattened.out.contains("#[test]")
     );

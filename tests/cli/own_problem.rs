@@ -73,22 +73,47 @@ fn from_new_to_a_submitted_file() {
     Ran::of(&mut desk.command(program.trim_matches('\''), arguments)).fails(1, finding);
 }
 
-#[test]
-fn a_crate_on_the_choices_model_has_every_tool() {
+/// Makes a crate on a model, and tries each tool on it. Returns the report and the formatted flat file.
+fn try_every_tool(model: &str, size: usize) -> (String, String) {
     let desk = Desk::new();
-    desk.lehr("new jobs --model choices").ok();
-    let cargo = |arguments: &str| desk.cargo("jobs", arguments);
+    desk.lehr(&format!("new on-{model} --model {model}")).ok();
+    let cargo = |arguments: &str| desk.cargo(&format!("on-{model}"), arguments);
     assert_eq!(cargo("test").ok().err, "", "it builds with no warning");
-    cargo("run -- generate --size 40 --set machines=4 --output ../case").ok();
+    cargo(&format!("run -- generate --size {size} --output ../case")).ok();
     let solve = "run -- --input ../case";
     let recorded = cargo(&format!("{solve} --time-ms 300 --record ../log --report ../page")).ok();
     assert_eq!(cargo(&format!("{solve} --replay ../log")).ok().out, recorded.out);
-    assert!(recorded.err.contains("bound") && desk.read("page").contains("chain"));
     cargo("run -- tune --seeds 0..3 --iterations 1000 --trials 3 --output tuned.toml").ok();
 
     cargo("run -- flatten --judge codeforces --iterations 5000 --output ../flat.rs").ok();
     let expected = cargo(&format!("{solve} --iterations 5000")).ok().out;
     assert_eq!(desk.feed(&compile(&desk, "--edition 2021"), "", "case").ok().out, expected);
+    (desk.read("page"), cargo("run -- flatten --max-bytes 999999").ok().out)
+}
+
+#[test]
+fn a_crate_on_the_choices_model_has_every_tool() {
+    let (page, flat) = try_every_tool("choices", 40);
+    assert!(page.contains("bound") && page.contains("chain"));
+    assert!(flat.contains("mod choices") && !flat.contains("mod sequences"));
+}
+
+#[test]
+fn a_crate_on_the_sequences_model_has_every_tool() {
+    let (page, flat) = try_every_tool("sequences", 40);
+    assert!(page.contains("relocate") && !page.contains("The beam"));
+    assert!(
+        flat.contains("mod walk") && !flat.contains("mod choices") && !flat.contains("mod beam")
+    );
+}
+
+#[test]
+fn a_crate_on_beam_search_has_every_tool_and_carries_no_annealer() {
+    let (page, flat) = try_every_tool("beam", 12);
+    assert!(page.contains("The beam") && page.contains("Width") && !page.contains("Temperature"));
+    assert!(
+        flat.contains("mod beam") && !flat.contains("mod walk") && !flat.contains("fn propose")
+    );
 }
 
 #[test]

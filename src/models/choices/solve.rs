@@ -11,6 +11,7 @@ use super::scales::{self, Scales};
 use super::state::State;
 use super::statement::Choices;
 use crate::models::ModelError;
+use crate::models::phases::{has_time, timed, within};
 use crate::{Schedule, Search};
 use std::time::Duration;
 
@@ -116,13 +117,6 @@ impl Choices<'_> {
     }
 }
 
-/// Also returns the time that `task` took.
-fn timed<T>(search: &mut Search, task: impl FnOnce(&mut Search) -> T) -> (T, Duration) {
-    let before = search.budget().elapsed();
-    let result = task(search);
-    (result, search.budget().elapsed().saturating_sub(before))
-}
-
 /// One search for a lower cost, in a share of what is left of the budget.
 struct Phase<'a> {
     share: f64,
@@ -141,15 +135,11 @@ struct Solver<'a> {
 
 impl Solver<'_> {
     fn has_time(&mut self) -> bool {
-        let budget = self.search.budget();
-        !budget.exhausted() && budget.has_time_for(self.overhead.saturating_mul(2))
+        has_time(self.search, self.overhead)
     }
 
-    /// Runs `phase` in `share` of what is left, less the overhead.
     fn within<T>(&mut self, share: f64, phase: impl FnOnce(&mut Search, &Scales) -> T) -> T {
-        let left = self.search.budget().time_left();
-        let usable = left.map_or(1.0, |left| 1.0 - self.overhead.div_duration_f64(left).min(1.0));
-        self.search.with_share(share * usable, |search| phase(search, &self.scales))
+        within(self.search, share, self.overhead, |search| phase(search, &self.scales))
     }
 
     /// The user's schedule, with the shares of the moves that suit the problem.

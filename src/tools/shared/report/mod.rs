@@ -62,6 +62,12 @@ impl SolveReport<'_> {
             page.heading("The answer");
             page.charts(answer)?;
         }
+        let (beam, trace): (Vec<_>, Vec<_>) =
+            trace.iter().copied().partition(|point| point.1.width > 0);
+        if !beam.is_empty() {
+            page.heading("The beam");
+            page.charts(&beam_charts(&beam))?;
+        }
         if !trace.is_empty() {
             let over_time =
                 |value: fn(&Sample) -> f64| trace.iter().map(move |(t, s)| (*t, value(s)));
@@ -93,4 +99,20 @@ impl SolveReport<'_> {
         }
         Ok(page.finish())
     }
+}
+
+/// Width and rank by depth, in the pass that took longest.
+fn beam_charts(trace: &[(f64, Sample)]) -> [Chart; 2] {
+    let passes = trace.chunk_by(|earlier, later| earlier.1.depth < later.1.depth);
+    let seconds = |pass: &[(f64, Sample)]| pass[pass.len() - 1].0 - pass[0].0;
+    let pass = passes.max_by(|a, b| seconds(a).total_cmp(&seconds(b))).unwrap_or_default();
+    let by_depth = |value: fn(&Sample) -> f64| {
+        let points = pass.iter().map(move |(_, sample)| (sample.depth as f64, value(sample)));
+        points.filter(|point| point.1.is_finite())
+    };
+    [
+        Chart::new("Width", "depth", "states")
+            .line("width", by_depth(|sample| sample.width as f64)),
+        Chart::new("Rank", "depth", "rank").line("best child", by_depth(|sample| sample.cost)),
+    ]
 }
