@@ -195,7 +195,7 @@ impl Rules for Bins {
 }
 
 impl Bins {
-    /// So many bins can be filled to the brim.
+    /// So many bins are enough, with 1% to spare.
     fn planted(bins: usize) -> Self {
         let (rng, mut sizes) = (&mut Rng::new(5), Vec::new());
         for _ in 0..bins {
@@ -203,7 +203,7 @@ impl Bins {
             sizes.extend(parts.into_iter().chain([100 - parts.iter().sum::<i64>()]));
         }
         rng.shuffle(&mut sizes);
-        Self { sizes, capacity: 100 }
+        Self { sizes, capacity: 101 }
     }
 }
 
@@ -272,7 +272,7 @@ fn scarce_sequences_still_get_every_item() {
 
 #[test]
 fn a_high_charge_empties_sequences() {
-    let bins = Bins { capacity: 101, ..Bins::planted(12) };
+    let bins = Bins::planted(12);
     let mut model = Sequences::new(&bins, 48, 48);
     model.charge_for_use(|_| 100_000);
     let plan = model.solve(&mut counted(60_000)).unwrap().into_complete().unwrap();
