@@ -11,8 +11,8 @@ const SAMPLED_RUINS: u64 = 1500;
 /// These are the shares of the moves, in the order of their names.
 const MOVE_SHARES: [[f64; 2]; 5] = [[1.0, 0.1], [5.0, 12.0], [8.0, 8.0], [20.0, 1.0], [8.0, 1.0]];
 /// The share of the losing ruins that pass at the first temperature, and at the last.
-const FIRST_PASSING: [f64; 2] = [0.42, 0.2];
-const LAST_PASSING: [f64; 2] = [0.04, 0.02];
+const FIRST_PASSING: [f64; 2] = [0.55, 0.2];
+const LAST_PASSING: [f64; 2] = [0.06, 0.02];
 /// A search of fewer moves for each item starts colder, as it could not repair what heat destroys.
 const AMPLE_MOVES_PER_ITEM: [f64; 2] = [8000.0, 2000.0];
 

@@ -10,11 +10,11 @@ use crate::{Rng, Search};
 
 const WIDTH: usize = 48;
 /// Up to this many items are one group. More are cut so many times into groups of at most that size.
-const FEW_ITEMS: usize = 400;
+const FEW_ITEMS: usize = 2000;
 const CUTS: usize = 3;
 const GROUP: usize = 48;
 /// In a round of descent, an item meets so many of the nearest of so many of its nearest.
-const ROUNDS: [(usize, usize); 2] = [(8, 8), (WIDTH, 3)];
+const ROUNDS: [(usize, usize); 3] = [(8, 8), (WIDTH, 3), (WIDTH / 2, 12)];
 
 pub struct Neighbours {
     width: usize,

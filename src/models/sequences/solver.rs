@@ -26,6 +26,9 @@ const DESCENT_SHARE: f64 = 0.015;
 const SAMPLE_SHARE: f64 = 0.02;
 /// The rest is for cooling to zero.
 const ANNEALING_SHARE: f64 = 0.92;
+/// Beyond so many moves for each pair of items, one more anneal gains more than a slower one.
+const AMPLE_MOVES_PER_PAIR: f64 = 300.0;
+const MOST_REHEATS: f64 = 50.0;
 /// Sequences are emptied on purpose if their charges are this share of the cost.
 const HEAVY_CHARGES: f64 = 0.2;
 /// The trials of `join` after each phase.
@@ -239,7 +242,14 @@ impl<'a, R: Rules> Solver<'a, R> {
         let (start, end) = self
             .search
             .with_share(SAMPLE_SHARE, |search| spillover.temperatures(solution, search, moves));
-        self.improve(ANNEALING_SHARE, &between(start, end), anneal)?;
+        let mut main = between(start, end);
+        let ample = AMPLE_MOVES_PER_PAIR * (self.problem.free_items.len() as f64).powi(2);
+        if moves > 2.0 * ample && main.reheats == 0 {
+            // Each cycle must end cold enough for its result to be compared with the others'.
+            (main.reheats, main.end_temperature) =
+                ((moves / ample - 1.0).min(MOST_REHEATS) as u32, Some(end / 3.0));
+        }
+        self.improve(ANNEALING_SHARE, &main, anneal)?;
         self.drop_losing_sequences()?;
         self.empty_sequences()?;
         self.improve(1.0, &between(end, 0.0), anneal)
