@@ -11,6 +11,7 @@ use super::state::State;
 use super::tour::Tour;
 use super::verify;
 use super::width::{Planner, Profile};
+use crate::search::cost::Cost;
 use crate::search::entry::Search;
 use crate::search::mismatch::Mismatch;
 use crate::search::rng::Rng;
@@ -24,6 +25,8 @@ const SETTLED: f64 = 0.85;
 const NARROWEST_PILOT: f64 = 2.0;
 /// A pass that may never end is paused after this share of what is left.
 const PATIENCE: f64 = 0.2;
+/// A greedy pass that has made fewer steps by then is taken to be slow, and not endless.
+const SUSPECT_DEPTH: u64 = 10_000;
 /// Until there is an answer, each pass is this many times wider than the last.
 const WIDENING: usize = 4;
 /// A further pass must promise to be this many times wider than the widest.
@@ -101,7 +104,11 @@ impl<'a, S: State> Passes<'a, S> {
         let mut greedy = self.new_pass::<F>();
         let is_timed = self.search.budget.is_timed();
         let pause = (PATIENCE * self.work_left()).max(if is_timed { GRACE_NANOS } else { 0.0 });
-        let end = self.advance(&mut greedy, 1, 1.0, pause);
+        let mut end = self.advance(&mut greedy, 1, 1.0, pause);
+        if end == End::Paused && is_timed && greedy.steps < SUSPECT_DEPTH {
+            let pause = self.work_left();
+            end = self.advance(&mut greedy, 1, 1.0, pause);
+        }
         if let Some(width) = self.options.width.filter(|&width| width > 1) {
             let share = if end == End::Paused { 0.5 } else { 1.0 };
             self.further_pass::<F>(width, Role::Attempt(share));
@@ -237,10 +244,13 @@ impl<'a, S: State> Passes<'a, S> {
             });
             self.replay_nanos = if self.search.budget.is_timed() { nanos } else { 0 };
             self.state_bytes = self.state_bytes.max(state_bytes(&state, self.search));
-            match verify::cost_of(&state)
-                .filter(|&cost| verify::are_close(Some(cost), Some(claimed)))
-            {
-                Some(cost) => self.outcome.answer = Ok(Answer { actions, state, cost }),
+            // Floats drift as actions are applied and undone.
+            let is_right = |&cost: &S::Cost| cost == claimed || S::Cost::ROUNDING > 0.0;
+            match verify::cost_of(&state).filter(is_right) {
+                Some(cost) if is_better(&cost) => {
+                    self.outcome.answer = Ok(Answer { actions, state, cost })
+                }
+                Some(_) => {}
                 None => {
                     let account =
                         "the answer's actions, applied to the root, do not lead to its cost";

@@ -288,10 +288,18 @@ fn one_child_for_each_parent_is_greedy() {
 
 #[test]
 fn a_search_that_never_ends_is_stopped_on_time() {
-    let root = Digits::new(|_| false, |_| 20_000);
-    let outcome = root.timed(200).beam(root.clone(), &Options::default());
-    assert!(matches!(outcome.answer, Err(NoAnswer::OutOfBudget { depth: 1000.. })));
-    assert!(root.clock.load(Ordering::Relaxed) <= 200_020_000);
+    for root in [Digits::new(|_| false, |_| 20_000), Digits::new(|_| false, |_| 2000)] {
+        let outcome = root.timed(200).beam(root.clone(), &Options::default());
+        assert!(matches!(outcome.answer, Err(NoAnswer::OutOfBudget { depth: 1000.. })));
+        assert!(root.clock.load(Ordering::Relaxed) <= 200_020_000);
+    }
+}
+
+#[test]
+fn a_greedy_pass_that_needs_most_of_the_time_gets_it() {
+    let root = Digits::new(|it| it.depth == 90, |_| 2_000_000);
+    assert!(root.timed(200).beam(root.clone(), &Options::default()).answer.is_ok());
+    assert!(root.clock.load(Ordering::Relaxed) <= 200_000_000);
 }
 
 #[test]

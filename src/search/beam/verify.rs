@@ -39,7 +39,7 @@ impl<S: State> Listing<S> {
     }
 }
 
-pub fn are_close<C: Cost>(a: Option<C>, b: Option<C>) -> bool {
+fn are_close<C: Cost>(a: Option<C>, b: Option<C>) -> bool {
     match a.zip(b) {
         Some((a, b)) => agree(a, b, C::ROUNDING.powf(0.75) * a.to_f64().abs().max(1.0)),
         None => a.is_some() == b.is_some(),
