@@ -24,6 +24,14 @@ fn the_example_trace_needs_two_servers() {
 }
 
 #[test]
+fn the_last_day_of_the_calendar_is_a_time_like_any_other() {
+    for end in ["9999-12-31", "9999-12-31 23:59:59"] {
+        let rows = format!("a,2026-03-01,{end},4,4\nb,2026-03-02,2026-03-03,4,4");
+        assert_eq!(place(&rows, "--memory 4 --cores 4 --json").json()["servers"], 2);
+    }
+}
+
+#[test]
 fn what_ends_is_gone_before_what_starts() {
     for (rows, servers) in
         [("a,0,5,4,4\nb,5,,4,4", 1), ("a,0,5.01,4,4\nb,5,,4,4", 2), ("a,0,,4,4\nb,5,5,4,4", 2)]

@@ -2,6 +2,7 @@
 
 use super::Table;
 use anyhow::{Error, Result};
+use jiff::civil::DateTime;
 use jiff::fmt::strtime;
 use jiff::tz::Offset;
 use lehr::tools::kit::plain_char;
@@ -168,8 +169,10 @@ impl Calendar {
             };
             self.has_used_order |= self.formats[index].1;
             self.formats[..=index].rotate_right(1);
-            let moment = fields.offset().unwrap_or(Offset::UTC).to_timestamp(time).ok()?;
-            return Some((moment.as_nanosecond(), in_utc.is_some() || fields.offset().is_some()));
+            // A timestamp would not reach 9999-12-31, which databases write for "no end".
+            let moment = time.duration_since(DateTime::ZERO)
+                - fields.offset().unwrap_or(Offset::UTC).duration_since(Offset::UTC);
+            return Some((moment.as_nanos(), in_utc.is_some() || fields.offset().is_some()));
         }
         None
     }
