@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import json
 import random
+import re
 import subprocess
 import sys
 import time
@@ -65,6 +66,12 @@ def read_space(path: Path) -> Space:
 def assignments(params: dict[str, Any]) -> list[str]:
     """JSON and TOML spell numbers, flags and words alike."""
     return [f"--set={key}={json.dumps(value)}" for key, value in params.items()]
+
+
+def literal(text: str) -> str:
+    """A value as TOML spells it: a number or a flag as it is, and the rest in quotes."""
+    is_plain = re.fullmatch(r"true|false|-?(0|[1-9]\d{0,17})(\.\d+)?([eE][-+]?\d+)?", text)
+    return text if is_plain else json.dumps(text, ensure_ascii=False)
 
 
 class Refusal(Exception):
@@ -240,13 +247,18 @@ def main() -> None:
         # Workers that start together can collide while they create the tables.
         time.sleep(1 + 2 * random.random())
         study = join_study(args)
+    search = Search(study, space, args)
     try:
-        Search(study, space, args).run()
+        search.run()
+        current = search.bench("--dry-run")["settings"]
     except (OSError, Refusal, subprocess.CalledProcessError) as error:
         sys.exit(f"error: {error}")
 
     # This is a config that `lehr --config` reads.
     print(f"# Mean merit {study.best_value} in trial {study.best_trial.number}.\nversion = 1")
+    for key, text in current.items():
+        if key not in study.best_params:
+            print(f"{key} = {literal(text)}")
     for key, value in study.best_params.items():
         print(f"{key} = {json.dumps(value)}")
 

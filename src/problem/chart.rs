@@ -10,6 +10,7 @@ pub struct Chart {
     pub(crate) x_label: String,
     pub(crate) y_label: String,
     pub(crate) series: Vec<Series>,
+    pub(crate) is_logarithmic: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -31,7 +32,18 @@ impl Chart {
     /// An empty chart.
     pub fn new(title: &str, x_label: &str, y_label: &str) -> Self {
         let (x_label, y_label) = (x_label.to_owned(), y_label.to_owned());
-        Self { title: title.to_owned(), x_label, y_label, series: Vec::new() }
+        Self {
+            title: title.to_owned(),
+            x_label,
+            y_label,
+            series: Vec::new(),
+            is_logarithmic: false,
+        }
+    }
+
+    /// Gives the vertical axis a logarithmic scale, which leaves out what is not above 0.
+    pub(crate) fn logarithmic(self) -> Self {
+        Self { is_logarithmic: true, ..self }
     }
 
     /// Adds a line through `points`.

@@ -41,8 +41,9 @@ pub(super) fn calibrate<M: Model>(
 ) -> Curve {
     let plain = Schedule { acceptance: walk.schedule.acceptance, ..Schedule::default() };
     let schedule = std::mem::replace(&mut walk.schedule, plain);
+    walk.is_pilot = true;
     let steps = Pilots { walk, budget, watch }.steps();
-    walk.schedule = schedule;
+    (walk.schedule, walk.is_pilot) = (schedule, false);
     steps.map_or(Curve::constant(0.0), Curve::Steps).completing(&walk.schedule)
 }
 

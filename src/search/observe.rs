@@ -25,6 +25,8 @@ pub struct Sample {
     pub losses: u64,
     /// The sum of those losses, in the temperature's unit.
     pub loss: f64,
+    /// Whether this is a pilot run for automatic temperatures.
+    pub is_pilot: bool,
     /// In a beam, the depth of the step. Otherwise 0.
     pub depth: u64,
     /// In a beam, the states that the step expanded. Otherwise 0.
@@ -40,16 +42,36 @@ pub(super) type BestHandler<'a, M> = &'a mut dyn FnMut(&M, <M as Model>::Cost, &
 /// A walk of any model, as an observer sees it.
 pub(super) trait Sampled {
     fn sample(&self) -> Sample;
+
+    /// What each kind of move has done in this search so far.
+    fn moves_by_kind(&self) -> &[MoveStats] {
+        &[]
+    }
 }
 
 impl<M: Model> Sampled for Walk<M> {
+    fn moves_by_kind(&self) -> &[MoveStats] {
+        &self.stats
+    }
+
     fn sample(&self) -> Sample {
         let tracker = &self.mover.tracker;
         let [cost, best] =
             [tracker.cost, tracker.best_cost].map(|cost| cost.to_f64() / M::DISPLAY_UNIT);
         let MoveStats { tries, losses, loss, .. } = self.totals;
         let (progress, temperature) = (self.progress, self.temperature);
-        Sample { progress, temperature, cost, best, tries, losses, loss, depth: 0, width: 0 }
+        Sample {
+            progress,
+            temperature,
+            cost,
+            best,
+            tries,
+            losses,
+            loss,
+            is_pilot: self.is_pilot,
+            depth: 0,
+            width: 0,
+        }
     }
 }
 

@@ -37,6 +37,7 @@ pub(super) struct Walk<M: Model> {
     /// Those of the latest round.
     pub progress: f64,
     pub temperature: f64,
+    pub is_pilot: bool,
     selection: Selection,
     round_size: u64,
     /// The step of the progress at which the model last reweighed.
@@ -63,6 +64,7 @@ impl<M: Model> Walk<M> {
             recent: MoveStats::default(),
             progress: 0.0,
             temperature: 0.0,
+            is_pilot: false,
             selection: Selection::new(schedule, M::MOVES.len()),
             round_size: 1,
             stage: None,

@@ -5,12 +5,21 @@ use super::entry::{Outcome, Search};
 use super::model::{Model, is_better};
 use super::observe::Sample;
 use super::schedule::Schedule;
+use super::stats::MoveStats;
 
 impl Search {
     /// Calls `observer` after each round of moves, which is thousands of times a second.
     #[must_use]
-    pub fn with_observer(mut self, mut observer: impl FnMut(&Sample) + 'static) -> Self {
-        self.observer = Some(Box::new(move |walk| observer(&walk.sample())));
+    pub fn with_observer(self, mut observer: impl FnMut(&Sample) + 'static) -> Self {
+        self.with_move_observer(move |sample, _| observer(sample))
+    }
+
+    /// The same, with what each kind of move has done in the current search.
+    pub(crate) fn with_move_observer(
+        mut self,
+        mut observer: impl FnMut(&Sample, &[MoveStats]) + 'static,
+    ) -> Self {
+        self.observer = Some(Box::new(move |walk| observer(&walk.sample(), walk.moves_by_kind())));
         self
     }
 

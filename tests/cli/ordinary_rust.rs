@@ -80,3 +80,34 @@ fn every_form_prints_what_the_crate_does_or_is_refused() {
     say(&desk, "kit::is_free(&1.into()).to_string()");
     flatten(&desk, "").fails(2, "tool-box/src/lib.rs, line 2: ").fails(2, "edition 2021");
 }
+
+#[test]
+fn a_flat_file_has_the_features_of_the_build_and_flatten_warns_of_the_rest() {
+    let desk = Desk::new();
+    desk.lehr(&format!("new featured --path '{ROOT}'")).ok();
+    desk.write(
+        "rules/Cargo.toml",
+        "[package]\nname = 'rules'\nedition = '2024'\n[features]\ntiny = []",
+    );
+    desk.write("rules/build.rs", "fn main() {}");
+    let library = "pub fn say() { println!(\"{} {}\", cfg!(feature = \"tiny\"), 1u8.saturating_sub_signed(1)) }";
+    desk.write("rules/src/lib.rs", library);
+    let tables = "[dev-dependencies]\nrules = { path = '../rules', features = ['tiny'] }\n\
+        [dependencies]\nrules = { path = '../rules' }";
+    desk.write(
+        "featured/Cargo.toml",
+        desk.read("featured/Cargo.toml").replace("[dependencies]", tables),
+    );
+    let main =
+        desk.read("featured/src/main.rs").replace("lehr::main!", "rules::say(); lehr::main!");
+    desk.write("featured/src/main.rs", &main);
+
+    let flatten = |flags: &str| desk.cargo("featured", &format!("run -- flatten {flags}"));
+    flatten("--output src/main.rs").fails(2, "already uses that file");
+    flatten("--judge atcoder --output ../flat.rs")
+        .fails(0, "the build.rs of rules")
+        .fails(0, "the judge has Rust 1.89");
+    desk.write("case", "");
+    let program = compile_with("rustc", &desk, "--edition 2024");
+    assert_eq!(desk.feed(&program, "", "case").out, "false 0\n");
+}

@@ -175,3 +175,81 @@ fn a_signal_ends_all_children_and_leaves_no_files() {
         assert_eq!((count("temp"), count("lehr-runs")), (1, 1));
     }
 }
+
+/// Benches a solver that has the case's number, from 1 to 9, as `$n`.
+fn bench_script(desk: &Desk, script: &str, flags: &str) -> crate::support::Ran {
+    desk.write("script", format!("read n; n=$((n / 100)); {script}"));
+    desk.lehr(&format!("bench --cases in --command 'sh script' {flags}"))
+}
+
+#[test]
+fn only_a_testers_verdict_counts_as_the_score() {
+    let desk = desk();
+    let first = |script: &str, flags: &str| {
+        let ran = bench_script(&desk, script, &format!("--json {flags}")).ok();
+        (ran.err.contains("warning: took the score"), ran.json()["cases"][0]["result"].as_f64())
+    };
+    for remark in ["best Score = 5", "[9] Score = 5", "Score = 5 so far"] {
+        assert_eq!(first(&format!("echo 'Score = 7'; echo '{remark}'"), ""), (true, Some(7.0)));
+        assert_eq!(first(&format!("echo 'Score = 7'; echo '{remark}' >&2"), "").1, Some(7.0));
+        assert_eq!(first(&format!("echo '{remark}'"), ""), (false, Some(5.0)));
+    }
+    assert_eq!(first("echo 'Score = -1.0'", "--minimise").1, None);
+    assert_eq!(first("echo 'Score = -1'", "--minus-one-is-valid").1, Some(-1.0));
+    bench_script(&desk, "echo Score = $((2 * n - 5))", "--minimise")
+        .fails(0, "some results are negative");
+    assert!(bench_script(&desk, "no-such-solver", "").ok().out.contains("a command was not found"));
+}
+
+#[test]
+fn with_relative_no_one_case_decides() {
+    let desk = desk();
+    let script = "echo Score = $((n < 9 ? 100 + new * (8 + n) : 100000000 - new * 1000000))";
+    bench_script(&desk, script, "--set new=0 --save old").ok();
+    let plain = bench_script(&desk, script, "--set new=1 --against old").ok().out;
+    assert!(plain.contains("mean gain -") && plain.contains("one case outweighs"), "{plain}");
+    let relative = bench_script(&desk, script, "--set new=1 --against old --relative").ok().out;
+    assert!(relative.contains("%): a real gain") && !relative.contains("outweighs"), "{relative}");
+}
+
+#[test]
+fn tune_repeats_no_point_and_resolves_a_narrow_range() {
+    let desk = desk();
+    let tune = |range: &str, start: &str| {
+        desk.write("space.toml", format!("[parameters]\nx = {{ {range} }}"));
+        let command = "--command 'echo Score = {x}' --space space.toml --trials 12";
+        let ran =
+            desk.lehr(&format!("tune --cases in {command} --set x={start} --journal {start}")).ok();
+        let values =
+            |line| serde_json::from_str::<serde_json::Value>(line).unwrap()["values"].to_string();
+        (desk.read(start).lines().skip(1).map(values).collect::<Vec<_>>(), ran)
+    };
+    let (trials, ran) = tune("type = 'integer', low = 1, high = 4", "2");
+    assert!(trials.len() == 4 && ran.out.contains("x = 4") && ran.err.contains("every point"));
+    let (trials, _) = tune("type = 'log', low = 0.9999, high = 0.999999", "0.9999");
+    assert!(trials.len() == 12 && trials[1..].iter().all(|it| it.contains("0.9999")), "{trials:?}");
+}
+
+#[test]
+fn a_bench_survives_a_hang_up_under_nohup() {
+    let desk = desk();
+    let bench = "bench --cases in --json --command 'kill -HUP $PPID; echo Score = 4'";
+    let ran = crate::support::Ran::of(&mut desk.command("nohup", &format!("'{LEHR}' {bench}")));
+    assert_eq!(column(&ran.json(), "result"), [4.0; 9]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn an_orphan_in_a_session_of_its_own_ends_with_its_run_and_no_sooner() {
+    let desk = desk();
+    let pids = desk.path().display();
+    let script = format!(
+        "(setsid sh -c 'echo $$ > {pids}/pid'$n'; exec sleep 60' &); \
+         until test -s {pids}/pid$n; do sleep 0.01; done; sleep 0.0$n; kill -0 $(cat {pids}/pid$n) && echo Score = 4"
+    );
+    assert_eq!(column(&bench_script(&desk, &script, "--json --jobs 3").json(), "result"), [4.0; 9]);
+    for case in 1..=9 {
+        let process = format!("/proc/{}", desk.read(&format!("pid{case}")).trim());
+        assert!(!std::path::Path::new(&process).exists());
+    }
+}

@@ -94,7 +94,7 @@ fn try_every_tool(model: &str, size: usize) -> (String, String) {
 #[test]
 fn a_crate_on_the_choices_model_has_every_tool() {
     let (page, flat) = try_every_tool("choices", 40);
-    assert!(page.contains("bound") && page.contains("chain"));
+    assert!(page.contains("bound") && page.contains("chain") && page.contains("pilot runs"));
     assert!(flat.contains("mod choices") && !flat.contains("mod sequences"));
 }
 

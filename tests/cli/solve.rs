@@ -292,7 +292,9 @@ fn a_report_stands_alone() {
         .ok();
         let page = desk.read("page.html");
         assert!(page.contains(title) && page.contains(escaped) && !page.contains("http"));
-        assert_eq!(page.contains("Temperature"), problem != "buffer", "{problem}");
+        for chart in ["Temperature", "Cost toward the end", "Accepted moves"] {
+            assert_eq!(page.contains(chart), problem != "buffer", "{problem}");
+        }
     }
 }
 
@@ -375,4 +377,36 @@ fn a_solver_does_not_wait_for_its_input_to_close() {
             assert_eq!(child.wait_with_output().unwrap().status.code(), Some(code));
         }
     }
+}
+
+#[test]
+fn no_output_replaces_an_input_or_another_output() {
+    let desk = Desk::new();
+    let case = desk.lehr("generate --problem vm --size 20").ok().out;
+    desk.write("in/case", &case);
+    desk.write("in/other", &case);
+    desk.write("config", "version = 1");
+    let solve = "--problem vm --iterations 10 --input in/case --config config";
+    desk.lehr(&format!("{solve} --output answer")).ok();
+    desk.lehr(&format!("{solve} --start answer --output answer")).ok();
+    let many = "--problem vm --iterations 10 --cases in";
+    for command in [
+        format!("{solve} --output ./in/../in/case"),
+        format!("{solve} --report config"),
+        format!("{solve} --output new --report new"),
+        format!("{solve} --output new --record new"),
+        format!("{solve} --start answer --record answer"),
+        format!("bench {many} --save in/case"),
+        format!("bench {many} --save new --report new"),
+        format!("tune {many} --trials 2 --output in/case"),
+        "flatten --problem vm --verify --input in/case --output in/case".to_owned(),
+    ] {
+        desk.lehr(&command).fails(2, "already uses that file");
+    }
+    #[cfg(target_os = "linux")]
+    for redirected in ["--output in/case < in/case", "--report new < in/case > new"] {
+        let line = format!("-c \"'{LEHR}' --problem vm --iterations 10 {redirected}\"");
+        crate::support::Ran::of(&mut desk.command("sh", &line)).fails(2, "already uses that file");
+    }
+    assert_eq!(desk.read("in/case"), case);
 }

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import tomllib
 from pathlib import Path
 
 import optuna
@@ -65,6 +66,7 @@ def test_an_outside_solver_is_minimised_resumed_and_never_mixed(tmp_path):
     def search(trials, *flags, command="echo Score = {knob}"):
         own = [f"--lehr={LEHR}", "--space=s.toml", "--seed=1", f"--trials={trials}", "--"]
         bench = ["--cases=in", f"--command={command}", "--set=knob=90", "--minimise", *flags]
+        bench += ["--set=width=7", "--set=order=up"]
         words = [sys.executable, ROOT / "tuning/optuna_driver.py", *own, *bench]
         return subprocess.run(words, cwd=tmp_path, check=False, capture_output=True, text=True)
 
@@ -75,7 +77,7 @@ def test_an_outside_solver_is_minimised_resumed_and_never_mixed(tmp_path):
     knobs = [trial.params["knob"] for trial in study.get_trials(states=[TrialState.COMPLETE])]
     assert knobs[0] == 90
     assert len(set(knobs)) == 6
-    assert f"knob = {min(knobs)}" in best
+    assert tomllib.loads(best) == {"version": 1, "knob": min(knobs), "width": 7, "order": "up"}
 
     assert "another budget" in search(6, "--time-ms=9000").stderr
     (tmp_path / "in/1.txt").write_text("2")

@@ -83,7 +83,9 @@ impl<S: State, F: Frontier<S>> Pass<S, F> {
 
     /// Takes steps until no state is left, or the pace says to pause.
     pub fn run(&mut self, search: &mut Search, mut pace: Pace) -> End {
-        search.budget.out_of_time();
+        if search.budget.out_of_time() && self.steps > 0 {
+            return End::Paused;
+        }
         let start = search.budget.used();
         let work_done = |search: &mut Search| {
             let is_interrupted = search.budget.out_of_time() && !search.budget.is_timed();
@@ -240,6 +242,7 @@ impl<S: State, F: Frontier<S>> Pass<S, F> {
             tries: self.expanded,
             losses: 0,
             loss: 0.0,
+            is_pilot: false,
             depth: self.depth,
             width,
         });

@@ -85,6 +85,11 @@ impl CaseArgs {
 }
 
 impl BenchCase {
+    /// Its file, unless it is generated.
+    pub fn path(&self) -> Option<&Path> {
+        if let Origin::File(path) = &self.origin { Some(path) } else { None }
+    }
+
     /// Writes the case. That of a lehr problem becomes plain text, which any program can read.
     pub fn write(&self, entry: Option<&Entry>, sink: &mut dyn Write) -> Result<()> {
         self.origin.write(entry, sink)

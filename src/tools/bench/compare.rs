@@ -31,6 +31,9 @@ pub(in crate::tools) struct Comparison {
     /// What makes the two runs less than comparable.
     #[serde(default)]
     pub caveats: Vec<String>,
+    /// Whether each difference is a share of the better of its two values.
+    #[serde(default)]
+    pub is_relative: bool,
 }
 
 pub(in crate::tools) fn mean(values: impl Iterator<Item = f64>) -> f64 {
@@ -78,6 +81,7 @@ impl Comparison {
             }),
             is_real,
             caveats: Vec::new(),
+            is_relative: false,
         }
     }
 
@@ -98,6 +102,8 @@ fn chance_by_signs(differences: &[f64]) -> f64 {
 impl fmt::Display for Comparison {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { wins, losses, ties, mean_difference, interval, .. } = self;
+        let figure =
+            |value: f64| if self.is_relative { figure(100.0 * value) + "%" } else { figure(value) };
         write!(
             f,
             "wins {wins}, losses {losses}, ties {ties}; mean gain {}",

@@ -62,6 +62,9 @@ pub(super) struct Args {
     /// Compare case by case with a saved run, with a kept one by its number, or with "last"
     #[arg(long, value_name = "RUN")]
     against: Option<PathBuf>,
+    /// Compare by each case's gain as a share of its score, so that large cases do not drown small ones
+    #[arg(long)]
+    relative: bool,
     /// A note to keep with the run
     #[arg(long, value_name = "TEXT")]
     comment: Option<String>,
@@ -131,6 +134,9 @@ pub(super) fn run(subject: &Subject, args: &Args) -> Result<()> {
     let (save, report) =
         (Destination::optional(args.save.as_ref())?, Destination::optional(args.report.as_ref())?);
     let cases = args.cases.list(subject.entry)?;
+    let inputs = cases.iter().filter_map(BenchCase::path).chain(args.config.config.as_deref());
+    files::reject_overwrites(inputs, &[("--save", &args.save), ("--report", &args.report)])?;
+    files::reject_overwrites(args.against.as_deref(), &[("--report", &args.report)])?;
     let mut run = planned(subject, args, settings);
     if args.dry_run {
         let mut plan: serde_json::Value = serde_json::from_str(&run.to_json()?)?;
@@ -177,8 +183,10 @@ pub(super) fn run(subject: &Subject, args: &Args) -> Result<()> {
     let refusal = baseline
         .as_ref()
         .and_then(|baseline| reject_backward_scores(subject, &run, baseline).err());
-    run.against =
-        baseline.as_ref().filter(|_| refusal.is_none()).map(|baseline| run.compared_with(baseline));
+    run.against = baseline
+        .as_ref()
+        .filter(|_| refusal.is_none())
+        .map(|baseline| run.compared_with(baseline, args.relative));
 
     let json = run.to_json()?;
     save.map(|save| save.put(&json)).transpose()?;
@@ -195,6 +203,12 @@ pub(super) fn run(subject: &Subject, args: &Args) -> Result<()> {
         .filter(|&name| run.cases.iter().all(|case| !case.data.contains_key(name)))
     {
         files::tell(format!("warning: --group-by: no case printed a line `[DATA] {name} = value`"));
+    }
+    let results = || run.cases.iter().filter_map(|case| case.figures()).map(|figures| figures.0);
+    if subject.minimises() && results().any(|it| it < 0.0) && results().any(|it| it > 0.0) {
+        files::tell(
+            "warning: some results are negative, and count as the best; do they mean a failure?",
+        );
     }
     let result = subject.checker().map_or("result", |entry| entry.result);
     let view = View {

@@ -16,10 +16,19 @@ const MOST_DATA: usize = 32;
 const LONGEST_DATUM: usize = 80;
 const LAST_WORDS_BYTES: u64 = 4096;
 
+/// How much a line with a score looks like a tester's verdict, and not like a solver's remark.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(in crate::tools) enum Standing {
+    Inside,
+    Leading,
+    Alone,
+}
+
 pub(in crate::tools) struct PrintedScore {
     pub text: String,
-    /// Whether its line starts with it, which a comment in an answer would not.
-    pub is_bare: bool,
+    pub standing: Standing,
+    /// A later line with another score, which looked less like a verdict.
+    pub passed_over: Option<String>,
     /// When anything was last written to its stream.
     pub time: Option<SystemTime>,
 }
@@ -36,7 +45,8 @@ impl PrintedScore {
     }
 }
 
-/// Adds the file's `[DATA] name = value` lines to `data`, and returns its last score.
+/// Adds the file's `[DATA] name = value` lines to `data`, and returns its last score. With the usual
+/// pattern, that is the last of those with the highest standing.
 pub(super) fn scan(
     path: &Path,
     pattern: Option<&Regex>,
@@ -53,7 +63,7 @@ pub(in crate::tools) fn scan_stream(
     pattern: Option<&Regex>,
     data: &mut BTreeMap<String, String>,
 ) -> io::Result<Option<PrintedScore>> {
-    let (mut bytes, mut score) = (Vec::new(), None);
+    let (mut bytes, mut score) = (Vec::new(), None::<PrintedScore>);
     while reader.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut bytes)? > 0 {
         let line = String::from_utf8_lossy(&bytes);
         let line = line.trim();
@@ -66,14 +76,22 @@ pub(in crate::tools) fn scan_stream(
         // The usual pattern needs this word, and a search for it is far quicker.
         let pattern =
             pattern.filter(|pattern| pattern.as_str() != USUAL_SCORE || line.contains("Score"));
-        if let Some(found) = pattern.and_then(|pattern| pattern.captures_iter(line).last()) {
+        if let Some((pattern, found)) =
+            pattern.and_then(|it| Some((it, it.captures_iter(line).last()?)))
+        {
             let number = found.name("score").or(found.get(1)).or(found.get(0));
-            let is_bare = found.get(0).is_some_and(|whole| whole.start() == 0);
-            score = number.map(|number| PrintedScore {
-                text: number.as_str().to_owned(),
-                is_bare,
-                time: None,
-            });
+            let text = number.map_or("", |number| number.as_str()).to_owned();
+            let standing = match found.get(0).map(|whole| whole.range()) {
+                Some(range) if range == (0..line.len()) => Standing::Alone,
+                Some(range) if range.start == 0 => Standing::Leading,
+                _ => Standing::Inside,
+            };
+            match &mut score {
+                Some(known) if pattern.as_str() == USUAL_SCORE && known.standing > standing => {
+                    known.passed_over = (known.text != text).then(|| format!("{line:.80}"));
+                }
+                _ => score = Some(PrintedScore { text, standing, passed_over: None, time: None }),
+            }
         }
         bytes.clear();
     }

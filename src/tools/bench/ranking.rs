@@ -37,6 +37,12 @@ impl Ranking {
         }
     }
 
+    /// The same as a share of the better of the two, so that every case weighs alike.
+    pub fn relative_lead(self, new: Option<f64>, old: Option<f64>) -> f64 {
+        let best = self.best(new.into_iter().chain(old));
+        relative(new, best) - relative(old, best)
+    }
+
     pub fn best(self, values: impl Iterator<Item = f64>) -> Option<f64> {
         values.reduce(if self == Self::LowResult { f64::min } else { f64::max })
     }

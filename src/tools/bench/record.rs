@@ -9,6 +9,9 @@ use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
 
+/// A case with this share of the total decides a comparison alone.
+const LOPSIDED: f64 = 0.8;
+
 #[derive(Serialize, Deserialize)]
 pub(in crate::tools) struct BenchRun {
     pub problem: String,
@@ -122,14 +125,23 @@ impl BenchRun {
 
     /// By how much each case is better than its twin.
     pub fn leads(&self, baseline: &Self) -> Vec<Option<f64>> {
+        self.leads_by(baseline, Ranking::lead)
+    }
+
+    fn leads_by(
+        &self,
+        baseline: &Self,
+        lead: fn(Ranking, Option<f64>, Option<f64>) -> f64,
+    ) -> Vec<Option<f64>> {
         let lead = |(new, old): (&CaseResult, Option<&CaseResult>)| {
-            Some(self.ranking.lead(new.value(self.ranking), old?.value(self.ranking)))
+            Some(lead(self.ranking, new.value(self.ranking), old?.value(self.ranking)))
         };
         self.cases.iter().zip(self.twins(baseline)).map(lead).collect()
     }
 
-    pub fn compared_with(&self, baseline: &Self) -> Comparison {
-        let leads = self.cases.iter().zip(self.leads(baseline));
+    pub fn compared_with(&self, baseline: &Self, is_relative: bool) -> Comparison {
+        let lead = if is_relative { Ranking::relative_lead } else { Ranking::lead };
+        let leads = self.cases.iter().zip(self.leads_by(baseline, lead));
         let leads: Vec<_> =
             leads.filter_map(|(case, lead)| Some((case.input_crc32, lead?))).collect();
         let budget = |run: &Self| run.limit.map_or("none".to_owned(), |limit| limit.to_string());
@@ -156,6 +168,11 @@ impl BenchRun {
             let missing = run.cases.len().saturating_sub(leads.len());
             caveats.extend((missing > 0).then(|| format!("{missing} of {which} run's {} cases are missing from {other} one, and are left out", run.cases.len())));
         }
-        Comparison { caveats, ..Comparison::new(leads) }
+        let sizes = baseline.cases.iter().filter_map(|case| case.value(self.ranking)).map(f64::abs);
+        let is_lopsided = sizes.clone().fold(0.0, f64::max) > LOPSIDED * sizes.sum::<f64>();
+        if is_lopsided && leads.len() > 2 && !is_relative {
+            caveats.push("one case outweighs all the others; --relative weighs them alike".into());
+        }
+        Comparison { caveats, is_relative, ..Comparison::new(leads) }
     }
 }

@@ -187,7 +187,13 @@ impl<'a> Runner<'a> {
             )),
             Ending::Exited(status) if status.success() => None,
             Ending::Exited(status) => {
-                Some((Verdict::Crash, format!("{status}{}", printout::last_words(&files.stderr)?)))
+                let is_missing = status.code().is_some_and(|code| scoring::NOT_RUN.contains(&code));
+                let cause =
+                    if is_missing { ", a command was not found or is no program" } else { "" };
+                Some((
+                    Verdict::Crash,
+                    format!("{status}{cause}{}", printout::last_words(&files.stderr)?),
+                ))
             }
         };
         if fault.is_some() {

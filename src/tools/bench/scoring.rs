@@ -1,22 +1,23 @@
 //! From what a program left behind to its result.
 
-use super::printout::{self, PrintedScore};
+use super::printout::{self, PrintedScore, Standing};
 use super::process::{self, Ending, Limits};
 use super::ranking::score_of_cost;
 use super::subject::Subject;
 use crate::problem::Summary;
 use crate::tools::shared::config::Values;
-use crate::tools::shared::text;
+use crate::tools::shared::{files, text};
 use anyhow::{Context, Result, bail};
 use std::fs::File;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
+use std::sync::Once;
 use std::time::Duration;
 
 /// A scorer may have to be compiled first.
 const SCORER_TIMEOUT: Duration = Duration::from_secs(300);
 /// The shell's exit codes for a command that it cannot run or find.
-const NOT_RUN: &[i32] = if cfg!(windows) { &[9009] } else { &[126, 127] };
+pub(super) const NOT_RUN: &[i32] = if cfg!(windows) { &[9009] } else { &[126, 127] };
 
 /// The files of one run on one case.
 pub(super) struct CaseFiles {
@@ -64,8 +65,12 @@ pub(super) fn score(
         printout::scan(&files.stdout, pattern, data)?,
         printout::scan(&files.stderr, pattern, data)?,
     ) {
-        // Two streams have no order but that of their last writes.
-        (Some(out), Some(err)) => Some(if out.is_bare && out.time >= err.time { out } else { err }),
+        (Some(out), Some(err)) => {
+            // Two streams have no order but that of their last writes. A score within a line of the
+            // answer is a comment.
+            let is_later = (out.standing, out.time) >= (err.standing, err.time);
+            Some(if is_later && out.standing > Standing::Inside { out } else { err })
+        }
         (out, err) => out.or(err),
     };
     Ok(from_printed(subject, printed, "the command", &printout::last_words(&files.stderr)?))
@@ -88,7 +93,7 @@ fn by_scorer(
     let words = printout::last_words(&files.scorer)?;
     match finished.ending {
         Ending::Exited(status) if status.code().is_some_and(|code| NOT_RUN.contains(&code)) => {
-            bail!("cannot run the scorer{words}")
+            bail!("cannot run the scorer, which was not found or is no program{words}")
         }
         Ending::Exited(status) if !status.success() => {
             return Ok(Err(format!("the scorer failed ({status}){words}")));
@@ -112,6 +117,21 @@ fn from_printed(
     let result = printed
         .value()
         .ok_or(format!("{who} printed a score of {:?}, which is no number", printed.text))?;
+    if let Some(line) = &printed.passed_over {
+        static WARNING: Once = Once::new();
+        let advice = "give --score-regex if that is the score";
+        WARNING.call_once(|| {
+            files::tell(format!(
+                "warning: took the score {}, and not the later {line:?}; {advice}",
+                printed.text
+            ))
+        });
+    }
+    if result == -1.0 && !subject.args.minus_one_is_valid {
+        return Err(format!(
+            "a score of -1, which means a failed run unless --minus-one-is-valid{last_words}"
+        ));
+    }
     if result == 0.0 && !subject.args.zero_is_valid {
         return Err(format!(
             "a score of 0, which means a wrong answer unless --zero-is-valid{last_words}"

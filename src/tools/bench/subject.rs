@@ -35,6 +35,9 @@ pub(in crate::tools) struct SubjectArgs {
     /// Take a printed score of 0 as a result, and not as the sign of a wrong answer
     #[arg(long)]
     pub zero_is_valid: bool,
+    /// Take a printed score of -1 as a result, and not as the sign of a failed run
+    #[arg(long)]
+    pub minus_one_is_valid: bool,
     /// Kill a run that prints more than this, on standard output or on standard error
     #[arg(long, value_name = "N", default_value_t = 128, value_parser = clap::value_parser!(u32).range(1..))]
     pub max_output_mib: u32,
@@ -59,6 +62,7 @@ impl SubjectArgs {
             ("minimise", flag(self.minimise)),
             ("maximise", flag(self.maximise)),
             ("zero_is_valid", flag(self.zero_is_valid)),
+            ("minus_one_is_valid", flag(self.minus_one_is_valid)),
         ];
         all.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))).collect()
     }

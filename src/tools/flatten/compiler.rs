@@ -46,6 +46,8 @@ pub struct Compiler {
     /// The options that `cfg` finds set, as rustc prints them.
     options: BTreeSet<String>,
     pub host: String,
+    /// The minor number of its version.
+    pub minor: u32,
     pub edition: u16,
     /// The flags that give it the judge's crates.
     pub externs: Vec<OsString>,
@@ -67,6 +69,7 @@ impl Compiler {
             folder: tempfile::tempdir().context("cannot make a folder to compile in")?,
             options: options.lines().map(str::to_owned).collect(),
             host: host.to_owned(),
+            minor: version.split('.').nth(1).and_then(|minor| minor.parse().ok()).unwrap_or(0),
             edition: 2024,
             externs: Vec::new(),
             program,
@@ -86,13 +89,28 @@ impl Compiler {
     pub fn check_in(&self, edition: u16, code: &Code, lints: &[&str]) -> Result<Vec<Finding>> {
         let mut flags = ["--emit=metadata", "-O", "--cap-lints=allow"].map(str::to_owned).to_vec();
         flags.extend(lints.iter().map(|lint| format!("--force-warn={lint}")));
-        self.run(&code.formatted(), edition, &flags)
+        self.run(Command::new(&self.program), &code.formatted(), edition, &flags)
+    }
+
+    /// The uses of what the standard library gained after Rust 1.`minor`. It needs Clippy.
+    pub fn uses_newer_than(&self, minor: u32, code: &Code) -> Result<Vec<Finding>> {
+        const LINT: &str = "clippy::incompatible_msrv";
+        std::fs::write(self.folder.path().join("clippy.toml"), format!("msrv = \"1.{minor}\""))?;
+        let mut clippy = Command::new("clippy-driver");
+        clippy.env("CLIPPY_CONF_DIR", self.folder.path());
+        let flags =
+            ["--emit=metadata".into(), "--cap-lints=allow".into(), format!("--force-warn={LINT}")];
+        let mut findings = self.run(clippy, &code.formatted(), self.edition, &flags)?;
+        ensure!(!findings.iter().any(|finding| finding.is_error), "Clippy cannot compile it");
+        findings.retain(|finding| finding.code == LINT);
+        Ok(findings)
     }
 
     /// Builds [`executable`](Self::executable), and reports the errors.
     pub fn build(&self, text: &Text, optimised: bool) -> Result<Vec<Finding>> {
         let flag = if optimised { "-O" } else { "-Cdebug-assertions=off" };
-        let mut findings = self.run(text, self.edition, &[flag.to_owned()])?;
+        let mut findings =
+            self.run(Command::new(&self.program), text, self.edition, &[flag.to_owned()])?;
         findings.retain(|finding| finding.is_error);
         Ok(findings)
     }
@@ -101,12 +119,17 @@ impl Compiler {
         self.folder.path().join(format!("main{}", std::env::consts::EXE_SUFFIX))
     }
 
-    fn run(&self, text: &Text, edition: u16, flags: &[String]) -> Result<Vec<Finding>> {
+    fn run(
+        &self,
+        mut rustc: Command,
+        text: &Text,
+        edition: u16,
+        flags: &[String],
+    ) -> Result<Vec<Finding>> {
         let file = self.folder.path().join(FILE);
         std::fs::write(&file, &text.text)
             .with_context(|| format!("cannot write {}", file.display()))?;
         // It runs where the user is, so that rustup picks the same toolchain as for the crate.
-        let mut rustc = Command::new(&self.program);
         rustc.arg(&file).arg("--out-dir").arg(self.folder.path()).args(flags).args(&self.externs);
         let ran = rustc.arg(format!("--edition={edition}")).arg("--error-format=json").output();
         let ran = ran.context("cannot run rustc")?;

@@ -37,6 +37,15 @@ impl Judge {
         }
     }
 
+    /// The minor number of its Rust 1.x.
+    pub fn rust(self) -> u32 {
+        match self {
+            Self::Atcoder | Self::Codeforces => 89,
+            Self::Codingame => 90,
+            Self::Topcoder => 96,
+        }
+    }
+
     /// The edition that a crate written in `own` will meet.
     pub fn edition(self, own: u16) -> u16 {
         match self {

@@ -22,6 +22,7 @@ mod verify;
 use super::shared::clock::LimitArgs;
 use super::shared::config::ConfigArgs;
 use super::shared::files::{self, Destination};
+use super::shared::sources::Embedded;
 use super::shared::{Entry, OwnCrate};
 use analysis::Analysis;
 use anyhow::{Result, bail, ensure};
@@ -31,10 +32,11 @@ use compiler::Compiler;
 use forms::Forms;
 use gather::{Bundle, CrateOptions, Packages};
 use judges::Judge;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// The limit of the contests that the built-in problems come from.
 const USUAL_MOST_BYTES: usize = 65_536;
+const BANNER: &str = "flattened by lehr";
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -74,6 +76,9 @@ pub(super) struct Args {
 /// `position` is that of `entry` in the list that `main!` was given.
 pub(super) fn run(entry: &Entry, position: usize, own: &OwnCrate, args: &Args) -> Result<()> {
     let settings = args.config.load(entry)?;
+    let sources = source_files(own);
+    let inputs = sources.iter().chain(&args.input).chain(&args.config.config).map(PathBuf::as_path);
+    files::reject_overwrites(inputs, &[("--output", &args.output)])?;
     let destination = Destination::open(args.output.as_deref())?;
     let case =
         args.verify.then(|| verify::case(entry, args.input.as_deref(), args.seed)).transpose()?;
@@ -85,7 +90,7 @@ pub(super) fn run(entry: &Entry, position: usize, own: &OwnCrate, args: &Args) -
     let (analysis, edition) = flattened(own, position, &baked, args, compiler.as_mut())?;
     let most_bytes =
         args.max_bytes.or(args.judge.map(Judge::most_bytes)).unwrap_or(USUAL_MOST_BYTES);
-    let banner = format!("// {}, flattened by lehr {}.\n", entry.name, env!("CARGO_PKG_VERSION"));
+    let banner = format!("// {}, {BANNER} {}.\n", entry.name, env!("CARGO_PKG_VERSION"));
     let forms = Forms {
         analysis: &analysis,
         compiler: compiler.as_ref(),
@@ -137,6 +142,17 @@ pub(super) fn run(entry: &Entry, position: usize, own: &OwnCrate, args: &Args) -
     Ok(())
 }
 
+/// The crate's sources that no output may replace. A file in src/bin may be there to be replaced, as
+/// the tools of some contests have it, and so may an earlier flat file.
+fn source_files(own: &OwnCrate) -> Vec<PathBuf> {
+    let is_flat =
+        |text| String::from_utf8_lossy(text).lines().next().is_some_and(|it| it.contains(BANNER));
+    let folders = [("", &own.sources)];
+    let sources = Embedded { files: &[], folders: &folders }.all().into_iter();
+    let sources = sources.filter(|(name, text)| !name.starts_with("bin/") && !is_flat(text));
+    sources.map(|(name, _)| Path::new(own.folder).join("src").join(name)).collect()
+}
+
 /// The code that `main` can reach, and the edition that it is for.
 fn flattened(
     own: &OwnCrate,
@@ -168,7 +184,31 @@ fn flattened(
     }
     let analysis = without_refusals(shrink::pruned_by_compiler(code, compiler)?)?;
     editions::reject_changed_behaviour(&analysis, compiler)?;
+    if let Some(judge) = args.judge.filter(|judge| judge.rust() < compiler.minor) {
+        warn_of_newer_rust(&analysis, compiler, judge.rust());
+    }
     Ok((analysis, edition))
+}
+
+fn warn_of_newer_rust(analysis: &Analysis, compiler: &Compiler, minor: u32) {
+    let start = format!("warning: the judge has Rust 1.{minor}");
+    match compiler.uses_newer_than(minor, &analysis.code) {
+        Ok(uses) => {
+            for finding in uses {
+                let tokens = finding.tokens.clone().and_then(|tokens| analysis.code.get(tokens));
+                let name: String =
+                    tokens.into_iter().flatten().map(|token| &token.text[..]).collect();
+                files::tell(format!(
+                    "{start}, which lacks `{name:.60}`: {}",
+                    finding.describe(&analysis.code)
+                ));
+            }
+        }
+        Err(_) => files::tell(format!(
+            "{start}, and without Clippy the file is checked only with 1.{}",
+            compiler.minor
+        )),
+    }
 }
 
 fn without_refusals(analysis: Analysis) -> Result<Analysis> {

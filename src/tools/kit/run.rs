@@ -5,7 +5,7 @@ use crate::tools::shared::clock::{Limit, LimitArgs, ProcessClock};
 use crate::tools::shared::files::{self, Destination};
 use crate::tools::shared::progress::Monitor;
 use crate::tools::shared::report::Page;
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -54,17 +54,8 @@ pub struct Run<'a> {
 impl<'a> Run<'a> {
     /// Makes sure that the outputs can be written, and are none of the `inputs`.
     pub fn open(args: &'a RunArgs, inputs: &[&Path], clock: &'a ProcessClock) -> Result<Self> {
-        let mut taken = inputs.to_vec();
-        for path in [&args.output, &args.report].into_iter().flatten() {
-            let is_taken =
-                path != Path::new("-") && taken.iter().any(|other| files::is_same(other, path));
-            ensure!(
-                !is_taken,
-                "cannot write {}: this command already uses that file",
-                path.display()
-            );
-            taken.push(path);
-        }
+        let outputs = [("--output", &args.output), ("--report", &args.report)];
+        files::reject_overwrites(inputs.iter().copied(), &outputs)?;
         let output = Destination::open(args.output.as_deref())?;
         Ok(Self { args, clock, output, report: Destination::optional(args.report.as_ref())? })
     }

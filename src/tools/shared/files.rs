@@ -117,6 +117,32 @@ pub fn is_same(a: &Path, b: &Path) -> bool {
     real(a).is_some_and(|a| Some(a) == real(b))
 }
 
+/// Fails if one of `outputs`, each with its flag, would replace an input, another output, or the
+/// file that standard output goes to.
+pub fn reject_overwrites<'a>(
+    inputs: impl IntoIterator<Item = &'a Path>,
+    outputs: &[(&str, &'a Option<PathBuf>)],
+) -> Result<()> {
+    // Standard input is named only where the system lets it be traced to its file.
+    let traced = |path| if path == Path::new("-") { Path::new("/dev/stdin") } else { path };
+    let mut taken = Vec::from_iter(inputs.into_iter().map(traced));
+    // With --output, the result does not go to standard output.
+    if !outputs.iter().any(|(flag, path)| *flag == "--output" && path.is_some()) {
+        taken.push(Path::new("/dev/stdout"));
+    }
+    for (flag, path) in outputs.iter().filter_map(|(flag, path)| Some((flag, path.as_deref()?))) {
+        let is_stream = path == Path::new("-")
+            || path.starts_with("/dev/fd")
+            || path == Path::new("/dev/stdout")
+            || fs::metadata(path).is_ok_and(|existing| !existing.is_file());
+        if !is_stream && taken.iter().any(|other| is_same(other, path)) {
+            bail!("{flag}: cannot write {}: this command already uses that file", path.display());
+        }
+        taken.push(path);
+    }
+    Ok(())
+}
+
 /// Where a result goes. A file is untouched until [`commit`](Self::commit).
 pub enum Destination {
     /// Standard output, a device or a pipe, none of which can be replaced.

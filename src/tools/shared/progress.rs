@@ -1,6 +1,6 @@
 //! Progress bars, and the trace of a search for its report.
 
-use crate::Sample;
+use crate::{MoveStats, Sample};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::time::{Duration, Instant};
 
@@ -19,14 +19,22 @@ pub fn bar(length: u64, quiet: bool) -> ProgressBar {
     ProgressBar::new(length).with_style(style).with_finish(ProgressFinish::AndClear)
 }
 
+/// A search at one moment.
+#[derive(Clone)]
+pub struct TracePoint {
+    /// Since the process started.
+    pub seconds: f64,
+    pub sample: Sample,
+    pub moves: Vec<MoveStats>,
+}
+
 /// Watches one solve.
 pub struct Monitor {
     bar: ProgressBar,
     start: Instant,
     time: Option<Duration>,
     next_redraw: Duration,
-    /// Seconds since process start, and the search's state then.
-    pub trace: Vec<(f64, Sample)>,
+    pub trace: Vec<TracePoint>,
     trace_step: f64,
 }
 
@@ -52,16 +60,16 @@ impl Monitor {
         is_due
     }
 
-    pub fn observe(&mut self, sample: &Sample) {
+    pub fn observe(&mut self, sample: &Sample, moves: &[MoveStats]) {
         if self.advance(sample) {
             self.bar.set_message(format!("best cost {}", super::entry::figure(sample.best)));
         }
         let seconds = self.start.elapsed().as_secs_f64();
-        if self.trace.last().is_none_or(|last| seconds >= last.0 + self.trace_step) {
-            self.trace.push((seconds, *sample));
+        if self.trace.last().is_none_or(|last| seconds >= last.seconds + self.trace_step) {
+            self.trace.push(TracePoint { seconds, sample: *sample, moves: moves.to_vec() });
         }
         if self.trace.len() > LONGEST_TRACE {
-            self.trace = self.trace.iter().step_by(2).copied().collect();
+            self.trace = self.trace.iter().step_by(2).cloned().collect();
             self.trace_step = seconds / (LONGEST_TRACE / 2) as f64;
         }
     }

@@ -2,7 +2,8 @@
 
 use crate::tools::shared::clock::LimitArgs;
 use crate::tools::shared::config::ConfigArgs;
-use std::path::PathBuf;
+use crate::tools::shared::files;
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -49,4 +50,16 @@ pub struct Args {
     /// No progress bar and no summary
     #[arg(long)]
     pub quiet: bool,
+}
+
+impl Args {
+    /// No output may replace an input or another output, except that the answer may replace its start.
+    pub fn reject_overwrites(&self) -> anyhow::Result<()> {
+        let case = (!self.demo).then(|| self.input.as_deref().unwrap_or(Path::new("-")));
+        let inputs = [case, self.config.config.as_deref(), self.replay.as_deref()];
+        let outputs =
+            [("--output", &self.output), ("--record", &self.record), ("--report", &self.report)];
+        files::reject_overwrites(inputs.into_iter().flatten(), &outputs)?;
+        files::reject_overwrites(self.start.as_deref(), &outputs[1..])
+    }
 }

@@ -35,6 +35,7 @@ struct Start {
 }
 
 pub(super) fn run(entry: &Entry, args: &Args, clock: &ProcessClock) -> Result<()> {
+    args.reject_overwrites()?;
     let plan = Plan::new(entry, args)?;
     let is_demo = args.demo || (args.input.is_none() && io::stdin().is_terminal());
     let destination = match &args.output {
@@ -69,7 +70,8 @@ pub(super) fn run(entry: &Entry, args: &Args, clock: &ProcessClock) -> Result<()
         .with_verified_deltas(args.verify_deltas);
     if report.is_some() || monitor.borrow().is_visible() {
         let monitor = monitor.clone();
-        search = search.with_observer(move |sample| monitor.borrow_mut().observe(sample));
+        search = search
+            .with_move_observer(move |sample, moves| monitor.borrow_mut().observe(sample, moves));
     }
 
     if let Some(snapshots) = snapshots.clone() {

@@ -78,6 +78,13 @@ pub(super) fn run(subject: &Subject, args: &Args) -> Result<()> {
         (Destination::open(args.output.as_deref())?, Destination::optional(args.report.as_ref())?);
     let cases = args.cases.list(subject.entry)?;
     ensure!(cases.len() >= 2, "tuning needs at least two cases, so that one can be held back");
+    // The tuned config may replace the one that it started from.
+    let outputs = [("--output", &args.output), ("--report", &args.report)];
+    files::reject_overwrites(
+        cases.iter().filter_map(BenchCase::path).chain(args.space.as_deref()),
+        &outputs,
+    )?;
+    files::reject_overwrites(args.config.config.as_deref(), &outputs[1..])?;
     let (held_back, searched) = split(&cases);
     let mut study = Study {
         problem: subject.name().to_owned(),
@@ -105,7 +112,10 @@ pub(super) fn run(subject: &Subject, args: &Args) -> Result<()> {
         let best =
             objective.leader.map(|leader| figure(objective.unit().1 * objective.values[leader]));
         bar.set_message(best.map_or(String::new(), |best| format!("best {best}")));
-        let values = args.sampler.suggest(&study, &journal.trials, &objective.values)?;
+        let Some(values) = args.sampler.suggest(&study, &journal.trials, &objective.values)? else {
+            bar.suspend(|| tell("every point of the space has been tried".into()));
+            break;
+        };
         journal.add(tuner.trial(values, &searched, &journal.trials)?)?;
         objective = Objective::of(&study, minimises, &journal.trials);
     }

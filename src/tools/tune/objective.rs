@@ -80,11 +80,11 @@ impl Objective {
 
     /// By how much `new` is better than `old` on a case that no trial has met.
     pub fn lead(&self, new: Option<f64>, old: Option<f64>) -> f64 {
-        if !self.is_relative {
-            return self.ranking.lead(new, old);
+        if self.is_relative {
+            self.ranking.relative_lead(new, old)
+        } else {
+            self.ranking.lead(new, old)
         }
-        let best = self.ranking.best(new.into_iter().chain(old));
-        ranking::relative(new, best) - ranking::relative(old, best)
     }
 
     /// What a mean merit is called, and its sign as people read it.

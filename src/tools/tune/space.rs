@@ -172,11 +172,16 @@ impl Range {
     }
 
     pub fn value_at(&self, point: f64) -> String {
-        // Four digits are enough to tune with, and still pleasant to read in a config.
-        let short = |value: f64| format!("{value:.3e}").parse().unwrap_or(value);
+        // Four digits within the range are enough to tune with, and still pleasant to read in a config.
+        let short = |value: f64, low: f64, high: f64| {
+            let shared =
+                (low.abs().max(high.abs()) / (high - low)).log10().round().clamp(0.0, 13.0);
+            let rounded = format!("{value:.*e}", 3 + shared as usize).parse().unwrap_or(value);
+            format!("{:?}", rounded.clamp(low, high))
+        };
         match self {
-            Self::Linear { low, high } => format!("{:?}", short(point).clamp(*low, *high)),
-            Self::Log { low, high } => format!("{:?}", short(point.exp()).clamp(*low, *high)),
+            Self::Linear { low, high } => short(point, *low, *high),
+            Self::Log { low, high } => short(point.exp(), *low, *high),
             Self::Integer { low, high } => (point.round() as i64).clamp(*low, *high).to_string(),
             Self::Categorical { choices } => {
                 choices[(point as usize).min(choices.len() - 1)].clone()

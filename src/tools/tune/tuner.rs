@@ -107,7 +107,7 @@ impl Tuner<'_> {
                 }
             }
         }
-        Ok(Comparison::new(leads))
+        Ok(Comparison { is_relative: self.study.relative, ..Comparison::new(leads) })
     }
 }
 

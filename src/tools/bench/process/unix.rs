@@ -1,5 +1,6 @@
 //! A child and its descendants, as process groups.
 
+use super::orphans::{Run, children_of};
 use rustix::process::{Pid, Signal, kill_process_group};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGKILL, SIGTERM};
 use std::io;
@@ -12,16 +13,17 @@ pub struct ProcessGroup {
     members: Vec<u32>,
     inherited_peak: Option<u64>,
     observed_peak: Option<u64>,
+    _run: Run,
 }
 
 impl ProcessGroup {
     pub fn start(command: &mut Command) -> io::Result<(Child, Self, Instant)> {
         // Linux starts a child's peak at its parent's, so ours is reset to what we hold now.
         let _ = std::fs::write("/proc/self/clear_refs", "5");
-        let start = Instant::now();
-        let child = command.process_group(0).spawn()?;
+        let (child, start, run) = Run::spawn(command.process_group(0))?;
         let inherited_peak = peak_of(std::process::id());
-        let group = Self { members: vec![child.id()], inherited_peak, observed_peak: None };
+        let group =
+            Self { members: vec![child.id()], inherited_peak, observed_peak: None, _run: run };
         Ok((child, group, start))
     }
 
@@ -59,12 +61,6 @@ fn peak_of(id: u32) -> Option<u64> {
     Some(1024 * kib.trim().parse::<u64>().ok()?)
 }
 
-/// Only Linux lists a process's children.
 fn with_descendants(id: u32) -> Vec<u32> {
-    let threads = std::fs::read_dir(format!("/proc/{id}/task")).into_iter().flatten().flatten();
-    let lists: String = threads
-        .filter_map(|thread| std::fs::read_to_string(thread.path().join("children")).ok())
-        .collect();
-    let children = lists.split_whitespace().filter_map(|child| child.parse().ok());
-    std::iter::once(id).chain(children.flat_map(with_descendants)).collect()
+    std::iter::once(id).chain(children_of(id).into_iter().flat_map(with_descendants)).collect()
 }

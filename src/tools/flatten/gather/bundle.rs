@@ -5,8 +5,8 @@ use super::files::CrateFiles;
 use super::links::{CrateOptions, KeptCrate, Link};
 use super::packages::{Packages, Source, Target};
 use crate::tools::flatten::code::{Code, Edits, Kind};
-use crate::tools::shared::OwnCrate;
 use crate::tools::shared::sources::{Embedded, LEHR};
+use crate::tools::shared::{OwnCrate, files};
 use anyhow::{Context, Result, ensure};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
@@ -89,6 +89,12 @@ impl Bundler<'_> {
             "{} is in edition 2015, whose paths a flat file cannot carry",
             package.name
         );
+        if package.has_build_script {
+            let name = &package.name;
+            files::tell(format!(
+                "warning: a judge does not run the build.rs of {name}, so any cfg that it sets is off in the flat file"
+            ));
+        }
         let is_own = index == self.packages.own;
         let folder = match &package.source {
             Source::Folder(folder) => folder.clone(),

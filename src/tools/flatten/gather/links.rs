@@ -95,6 +95,9 @@ impl CrateOptions<'_> {
             (Source::Unknown, ..) => {
                 "finding it needs Cargo, and the crate's folder as it was built".into()
             }
+            (_, Some((.., "rand_xoshiro")), _) if self.keeps_rand_09(packages) => {
+                return Link::StandIn("xoshiro_for_judges_rand");
+            }
             (_, Some(stand_in), _) => return Link::StandIn(stand_in.2),
             (_, _, Some(_)) if fits_judge => "leaving it to the judge needs Cargo".into(),
             (_, _, Some(version)) => format!("the judge has version {version}"),
@@ -104,6 +107,15 @@ impl CrateOptions<'_> {
             "the solver uses a crate that a flat file cannot carry: `{name}` ({} {}); {why}",
             package.name, package.version
         ))
+    }
+
+    fn keeps_rand_09(&self, packages: &Packages) -> bool {
+        packages.all[packages.own].dependencies.iter().any(|(name, index)| {
+            let package = &packages.all[*index];
+            package.name == "rand"
+                && is_compatible(&package.version, "0.9.0")
+                && matches!(self.link(packages, name, *index), Link::Kept(_))
+        })
     }
 
     /// Whether `--keep-crate` means this package. It goes by the versions that the user's code has.

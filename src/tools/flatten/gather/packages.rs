@@ -1,11 +1,12 @@
 //! The solver's package and what it depends on.
 
 use crate::tools::shared::OwnCrate;
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use cargo_metadata::{DependencyKind, Metadata, MetadataCommand};
 use semver::{Version, VersionReq};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use toml_edit::{DocumentMut, Item};
 
 /// lehr's library depends on the same crates wherever it is used.
@@ -33,6 +34,7 @@ pub struct Package {
     pub source: Source,
     pub library: Option<Target>,
     pub is_proc_macro: bool,
+    pub has_build_script: bool,
     pub features: BTreeSet<String>,
     /// What the code calls each dependency, and its index.
     pub dependencies: Vec<(String, usize)>,
@@ -63,14 +65,43 @@ impl Packages {
         let is_unknown =
             |package: &Package| package.source == Source::Unknown && package.name != "lehr";
         let needs_cargo = keeps_crates || guessed.all.iter().any(is_unknown);
-        match ask(&["--offline"]) {
-            Ok(metadata) => Self::from_metadata(own, &metadata),
-            Err(_) if needs_cargo => Self::from_metadata(
-                own,
-                &ask(&[]).context("cannot ask Cargo for the dependencies")?,
-            ),
-            Err(_) => Ok(guessed),
+        let metadata = match ask(&["--offline"]) {
+            Ok(metadata) => metadata,
+            Err(_) if needs_cargo => ask(&[]).context("cannot ask Cargo for the dependencies")?,
+            Err(_) => return Ok(guessed),
+        };
+        let mut packages = Self::from_metadata(own, &metadata)?;
+        packages.take_features_as_built(&manifest, host)?;
+        Ok(packages)
+    }
+
+    /// The metadata unites the features of the whole workspace and of all tests. Only `cargo tree`
+    /// tells those of a build of this package alone.
+    fn take_features_as_built(&mut self, manifest: &Path, host: &str) -> Result<()> {
+        let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+        cargo.args([
+            "tree",
+            "--offline",
+            "--edges=normal,no-proc-macro",
+            "--prefix=none",
+            "--color=never",
+        ]);
+        cargo.args(["--format={f}|{p}", "--target", host, "--package", &self.all[self.own].name]);
+        let listed =
+            cargo.arg("--manifest-path").arg(manifest).output().context("cannot run Cargo")?;
+        let said = String::from_utf8_lossy(&listed.stderr);
+        ensure!(listed.status.success(), "cannot ask Cargo for the features: {}", said.trim());
+        for (features, line) in
+            String::from_utf8_lossy(&listed.stdout).lines().filter_map(|it| it.split_once('|'))
+        {
+            let is_it = |package: &&mut Package| {
+                line.split(' ').take(2).eq([&package.name, &format!("v{}", package.version)])
+            };
+            for package in self.all.iter_mut().filter(is_it) {
+                package.features = features.split_terminator(',').map(str::to_owned).collect();
+            }
         }
+        Ok(())
     }
 
     fn from_metadata(own: &OwnCrate, metadata: &Metadata) -> Result<Self> {
@@ -99,6 +130,10 @@ impl Packages {
                 source: if is_published { Source::Registry } else { Source::Folder(folder) },
                 library: library.map(target),
                 is_proc_macro: library.is_some_and(cargo_metadata::Target::is_proc_macro),
+                has_build_script: package
+                    .targets
+                    .iter()
+                    .any(cargo_metadata::Target::is_custom_build),
                 features: node.features.iter().map(ToString::to_string).collect(),
                 dependencies: needed
                     .filter_map(|dependency| {
@@ -147,6 +182,7 @@ impl Packages {
             library: (own.sources.contains("lib.rs") || manifest.contains_key("lib"))
                 .then_some(library),
             is_proc_macro: false,
+            has_build_script: folder.join("build.rs").exists(),
             features: default_features(&manifest),
             dependencies,
         });
@@ -203,6 +239,7 @@ fn add_dependencies(
             source: if is_published { Source::Registry } else { Source::Unknown },
             library: None,
             is_proc_macro: false,
+            has_build_script: false,
             features: BTreeSet::new(),
             dependencies,
         });

@@ -6,6 +6,9 @@ pub mod rand;
 pub mod rand_09;
 pub mod rand_xoshiro;
 pub mod rustc_hash;
+// Here, `rand` is another version.
+#[cfg(not(test))]
+pub mod xoshiro_for_judges_rand;
 
 #[test]
 fn random_numbers_are_the_same() {
@@ -83,4 +86,23 @@ fn floats_sort_the_same() {
         assert_eq!(ours(a).cmp(&ours(b)), real(a).cmp(&real(b)));
         assert_eq!(ours(a).into_inner().to_bits(), real(a).to_bits());
     }
+}
+
+#[test]
+fn they_print_the_same() {
+    fn ours<R: rand::SeedableRng + std::fmt::Debug>() -> String {
+        format!("{:#?}", R::seed_from_u64(3))
+    }
+    fn real<R: ::rand::SeedableRng + std::fmt::Debug>() -> String {
+        format!("{:#?}", R::seed_from_u64(3))
+    }
+    assert_eq!(
+        ours::<rand_xoshiro::Xoshiro256PlusPlus>(),
+        real::<::rand_xoshiro::Xoshiro256PlusPlus>()
+    );
+    assert_eq!(ours::<rand::rngs::SmallRng>(), real::<::rand::rngs::SmallRng>());
+    let older: ::rand_09::rngs::SmallRng = ::rand_09::SeedableRng::seed_from_u64(3);
+    assert_eq!(ours::<rand_09::rngs::SmallRng>(), format!("{older:#?}"));
+    let floats = (ordered_float::OrderedFloat(1.5), ::ordered_float::OrderedFloat(1.5));
+    assert_eq!(format!("{:7.2?}", floats.0), format!("{:7.2?}", floats.1));
 }

@@ -2,12 +2,18 @@
 
 use std::cmp::Ordering;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Default)]
 pub struct OrderedFloat<T>(pub T);
 
 impl<T> OrderedFloat<T> {
     pub fn into_inner(self) -> T {
         self.0
+    }
+}
+
+impl<T: std::fmt::Debug> std::fmt::Debug for OrderedFloat<T> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.fmt(f)
     }
 }
 

@@ -3,8 +3,8 @@
 #[path = "draws.rs"]
 mod draws;
 
+use super::rand_xoshiro::Generator;
 pub use super::rand_xoshiro::SeedableRng;
-use super::rand_xoshiro::Xoshiro256PlusPlus;
 use Rng as Words;
 pub use draws::Draws as RngExt;
 use std::convert::Infallible;
@@ -17,7 +17,7 @@ pub mod prelude {
 
 pub mod rngs {
     pub use super::super::rand_xoshiro::Xoshiro256PlusPlus;
-    pub use Xoshiro256PlusPlus as SmallRng;
+    pub type SmallRng = super::Generator<true>;
 }
 
 pub mod seq {
@@ -67,7 +67,7 @@ impl<R: TryRng<Error = Infallible> + ?Sized> Rng for R {
     }
 }
 
-impl TryRng for Xoshiro256PlusPlus {
+impl<const IS_SMALL_RNG: bool> TryRng for Generator<IS_SMALL_RNG> {
     type Error = Infallible;
 
     #[inline]

@@ -4,8 +4,8 @@
 #[path = "draws.rs"]
 mod draws;
 
+use super::rand_xoshiro::Generator;
 pub use super::rand_xoshiro::SeedableRng;
-use super::rand_xoshiro::Xoshiro256PlusPlus;
 use RngCore as Words;
 pub use draws::Draws as Rng;
 
@@ -16,7 +16,7 @@ pub mod prelude {
 }
 
 pub mod rngs {
-    pub use super::super::rand_xoshiro::Xoshiro256PlusPlus as SmallRng;
+    pub type SmallRng = super::Generator<true>;
 }
 
 pub mod seq {
@@ -45,7 +45,7 @@ impl<R: RngCore + ?Sized> RngCore for &mut R {
     }
 }
 
-impl RngCore for Xoshiro256PlusPlus {
+impl<const IS_SMALL_RNG: bool> RngCore for Generator<IS_SMALL_RNG> {
     #[inline]
     fn next_u32(&mut self) -> u32 {
         (self.advance() >> 32) as u32

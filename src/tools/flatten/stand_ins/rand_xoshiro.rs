@@ -8,12 +8,37 @@ pub trait SeedableRng {
     fn seed_from_u64(seed: u64) -> Self;
 }
 
-#[derive(Clone, Debug)]
-pub struct Xoshiro256PlusPlus([u64; 4]);
+/// `rand`'s `SmallRng` draws the same numbers, and only prints differently.
+#[derive(Clone)]
+pub struct Generator<const IS_SMALL_RNG: bool>([u64; 4]);
 
-impl SeedableRng for Xoshiro256PlusPlus {
-    /// The state is the first four numbers of SplitMix64.
+pub type Xoshiro256PlusPlus = Generator<false>;
+
+impl<const IS_SMALL_RNG: bool> SeedableRng for Generator<IS_SMALL_RNG> {
     fn seed_from_u64(seed: u64) -> Self {
+        Self::mixed_from(seed)
+    }
+}
+
+impl<const IS_SMALL_RNG: bool> std::fmt::Debug for Generator<IS_SMALL_RNG> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        if IS_SMALL_RNG {
+            return f
+                .debug_tuple("SmallRng")
+                .field(&Xoshiro256PlusPlus::with_state(self.0))
+                .finish();
+        }
+        f.debug_struct("Xoshiro256PlusPlus").field("s", &self.0).finish()
+    }
+}
+
+impl<const IS_SMALL_RNG: bool> Generator<IS_SMALL_RNG> {
+    pub(super) fn with_state(state: [u64; 4]) -> Self {
+        Self(state)
+    }
+
+    /// The state is the first four numbers of SplitMix64.
+    pub(super) fn mixed_from(seed: u64) -> Self {
         Self([1u64, 2, 3, 4].map(|step| {
             let word = seed.wrapping_add(step.wrapping_mul(0x9e37_79b9_7f4a_7c15));
             let word = (word ^ word >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
@@ -21,9 +46,7 @@ impl SeedableRng for Xoshiro256PlusPlus {
             word ^ word >> 31
         }))
     }
-}
 
-impl Xoshiro256PlusPlus {
     #[inline]
     pub(super) fn advance(&mut self) -> u64 {
         let [a, b, c, d] = self.0;

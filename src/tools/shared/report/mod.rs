@@ -1,13 +1,17 @@
 //! `--report`: one HTML page that needs no network.
 
+mod digits;
 mod page;
+mod search_charts;
 mod svg;
 mod temperature_check;
 
 use super::entry::figure;
+use super::progress::TracePoint;
 use crate::problem::Chart;
 use crate::{Drift, MoveStats, Sample, Search, Temperatures};
 use anyhow::Result;
+use digits::with_separators;
 pub use page::Page;
 
 /// How many searches' temperatures are listed. A dialogue may have thousands.
@@ -39,7 +43,7 @@ pub fn describe_drift(drift: &Drift) -> String {
 pub struct SolveReport<'a> {
     pub case: &'a str,
     pub summary: &'a str,
-    pub trace: &'a [(f64, Sample)],
+    pub trace: &'a [TracePoint],
     pub search: &'a Search,
     pub answer: &'a [Chart],
 }
@@ -48,12 +52,12 @@ impl SolveReport<'_> {
     pub fn page(&self) -> Result<String> {
         let Self { case, summary, trace, search, answer } = *self;
         let (mut page, moves) = (Page::new(case), search.stats());
-        page.paragraph(summary);
+        page.paragraph(&with_separators(summary));
         describe_temperatures(search.temperatures()).iter().for_each(|text| page.paragraph(text));
         if let Some(drift) = search.drift() {
             page.paragraph(&format!("Warning: {}.", describe_drift(drift)));
         }
-        let samples: Vec<Sample> = trace.iter().map(|point| point.1).collect();
+        let samples: Vec<Sample> = trace.iter().map(|point| point.sample).collect();
         let are_fixed = search.temperatures().iter().all(|used| !used.are_automatic);
         if let Some(warning) = temperature_check::warning(&samples).filter(|_| are_fixed) {
             page.paragraph(&format!("Warning: {warning}"));
@@ -62,36 +66,28 @@ impl SolveReport<'_> {
             page.heading("The answer");
             page.charts(answer)?;
         }
-        let (beam, trace): (Vec<_>, Vec<_>) =
-            trace.iter().copied().partition(|point| point.1.width > 0);
+        let (beam, walk): (Vec<_>, Vec<_>) = trace.iter().partition(|point| point.sample.width > 0);
         if !beam.is_empty() {
             page.heading("The beam");
-            page.charts(&beam_charts(&beam))?;
+            page.charts(&search_charts::of_beam(&beam))?;
         }
-        if !trace.is_empty() {
-            let over_time =
-                |value: fn(&Sample) -> f64| trace.iter().map(move |(t, s)| (*t, value(s)));
+        if !walk.is_empty() {
             page.heading("The search");
-            page.charts(&[
-                Chart::new("Cost", "seconds", "cost")
-                    .line("current", over_time(|sample| sample.cost))
-                    .line("best", over_time(|sample| sample.best)),
-                Chart::new("Temperature", "seconds", "temperature").line(
-                    "temperature",
-                    over_time(|sample| sample.temperature).filter(|point| point.1.is_finite()),
-                ),
-            ])?;
+            page.charts(&search_charts::of_annealing(&walk))?;
         }
         if !moves.is_empty() {
             let row = |stats: &MoveStats| {
                 let rate = 100.0 * stats.accepted as f64 / stats.tries.max(1) as f64;
-                let (tries, accepted) = (stats.tries.to_string(), stats.accepted.to_string());
+                let (tries, accepted) = (
+                    with_separators(&stats.tries.to_string()),
+                    with_separators(&stats.accepted.to_string()),
+                );
                 vec![
                     stats.name.to_owned(),
                     tries,
                     accepted,
                     format!("{rate:.2}%"),
-                    figure(stats.gain),
+                    with_separators(&figure(stats.gain)),
                 ]
             };
             page.heading("The moves");
@@ -99,20 +95,4 @@ impl SolveReport<'_> {
         }
         Ok(page.finish())
     }
-}
-
-/// Width and rank by depth, in the pass that took longest.
-fn beam_charts(trace: &[(f64, Sample)]) -> [Chart; 2] {
-    let passes = trace.chunk_by(|earlier, later| earlier.1.depth < later.1.depth);
-    let seconds = |pass: &[(f64, Sample)]| pass[pass.len() - 1].0 - pass[0].0;
-    let pass = passes.max_by(|a, b| seconds(a).total_cmp(&seconds(b))).unwrap_or_default();
-    let by_depth = |value: fn(&Sample) -> f64| {
-        let points = pass.iter().map(move |(_, sample)| (sample.depth as f64, value(sample)));
-        points.filter(|point| point.1.is_finite())
-    };
-    [
-        Chart::new("Width", "depth", "states")
-            .line("width", by_depth(|sample| sample.width as f64)),
-        Chart::new("Rank", "depth", "rank").line("best child", by_depth(|sample| sample.cost)),
-    ]
 }

@@ -1,5 +1,6 @@
 //! A chart as inline SVG.
 
+use super::digits::with_separators;
 use crate::problem::{Chart, Mark};
 use anyhow::Result;
 use plotters::prelude::*;
@@ -30,7 +31,8 @@ pub(super) fn css_colour(series: usize) -> String {
 }
 
 pub(super) fn draw(chart: &Chart) -> Result<String> {
-    let points = || chart.series.iter().flat_map(|series| &series.points);
+    let scaled = |&(x, y): &(f64, f64)| (x, if chart.is_logarithmic { y.log10() } else { y });
+    let points = || chart.series.iter().flat_map(|series| &series.points).map(scaled);
     let (xs, ys) = (extent(points().map(|point| point.0)), extent(points().map(|point| point.1)));
     let (x_span, y_span) = (xs.end - xs.start, ys.end - ys.start);
     let mut svg = String::new();
@@ -47,13 +49,15 @@ pub(super) fn draw(chart: &Chart) -> Result<String> {
             .label_style(("sans-serif", 16))
             .x_labels(8)
             .x_label_formatter(&|&x| tick(x, x_span))
-            .y_label_formatter(&|&y| tick(y, y_span))
+            .y_label_formatter(&|&y| {
+                if chart.is_logarithmic { power_tick(y) } else { tick(y, y_span) }
+            })
             .x_desc(&chart.x_label)
             .y_desc(&chart.y_label)
             .draw()?;
         for (series, &colour) in chart.series.iter().zip(COLOURS.iter().cycle()) {
             let step = series.points.len().div_ceil(MOST_POINTS).max(1);
-            let thinned = series.points.iter().step_by(step).copied();
+            let thinned = series.points.iter().step_by(step).map(scaled);
             let thinned = thinned.filter(|point| point.0.is_finite() && point.1.is_finite());
             match series.mark {
                 Mark::Line => axes.draw_series(LineSeries::new(thinned, colour.stroke_width(2)))?,
@@ -101,5 +105,11 @@ fn tick(value: f64, span: f64) -> String {
     let text = format!("{:.*}", digits(unit), value / unit + 0.0);
     let text =
         if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { &text };
-    format!("{text}{suffix}")
+    with_separators(text) + suffix
+}
+
+/// The label of 10 to the power of `exponent`.
+fn power_tick(exponent: f64) -> String {
+    let value = 10_f64.powf(exponent);
+    if (-4.0..15.0).contains(&exponent) { tick(value, value / 2.0) } else { format!("{value:.1e}") }
 }
