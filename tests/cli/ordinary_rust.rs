@@ -104,7 +104,7 @@ fn a_flat_file_has_the_features_of_the_build_and_flatten_warns_of_the_rest() {
 
     let flatten = |flags: &str| desk.cargo("featured", &format!("run -- flatten {flags}"));
     flatten("--output src/main.rs").fails(2, "already uses that file");
-    flatten("--judge atcoder --output ../flat.rs")
+    flatten("--judge codeforces --output ../flat.rs")
         .fails(0, "the build.rs of rules")
         .fails(0, "the judge has Rust 1.89");
     desk.write("case", "");

@@ -2,7 +2,7 @@
 
 use super::crate_paths::{self, Externs};
 use super::files::CrateFiles;
-use super::links::{CrateOptions, KeptCrate, Link};
+use super::links::{CrateOptions, KeptCrate, Link, XOSHIRO_FOR_JUDGES_RAND};
 use super::packages::{Packages, Source, Target};
 use crate::tools::flatten::code::{Code, Edits, Kind};
 use crate::tools::shared::sources::{Embedded, LEHR};
@@ -136,6 +136,20 @@ impl Bundler<'_> {
         crate_paths::with_single_imports(&files.load(root.as_ref(), "lehr")?)
     }
 
+    fn stand_ins(&self) -> Result<Code> {
+        let load = |name| Self::load_from_lehr(&format!("src/tools/flatten/stand_ins/{name}.rs"));
+        let (mut code, own) = (load("mod")?, &self.packages.all[self.packages.own]);
+        let is_xoshiro = |link: &(String, usize)| self.packages.all[link.1].name == "rand_xoshiro";
+        if own.dependencies.iter().any(is_xoshiro)
+            && self.crate_options.keeps_rand_09(self.packages)
+        {
+            let header = format!("pub mod {XOSHIRO_FOR_JUDGES_RAND}");
+            let mut module = load(XOSHIRO_FOR_JUDGES_RAND)?.wrapped(&header, &code[0], 0);
+            code.append(&mut module);
+        }
+        Ok(code)
+    }
+
     /// Bundles what the code of a package uses, and points its paths there.
     fn linked(&mut self, code: &Code, index: usize, module: Option<&str>) -> Result<Code> {
         let packages = self.packages;
@@ -179,7 +193,7 @@ impl Bundler<'_> {
         }
         let packages = self.packages;
         let (crate_name, code) = match key.map(|index| (index, &packages.all[index])) {
-            None => ("stand_ins", Self::load_from_lehr("src/tools/flatten/stand_ins/mod.rs")?),
+            None => ("stand_ins", self.stand_ins()?),
             Some((_, package)) if package.name == "lehr" => {
                 ("lehr", Self::load_from_lehr("src/lib.rs")?)
             }

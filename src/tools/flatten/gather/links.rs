@@ -16,6 +16,8 @@ const STAND_INS: [(&str, &str, &str); 8] = [
     ("ordered-float", "3.0.0", "ordered_float"),
 ];
 
+pub const XOSHIRO_FOR_JUDGES_RAND: &str = "xoshiro_for_judges_rand";
+
 /// The crates that the user wants left to the judge.
 pub struct CrateOptions<'a> {
     pub judge: Option<Judge>,
@@ -96,7 +98,7 @@ impl CrateOptions<'_> {
                 "finding it needs Cargo, and the crate's folder as it was built".into()
             }
             (_, Some((.., "rand_xoshiro")), _) if self.keeps_rand_09(packages) => {
-                return Link::StandIn("xoshiro_for_judges_rand");
+                return Link::StandIn(XOSHIRO_FOR_JUDGES_RAND);
             }
             (_, Some(stand_in), _) => return Link::StandIn(stand_in.2),
             (_, _, Some(_)) if fits_judge => "leaving it to the judge needs Cargo".into(),
@@ -109,7 +111,7 @@ impl CrateOptions<'_> {
         ))
     }
 
-    fn keeps_rand_09(&self, packages: &Packages) -> bool {
+    pub fn keeps_rand_09(&self, packages: &Packages) -> bool {
         packages.all[packages.own].dependencies.iter().any(|(name, index)| {
             let package = &packages.all[*index];
             package.name == "rand"

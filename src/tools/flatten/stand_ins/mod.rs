@@ -6,9 +6,6 @@ pub mod rand;
 pub mod rand_09;
 pub mod rand_xoshiro;
 pub mod rustc_hash;
-// Here, `rand` is another version.
-#[cfg(not(test))]
-pub mod xoshiro_for_judges_rand;
 
 #[test]
 fn random_numbers_are_the_same() {

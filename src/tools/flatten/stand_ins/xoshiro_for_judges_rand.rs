@@ -1,4 +1,6 @@
 //! `rand_xoshiro` beside the real `rand` 0.9, whose traits it must then implement.
+//!
+//! It builds only with that crate, so the bundler adds it to the stand-ins where it is needed.
 
 pub use super::rand_xoshiro::Xoshiro256PlusPlus;
 
