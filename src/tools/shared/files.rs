@@ -123,15 +123,22 @@ pub fn reject_overwrites<'a>(
     inputs: impl IntoIterator<Item = &'a Path>,
     outputs: &[(&str, &'a Option<PathBuf>)],
 ) -> Result<()> {
-    // Standard input is named only where the system lets it be traced to its file.
-    let traced = |path| if path == Path::new("-") { Path::new("/dev/stdin") } else { path };
-    let mut taken = Vec::from_iter(inputs.into_iter().map(traced));
+    // Only Unix can trace the standard streams to their files.
+    let traced = |path| {
+        if path == Path::new("-") {
+            cfg!(unix).then(|| Path::new("/dev/stdin"))
+        } else {
+            Some(path)
+        }
+    };
+    let mut taken = Vec::from_iter(inputs.into_iter().filter_map(traced));
     // With --output, the result does not go to standard output.
-    if !outputs.iter().any(|(flag, path)| *flag == "--output" && path.is_some()) {
+    if cfg!(unix) && !outputs.iter().any(|(flag, path)| *flag == "--output" && path.is_some()) {
         taken.push(Path::new("/dev/stdout"));
     }
     for (flag, path) in outputs.iter().filter_map(|(flag, path)| Some((flag, path.as_deref()?))) {
         let is_stream = path == Path::new("-")
+            || is_windows_device(path)
             || path.starts_with("/dev/fd")
             || path == Path::new("/dev/stdout")
             || fs::metadata(path).is_ok_and(|existing| !existing.is_file());
@@ -168,8 +175,7 @@ impl Destination {
     }
 
     fn file(path: &Path) -> Result<Self> {
-        // Windows tells nothing about a device such as NUL, but spells it as one.
-        if cfg!(windows) && std::path::absolute(path)?.to_string_lossy().starts_with(r"\\.\") {
+        if is_windows_device(path) {
             return Ok(Self::Stream(Box::new(File::options().write(true).open(path)?)));
         }
         if let Ok(existing) = fs::metadata(path) {
@@ -211,6 +217,12 @@ impl Destination {
         self.write_all(content.as_ref()).context("cannot write the output")?;
         self.commit()
     }
+}
+
+/// Windows tells nothing about a device such as NUL, but spells it as one.
+fn is_windows_device(path: &Path) -> bool {
+    cfg!(windows)
+        && std::path::absolute(path).is_ok_and(|path| path.to_string_lossy().starts_with(r"\\.\"))
 }
 
 fn draft_for(path: &Path) -> io::Result<NamedTempFile> {
