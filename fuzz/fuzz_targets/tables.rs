@@ -1,4 +1,4 @@
-//! The hosts and the VMs of a fleet, with `|` between them, or else a trace.
+//! The hosts and the VMs of a fleet, with `|` between them, or else a trace. And an export.
 #![no_main]
 
 #[path = "../../src/fleet/mod.rs"]
@@ -9,6 +9,7 @@ mod fleet;
 mod solvers;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    fleet::survive_export(data);
     match data.iter().position(|&byte| byte == b'|') {
         Some(bar) => fleet::survive_tables(&data[..bar], &data[bar + 1..]),
         None => fleet::survive_trace(data),

@@ -1,10 +1,23 @@
-//! Counts, shares and JSON as both commands print them.
+//! Counts, lists, shares and JSON as both commands print them.
 
 use anyhow::Result;
+
+const LISTED: usize = 10;
 
 /// "1 host" or "2 hosts".
 pub fn counted(count: usize, thing: &str) -> String {
     format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
+}
+
+pub fn quoted(name: impl AsRef<str>) -> String {
+    format!("{:?}", name.as_ref())
+}
+
+/// The first few, and how many more there are.
+pub fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
+    let more = items.len().saturating_sub(LISTED);
+    let last = (more > 0).then(|| format!("and {more} more"));
+    items.take(LISTED).chain(last).collect::<Vec<_>>().join(", ")
 }
 
 pub fn percent(share: f64) -> String {

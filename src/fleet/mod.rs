@@ -10,7 +10,10 @@ mod tests;
 mod units;
 
 #[cfg(any(test, fuzzing))]
-pub use {place::harness as survive_trace, rebalance::harness::tables as survive_tables};
+pub use {
+    place::harness as survive_trace, rebalance::harness::export as survive_export,
+    rebalance::harness::tables as survive_tables,
+};
 
 use clap::{CommandFactory, FromArgMatches};
 use lehr::tools::kit::OwnCommand;

@@ -17,6 +17,16 @@ pub fn common_unit(amounts: impl IntoIterator<Item = Amount>) -> Amount {
     unit
 }
 
+/// The `exact` unit, unless `largest` is more than `most` of those. Then a power of ten.
+pub fn unit_within(exact: Amount, largest: Amount, most: i128) -> Amount {
+    let least = units_up(largest, most).max(1);
+    if exact >= least {
+        exact
+    } else {
+        10i128.pow((least - 1).checked_ilog10().map_or(0, |log| log + 1))
+    }
+}
+
 /// How many units it takes to hold `amount`.
 pub fn units_up(amount: Amount, unit: Amount) -> i128 {
     (amount + unit - 1) / unit

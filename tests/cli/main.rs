@@ -3,6 +3,8 @@
 mod bench;
 mod brute_force;
 mod flatten;
+mod fleet_exports;
+mod fleet_rules;
 mod input;
 mod ordinary_rust;
 mod outside;

@@ -52,6 +52,29 @@ fn sizes_are_for_a_whole_server() {
 }
 
 #[test]
+fn fractions_of_a_server_fit_however_they_were_printed() {
+    for (size, count, servers) in [
+        ("42.666666666666664", 6, 2),
+        ("42.6666666666667", 6, 2),
+        ("42.6666666666", 6, 2),
+        ("18.285714285714285", 14, 2),
+        ("42.67", 6, 3),
+    ] {
+        let rows: String = (0..count).map(|vm| format!("v{vm},0,,{size},1\n")).collect();
+        let answer = place(&rows, "--memory 128 --cores 32 --json").json();
+        assert_eq!([&answer["servers"], &answer["bound"]], [servers; 2], "{size}");
+    }
+}
+
+#[test]
+fn units_are_converted_and_totals_left_out() {
+    let rows = "a,02.03.2026,05.03.2026,32 GB,1\nb,03.03.2026,,32768MiB,1\nc,03.04.2026,,32G,1\nTotal,,,96 GB,3";
+    assert_eq!(place(rows, "--memory 64GB --cores 4 --json").json()["servers"], 1);
+    assert_eq!(place(rows, "--memory 65535MB --cores 4 --json").json()["servers"], 2);
+    place(rows, "--memory 64 --cores 4").fails(2, "--memory needs a unit");
+}
+
+#[test]
 fn no_node_is_ever_overloaded_and_rounding_is_reported() {
     let (rng, mut rounded) = (&mut Rng::new(1), 0);
     for round in 0..24 {

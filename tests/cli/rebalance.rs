@@ -3,7 +3,7 @@
 use crate::support::{Desk, ROOT, Ran};
 use serde_json::json;
 
-fn rebalance(desk: &Desk, hosts: &str, vms: &str, flags: &str) -> Ran {
+pub fn rebalance(desk: &Desk, hosts: &str, vms: &str, flags: &str) -> Ran {
     desk.write("hosts.csv", hosts);
     desk.write("vms.csv", vms);
     desk.lehr(&format!("rebalance --hosts hosts.csv --vms vms.csv --iterations 20000 {flags}"))

@@ -7,6 +7,8 @@ use std::cmp::Reverse;
 
 /// The step is chosen to suit so many of the commonest sizes.
 const COMMON_SIZES: usize = 32;
+/// Growth below this share comes of the last digits of a fraction, and gets no note.
+const NO_GROWTH: f64 = 1e-9;
 
 pub struct Grid {
     /// The steps of a node, and of each size.
@@ -40,7 +42,7 @@ impl Grid {
     }
 
     pub fn note(&self, resource: &str) -> Option<String> {
-        let (steps, growth) = (self.capacity, 100.0 * self.growth?.max(0.0));
+        let (steps, growth) = (self.capacity, 100.0 * self.growth.filter(|&it| it > NO_GROWTH)?);
         Some(format!(
             "note: {resource} is rounded up to steps of 1/{steps} of a node, which adds {growth:.3}% in all"
         ))

@@ -5,8 +5,8 @@ mod trace;
 
 use super::format::{self, counted};
 use super::sheet::Sheet;
-use super::table::{self, DateOrder, Table, TableArgs};
-use super::units::{self, Amount};
+use super::table::{self, DateOrder, Suffix, Table, TableArgs};
+use super::units::Amount;
 use crate::solvers::vm::{self, Answer, Case, Size, Vm, VmScheduling};
 use anyhow::Result;
 use grid::Grid;
@@ -15,7 +15,7 @@ use lehr::tools::kit::{self, ProcessClock, Run, RunArgs};
 use serde::Serialize;
 use std::path::PathBuf;
 use std::time::Duration;
-use trace::{RESOURCES, Trace};
+use trace::{Capacity, RESOURCES, Trace};
 
 /// The time that is kept back for each VM's line, and for its part in a report.
 const WRITING: Duration = Duration::from_nanos(400);
@@ -28,12 +28,12 @@ pub struct Args {
     /// A table with the columns vm, start, end, memory and cores; an empty end means still running
     #[arg(long, value_name = "FILE")]
     trace: PathBuf,
-    /// The memory of a whole server, in the trace's unit
+    /// The memory of a whole server, in the trace's unit or with one of its own, such as 512GB
     #[arg(long, value_name = "M", value_parser = capacity)]
-    memory: Amount,
+    memory: Capacity,
     /// The cores of a whole server
     #[arg(long, value_name = "C", value_parser = capacity)]
-    cores: Amount,
+    cores: Capacity,
     /// With 2, a VM runs on one half of a server, or evenly on both if it is too large for one
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=2))]
     nodes: u8,
@@ -46,10 +46,15 @@ pub struct Args {
     run: RunArgs,
 }
 
-fn capacity(text: &str) -> Result<Amount, String> {
-    Some(table::flag_amount(text)?)
-        .filter(|&amount| amount > 0)
-        .ok_or_else(|| "expected a number above 0".into())
+fn capacity(text: &str) -> Result<Capacity, String> {
+    let (number, unit) = match table::split_suffix(text) {
+        (number, Suffix::Unit(unit)) => (number, Some(unit)),
+        _ => (text, None),
+    };
+    match table::flag_amount(number)? {
+        0 => Err("expected a number above 0".into()),
+        amount => Ok(Capacity { amount, unit }),
+    }
 }
 
 #[derive(Serialize)]
@@ -70,15 +75,15 @@ struct Placed<'a> {
 
 pub fn run(args: &Args, clock: &ProcessClock) -> Result<()> {
     let run = Run::open(&args.run, &[&args.trace], clock)?;
-    let table = Table::read(&args.trace, &trace::ROLE, &args.table)?;
+    let mut table = Table::read(&args.trace, &trace::ROLE, &args.table)?;
     args.table.confirm_mappings(&[&table])?;
-    let server = [args.memory, args.cores];
-    let trace = Trace::read(&table, server, args.date_order)?;
+    let file = table.file.clone();
+    let trace = Trace::read(&mut table, [args.memory, args.cores], args.date_order)?;
     let grids = grids(args, &trace);
     let case = case(args, &trace, &grids);
 
     let params = params()?;
-    let writing = (WRITING + DRAWING * u32::from(run.has_report())) * table.rows() as u32;
+    let writing = (WRITING + DRAWING * u32::from(run.has_report())) * trace.names.len() as u32;
     let (answer, solved) =
         run.search(writing, |search| VmScheduling::solve(&case, &params, None, search))?;
 
@@ -87,10 +92,8 @@ pub fn run(args: &Args, clock: &ProcessClock) -> Result<()> {
     summary.extend(roundings);
     // The solver's bound is one for the sizes that it was given.
     let is_exact = grids.iter().all(Grid::is_exact);
-    let bound = solved
-        .bound
-        .filter(|_| is_exact)
-        .map_or(trace.volume_bound(server), |bound| bound as usize);
+    let bound =
+        solved.bound.filter(|_| is_exact).map_or(trace.volume_bound(), |bound| bound as usize);
     let vms = seats(args, &trace, &answer);
     let outcome = Outcome { servers: answer.servers, bound, notes: &summary, vms };
     let result = if args.run.json {
@@ -101,11 +104,11 @@ pub fn run(args: &Args, clock: &ProcessClock) -> Result<()> {
     summary.push(format!(
         "place: {} of {} memory and {} cores for {}, bound {bound}",
         counted(answer.servers, "server"),
-        units::text(args.memory),
-        units::text(args.cores),
-        counted(table.rows(), "VM"),
+        args.memory,
+        args.cores,
+        counted(trace.names.len(), "VM"),
     ));
-    run.finish(result, &table.file, &summary, |page| page.charts(&vm::charts(&case, &answer)))
+    run.finish(result, &file, &summary, |page| page.charts(&vm::charts(&case, &answer)))
 }
 
 fn params() -> Result<<VmScheduling as Anytime>::Params> {
@@ -120,29 +123,27 @@ pub fn harness(bytes: &[u8]) {
     let args: Args =
         clap::Parser::parse_from("place --trace t --memory 128 --cores 32 --nodes 2".split(' '));
     let server = [args.memory, args.cores];
-    let Ok(table) = Table::parse("t", bytes, &trace::ROLE, &args.table) else { return };
-    let Ok(trace) = Trace::read(&table, server, None) else { return };
+    let Ok(mut table) = Table::parse("t", bytes, &trace::ROLE, &args.table) else { return };
+    let Ok(trace) = Trace::read(&mut table, server, None) else { return };
     let search = &mut lehr::Search::new(lehr::Budget::iterations(60), 0);
     let case = case(&args, &trace, &grids(&args, &trace));
     let (answer, _) = VmScheduling::solve(&case, &params().expect("a valid config"), None, search);
-    assert!(answer.servers >= trace.volume_bound(server));
+    assert!(answer.servers >= trace.volume_bound());
     sheet(&args, seats(&args, &trace, &answer)).expect("a table");
 }
 
 /// The solver's servers always have two nodes. Those with one are two halves that every VM spans.
-fn spans_nodes(args: &Args, size: [Amount; 2]) -> bool {
-    args.nodes == 1 || 2 * size[0] > args.memory || 2 * size[1] > args.cores
+fn spans_nodes(args: &Args, trace: &Trace, size: [Amount; 2]) -> bool {
+    args.nodes == 1 || 2 * size[0] > trace.server[0] || 2 * size[1] > trace.server[1]
 }
 
 fn grids(args: &Args, trace: &Trace) -> [Grid; 2] {
     [0, 1].map(|resource| {
         // What a VM takes of a node, on a scale where a node is as large as a whole server.
-        let part =
-            |&size: &[Amount; 2]| size[resource] * if spans_nodes(args, size) { 1 } else { 2 };
-        Grid::new(
-            [args.memory, args.cores][resource],
-            &trace.sizes.iter().map(part).collect::<Vec<_>>(),
-        )
+        let part = |&size: &[Amount; 2]| {
+            size[resource] * if spans_nodes(args, trace, size) { 1 } else { 2 }
+        };
+        Grid::new(trace.server[resource], &trace.sizes.iter().map(part).collect::<Vec<_>>())
     })
 }
 
@@ -156,7 +157,7 @@ fn case(args: &Args, trace: &Trace, grids: &[Grid; 2]) -> Case {
         if event.is_start {
             numbers[row] = case.vms.len();
             let size = Size { memory: grids[0].steps[row], cores: grids[1].steps[row] };
-            let width = 1 + u32::from(spans_nodes(args, trace.sizes[row]));
+            let width = 1 + u32::from(spans_nodes(args, trace, trace.sizes[row]));
             case.vms.push(Vm { size, width, start: request, end: never });
         } else {
             case.vms[numbers[row]].end = request;
@@ -173,7 +174,7 @@ fn seats<'a>(args: &Args, trace: &Trace<'a>, answer: &Answer) -> Vec<Placed<'a>>
         nodes[event.row as usize] = node;
     }
     let seat = |(row, node): (usize, u32)| {
-        let side = if spans_nodes(args, trace.sizes[row]) {
+        let side = if spans_nodes(args, trace, trace.sizes[row]) {
             "both"
         } else {
             ["A", "B"][node as usize % 2]

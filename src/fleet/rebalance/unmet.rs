@@ -1,22 +1,22 @@
-//! The rules that a plan leaves broken, each with the reason.
+//! The rules that a plan leaves broken, each with its cause.
 
-use super::cluster::Cluster;
-use super::fleet::{self, Rows};
-use super::plan::Plan;
-use crate::fleet::format::counted;
-use crate::fleet::units::{self, Amount};
+use super::causes::Causes;
+use super::state::State;
+use super::survival::Restarts;
+use crate::fleet::format::{counted, listed, quoted};
 use serde::Serialize;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-/// A message names at most so many VMs.
-const NAMED_VMS: usize = 5;
-
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Rule {
     Capacity,
     Group,
     Drain,
+    Allowed,
+    Cores,
+    Together,
+    Survive,
 }
 
 #[derive(Serialize)]
@@ -27,159 +27,115 @@ pub struct Unmet<'a> {
     pub message: String,
 }
 
-pub fn list<'a>(plan: &Plan<'a>, most_steps: usize) -> Vec<Unmet<'a>> {
-    let (end, fleet) = (&plan.end, plan.end.fleet);
-    if plan.faults.count == 0 {
+pub fn list<'a>(end: &State<'a>, steps: usize, most_steps: usize) -> Vec<Unmet<'a>> {
+    let (fleet, failures) = (end.fleet, Restarts::failures(end).collect::<Vec<_>>());
+    if end.all_faults().count == 0 && failures.is_empty() {
         return Vec::new();
     }
-    let mut group_sizes = vec![0; fleet.groups.len()];
-    fleet.vms.iter().filter_map(|vm| vm.group).for_each(|group| group_sizes[group as usize] += 1);
-    let usable_hosts = fleet.hosts.iter().filter(|host| !host.is_drained).count();
-    let judge = Judge {
-        end,
-        pinned_loads: end.pinned_loads(),
-        group_sizes,
-        usable_hosts,
-        otherwise: general_reason(plan, most_steps),
-    };
-    fleet
-        .host_numbers()
-        .filter(|&host| end.is_faulty(host))
-        .flat_map(|host| judge.host(host))
-        .collect()
-}
-
-fn general_reason(plan: &Plan, most_steps: usize) -> String {
-    let fleet = plan.end.fleet;
-    for (index, resource) in fleet.resources.iter().enumerate() {
-        let needed: i64 = fleet.vm_numbers().map(|vm| fleet.needs.of(vm)[index]).sum();
-        let usable = fleet.host_numbers().filter(|&host| !fleet.host(host).is_drained);
-        let offered: Amount = usable.map(|host| resource.rooms[host as usize]).sum();
-        if Amount::from(needed) * resource.unit > offered {
-            let (needed, offered) = (resource.text(needed), units::text(offered));
-            return format!(
-                "the VMs need {needed} {}, and the usable hosts have room for {offered}",
-                resource.name
-            );
-        }
+    let mut list = List { end, causes: Causes::new(end, steps, most_steps), unmet: Vec::new() };
+    fleet.host_numbers().filter(|&host| end.is_faulty(host)).for_each(|host| list.add_host(host));
+    for bundle in
+        fleet.bundles.iter().filter(|it| it.members.first().is_some_and(|&vm| end.is_apart(vm)))
+    {
+        let hosts: BTreeSet<u32> =
+            bundle.members.iter().map(|&vm| end.host_of[vm as usize]).collect();
+        let (name, spread) = (&bundle.name, counted(hosts.len(), "host"));
+        let fault = format!("has only a part of {name:?}, which is on {spread} and not together");
+        let cause = list.causes.of_separation(&bundle.members);
+        list.add(
+            end.host_of[bundle.members[0] as usize],
+            Rule::Together,
+            &bundle.members,
+            fault,
+            cause,
+        );
     }
-    if plan.steps.len() >= most_steps {
-        format!("--max-moves {most_steps} allows no further step")
-    } else if most_steps < usize::MAX {
-        format!("no safe steps to a host with room were found within --max-moves {most_steps}")
-    } else {
-        "no safe steps to a host with room were found".to_owned()
+    for (host, stranded) in failures {
+        let fault = format!("would leave {} without a host if it failed", list.names(&stranded));
+        let cause = list.causes.of_stranding(host, stranded[0]);
+        list.add(host, Rule::Survive, &stranded, fault, cause);
     }
+    list.unmet
 }
 
-struct Judge<'a, 'b> {
-    end: &'b Cluster<'a>,
-    pinned_loads: Rows<i64>,
-    group_sizes: Vec<usize>,
-    usable_hosts: usize,
-    /// The reason, unless there is one of the host's own.
-    otherwise: String,
+struct List<'a, 'b> {
+    end: &'b State<'a>,
+    causes: Causes<'a, 'b>,
+    unmet: Vec<Unmet<'a>>,
 }
 
-impl<'a> Judge<'a, '_> {
-    fn host(&self, host: u32) -> Vec<Unmet<'a>> {
+impl List<'_, '_> {
+    fn add_host(&mut self, host: u32) {
         let fleet = self.end.fleet;
         let mut guests = self.end.guests(host).to_vec();
         guests.sort_unstable();
-        let mut found = Vec::new();
+        let those = |test: &dyn Fn(u32) -> bool| -> Vec<u32> {
+            guests.iter().copied().filter(|&vm| test(vm)).collect()
+        };
         if fleet.host(host).is_drained {
-            let (pinned, movable): (Vec<u32>, Vec<u32>) =
-                guests.iter().partition(|&&vm| fleet.vm(vm).is_pinned);
-            for (vms, reason) in
-                [(pinned, Some("a pinned VM never moves".to_owned())), (movable, None)]
-            {
-                let fault = format!("is not drained of {}", self.names(&vms));
-                found.extend(
-                    (!vms.is_empty()).then(|| self.unmet(host, Rule::Drain, &vms, fault, reason)),
-                );
+            for is_pinned in [true, false] {
+                let vms = those(&|vm| fleet.vm(vm).is_pinned == is_pinned);
+                self.add_staying(host, Rule::Drain, &vms, "is not drained of");
             }
-            return found;
+            return;
         }
-        found.extend(self.overload(host, &guests));
-        let mut groups: BTreeMap<usize, Vec<u32>> = BTreeMap::new();
-        for (vm, group) in guests.iter().filter_map(|&vm| Some((vm, fleet.vm(vm).group?))) {
-            groups.entry(group as usize).or_default().push(vm);
+        if self.end.is_overloaded(host) {
+            let (fault, cause) = (self.overload(host), self.causes.of_overload(host));
+            self.add(host, Rule::Capacity, &guests, fault, cause);
         }
-        found.extend(
-            groups
-                .iter()
-                .filter(|entry| entry.1.len() > 1)
-                .map(|(&group, vms)| self.repeat(host, group, vms)),
+        let mut groups: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
+        for &vm in &guests {
+            fleet.vm(vm).groups.iter().for_each(|&group| groups.entry(group).or_default().push(vm));
+        }
+        for (group, vms) in groups.into_iter().filter(|entry| entry.1.len() > 1) {
+            let fault = format!(
+                "has more than one VM of group {:?}, {}",
+                fleet.groups[group as usize],
+                self.names(&vms)
+            );
+            let cause = self.causes.of_clash(host, group, &vms);
+            self.add(host, Rule::Group, &vms, fault, cause);
+        }
+        self.add_staying(
+            host,
+            Rule::Allowed,
+            &those(&|vm| !fleet.is_allowed(vm, host)),
+            "is not allowed for",
         );
-        found
+        let wide = those(&|vm| fleet.vm(vm).cores > fleet.host(host).cores);
+        self.add_staying(host, Rule::Cores, &wide, "has fewer physical cores than");
     }
 
-    fn overload(&self, host: u32, guests: &[u32]) -> Option<Unmet<'a>> {
+    fn overload(&self, host: u32) -> String {
         let fleet = self.end.fleet;
-        let amounts =
-            fleet.resources.iter().zip(self.end.loads.of(host)).zip(fleet.limits.of(host));
-        let over: Vec<String> = amounts
-            .filter(|((_, load), limit)| load > limit)
-            .map(|((resource, &load), _)| {
-                format!(
-                    "{} {} with room for {}",
-                    resource.name,
-                    resource.text(load),
-                    units::text(resource.rooms[host as usize])
-                )
+        let (loads, limits) = (self.end.loads.of(host), fleet.limits.of(host));
+        let over =
+            fleet.resources.iter().enumerate().filter(|&(index, _)| loads[index] > limits[index]);
+        let over: Vec<String> = over
+            .map(|(index, resource)| {
+                let room = resource.amount_text(fleet.rooms.of(host)[index]);
+                format!("{} {} with room for {room}", resource.name, resource.text(loads[index]))
             })
             .collect();
-        let is_pinned = !fleet::is_within(self.pinned_loads.of(host), fleet.limits.of(host));
-        let reason = is_pinned.then(|| "its pinned VMs alone are too much".to_owned());
-        (!over.is_empty()).then(|| {
-            self.unmet(
-                host,
-                Rule::Capacity,
-                guests,
-                format!("is overloaded, at {}", over.join(" and ")),
-                reason,
-            )
-        })
+        format!("is overloaded, at {}", over.join(" and "))
     }
 
-    fn repeat(&self, host: u32, group: usize, vms: &[u32]) -> Unmet<'a> {
-        let (fleet, size) = (self.end.fleet, self.group_sizes[group]);
-        let reason = if vms.iter().all(|&vm| fleet.vm(vm).is_pinned) {
-            Some("they are pinned".to_owned())
-        } else {
-            (size > self.usable_hosts).then(|| {
-                format!(
-                    "the group has {size} VMs for {}",
-                    counted(self.usable_hosts, "usable host")
-                )
-            })
-        };
-        let fault =
-            format!("has more than one VM of group {:?}, {}", fleet.groups[group], self.names(vms));
-        self.unmet(host, Rule::Group, vms, fault, reason)
+    /// For VMs that should have left the host, if there are any.
+    fn add_staying(&mut self, host: u32, rule: Rule, vms: &[u32], fault: &str) {
+        if !vms.is_empty() {
+            let cause = self.causes.of_staying(host, vms);
+            self.add(host, rule, vms, format!("{fault} {}", self.names(vms)), cause);
+        }
     }
 
-    fn unmet(
-        &self,
-        host: u32,
-        rule: Rule,
-        vms: &[u32],
-        fault: String,
-        reason: Option<String>,
-    ) -> Unmet<'a> {
+    fn add(&mut self, host: u32, rule: Rule, vms: &[u32], fault: String, cause: String) {
         let fleet = self.end.fleet;
-        let (host, reason) = (&fleet.host(host).name, reason.as_ref().unwrap_or(&self.otherwise));
+        let host = &fleet.host(host).name;
         let vms = vms.iter().map(|&vm| fleet.vm(vm).name.as_str()).collect();
-        Unmet { host, rule, vms, message: format!("{host:?} {fault}: {reason}") }
+        self.unmet.push(Unmet { host, rule, vms, message: format!("{host:?} {fault}: {cause}") });
     }
 
     fn names(&self, vms: &[u32]) -> String {
-        let mut names: Vec<String> = vms
-            .iter()
-            .take(NAMED_VMS)
-            .map(|&vm| format!("{:?}", self.end.fleet.vm(vm).name))
-            .collect();
-        names.extend((vms.len() > NAMED_VMS).then(|| format!("{} more", vms.len() - NAMED_VMS)));
-        names.join(", ")
+        listed(vms.iter().map(|&vm| quoted(&self.end.fleet.vm(vm).name)))
     }
 }

@@ -65,11 +65,12 @@ impl Table {
         match (day_first, self.dates(columns, &mut Calendar::new(DateOrder::Mdy, false))) {
             (Ok(one), Ok(other)) => {
                 let mut cells = (0..self.rows()).flat_map(|row| [(row, 0), (row, 1)]);
-                let Some((row, side)) =
-                    cells.find(|&(row, side)| one[side][row] != other[side][row])
-                else {
-                    return Ok(one);
+                // Where dates are written with dots, the day comes first.
+                let is_dotted = |text: &str| text.chars().find(|c| !c.is_numeric()) == Some('.');
+                let is_in_doubt = |&(row, side): &(usize, usize)| {
+                    one[side][row] != other[side][row] && !is_dotted(self.cell(row, columns[side]))
                 };
+                let Some((row, side)) = cells.find(is_in_doubt) else { return Ok(one) };
                 let text = self.cell(row, columns[side]);
                 Err(self.error(
                     row,

@@ -72,6 +72,16 @@ impl Decimal {
         Self { digits, exponent: self.exponent + extra as i32 }
     }
 
+    /// The least value that a fraction with all of a spreadsheet's digits may have been rounded from.
+    pub fn least_meant(self) -> Self {
+        let is_full = self.digits >= 10i128.pow(SPREADSHEET_DIGITS - 1) && self.digits % 1000 != 0;
+        Self { digits: self.digits - i128::from(is_full && self.exponent < 0), ..self }
+    }
+
+    pub fn times(self, factor: i128) -> Option<Self> {
+        Some(Self { digits: self.digits.checked_mul(factor)?, ..self })
+    }
+
     /// The number times 10 ^ `decimals`, rounded down and up. `None` if that is too large.
     pub fn scaled(self, decimals: i32) -> Option<[i128; 2]> {
         let shift = self.exponent + decimals;

@@ -16,7 +16,8 @@ pub fn decode(
 ) -> Result<(String, bool)> {
     if WORKBOOK_MARKS.iter().any(|mark| bytes.starts_with(mark)) {
         bail!(
-            "{name}, line 1: expected a text table, found a workbook or an archive; save it as CSV"
+            "{name}, line 1: expected a text table, found a workbook or an archive; save it as CSV, \
+             or give an RVTools workbook to `rebalance --from`"
         );
     }
     let known = Encoding::for_bom(bytes).map(|found| found.0).or_else(|| evident(bytes)).or(given);

@@ -1,5 +1,7 @@
 //! Finding the header, and what its columns are called.
 
+use super::dialect::Dialect;
+use super::measure::{CORES, MEMORY, Measure};
 use anyhow::{Result, bail};
 
 const SEPARATORS: [u8; 3] = [b',', b';', b'\t'];
@@ -33,6 +35,13 @@ impl Mapping {
         Ok(Self { file, name: key(name), header: header.to_owned() })
     }
 
+    /// `Memory` selects `memory`, but not `Memory %` if both are among the `titles`.
+    pub fn selects(&self, title: &str, titles: &[String]) -> bool {
+        let is_exact = |title: &str| title.eq_ignore_ascii_case(self.header.trim());
+        is_exact(title)
+            || key(title) == key(&self.header) && !titles.iter().any(|other| is_exact(other))
+    }
+
     pub fn is_for(&self, role: &Role) -> bool {
         self.file.as_ref().is_none_or(|file| file == role.flag)
     }
@@ -51,6 +60,77 @@ pub struct Header {
     /// Each column as written, and the name that it goes by.
     pub titles: Vec<String>,
     pub names: Vec<String>,
+    pub measures: Vec<Measure>,
+    pub dialect: Option<&'static Dialect>,
+}
+
+impl Header {
+    /// `--column` names a column first, then the dialect, and then its own title.
+    fn new(titles: Vec<String>, role: &Role, mappings: &[Mapping]) -> Self {
+        let dialect = Dialect::of(&titles, role.flag);
+        // In `host=name` and `vm=name`, each table takes the one that names its rows.
+        let mapped = |title: &String| {
+            let is_fit =
+                |mapping: &&Mapping| mapping.is_for(role) && mapping.selects(title, &titles);
+            let first = mappings.iter().filter(is_fit).min_by_key(|it| it.name != role.required[0]);
+            first.map(|mapping| mapping.name.clone())
+        };
+        let mut given: Vec<Option<String>> = titles.iter().map(mapped).collect();
+        let is_mapped: Vec<bool> = given.iter().map(Option::is_some).collect();
+        for (column, title) in titles.iter().enumerate() {
+            let name = dialect.and_then(|dialect| dialect.name_of(title)).map(str::to_owned);
+            if given[column].is_none() && !given.contains(&name) {
+                given[column] = name;
+            }
+        }
+        // A column that is given a name takes it from the column that had it.
+        let taken: Vec<&String> = given.iter().flatten().collect();
+        let own = |title: &str| Some(key(title)).filter(|key| !taken.contains(&key));
+        let name =
+            |(title, given): (&String, &Option<String>)| given.clone().or_else(|| own(title));
+        let names: Vec<String> =
+            titles.iter().zip(&given).map(name).map(Option::unwrap_or_default).collect();
+        let measure =
+            |column: usize| measure(&titles[column], &names[column], is_mapped[column], dialect);
+        let measures = (0..titles.len()).map(measure).collect();
+        let mut header = Self { separator: b',', position: 0, titles, names, measures, dialect };
+        for quantity in [MEMORY, CORES].into_iter().filter(|name| role.required.contains(name)) {
+            header.name_by_measure(quantity);
+        }
+        header
+    }
+
+    /// Lets a column such as `RAM (GB)` be `memory`, unless one with that name is a size.
+    fn name_by_measure(&mut self, quantity: &str) {
+        let is_fit = |&column: &usize| {
+            self.measures[column].is_size && self.measures[column].quantity == quantity
+        };
+        let rank = |&column: &usize| (self.names[column] != quantity, self.measures[column].rank);
+        let Some(best) = (0..self.titles.len()).filter(is_fit).min_by_key(rank) else { return };
+        for (name, measure) in self.names.iter_mut().zip(&self.measures) {
+            if name == quantity && !measure.is_size {
+                name.clear();
+            }
+        }
+        self.names[best] = quantity.to_owned();
+    }
+
+    fn has(&self, name: &str) -> bool {
+        self.names.iter().any(|own| own == name)
+    }
+}
+
+/// A column that `--column` or a dialect has named is a size, in the unit of its title if that has one.
+fn measure(title: &str, name: &str, is_mapped: bool, dialect: Option<&Dialect>) -> Measure {
+    let by_title = Measure::of(title);
+    let is_named = is_mapped || dialect.is_some() && [MEMORY, CORES].contains(&name);
+    if !is_named {
+        // An export has dozens of figures, of which only two are sizes.
+        return Measure { is_size: by_title.is_size && dialect.is_none(), ..by_title };
+    }
+    let by_name = Measure::of(name);
+    let usual = dialect.filter(|_| name == MEMORY).map(|dialect| dialect.memory_unit);
+    Measure { unit: by_title.unit.or(by_name.unit).or(usual), is_size: true, ..by_name }
 }
 
 pub fn records(text: &str, separator: u8) -> csv::Reader<&[u8]> {
@@ -82,14 +162,13 @@ pub fn find(file: &str, text: &str, role: &Role, mappings: &[Mapping]) -> Result
             titles.truncate(
                 titles.iter().rposition(|title| !title.is_empty()).map_or(0, |last| last + 1),
             );
-            let names = names(&titles, role, mappings);
-            let found = role.required.iter().filter(|name| names.iter().any(|own| own == *name));
-            let merit = (found.count(), titles.iter().filter(|title| !title.is_empty()).count());
+            // One title more is enough for the error, and naming thousands would be slow.
+            titles.truncate(super::MOST_COLUMNS + 1);
+            let header = Header { separator, position, ..Header::new(titles, role, mappings) };
+            let found = role.required.iter().filter(|name| header.has(name)).count();
+            let merit = (found, header.titles.iter().filter(|title| !title.is_empty()).count());
             if merit > best_merit && (merit.1 > 1 || best.is_none()) {
-                (best, best_merit) = (
-                    Some((line_of(text, &record), Header { separator, position, titles, names })),
-                    merit,
-                );
+                (best, best_merit) = (Some((line_of(text, &record), header)), merit);
             }
         }
     }
@@ -99,9 +178,7 @@ pub fn find(file: &str, text: &str, role: &Role, mappings: &[Mapping]) -> Result
             role.required.join(", ")
         );
     };
-    if let Some(missing) =
-        role.required.iter().find(|name| !header.names.iter().any(|own| own == *name))
-    {
+    if let Some(missing) = role.required.iter().find(|name| !header.has(name)) {
         bail!(
             "{file}, line {line}: expected a column `{missing}`, found {:.200}; if it has another \
              name, give --column {missing}=NAME",
@@ -109,25 +186,4 @@ pub fn find(file: &str, text: &str, role: &Role, mappings: &[Mapping]) -> Result
         );
     }
     Ok(header)
-}
-
-/// A column that is mapped to a name takes it from the column that had it.
-fn names(titles: &[String], role: &Role, mappings: &[Mapping]) -> Vec<String> {
-    let keys: Vec<String> = titles.iter().map(|title| key(title)).collect();
-    // In `host=name` and `vm=name`, each table takes the one that names its rows.
-    let mapped = |own: &String| {
-        let fitting =
-            mappings.iter().filter(|mapping| mapping.is_for(role) && key(&mapping.header) == *own);
-        fitting
-            .min_by_key(|mapping| mapping.name != role.required[0])
-            .map(|mapping| mapping.name.clone())
-    };
-    let mapped: Vec<Option<String>> = keys.iter().map(mapped).collect();
-    let taken: Vec<&String> = mapped.iter().flatten().collect();
-    let name = |(key, mapped): (&String, &Option<String>)| match mapped {
-        Some(name) => name.clone(),
-        None if taken.contains(&key) => String::new(),
-        None => key.clone(),
-    };
-    keys.iter().zip(&mapped).map(name).collect()
 }

@@ -3,15 +3,21 @@
 mod dates;
 mod decimal;
 mod decode;
+mod dialect;
 mod header;
+mod measure;
 mod numbers;
 #[cfg(test)]
 mod tests;
 
 pub use dates::{DateOrder, Moment};
+pub use decode::decode;
+pub use dialect::Maker;
 pub use header::{Role, key};
-pub use numbers::{Rounding, flag_amount};
+pub use measure::{CORES, Dimension, MEMORY, Measure, Suffix, Unit, split_suffix};
+pub use numbers::{Rounding, Scale, flag_amount};
 
+use super::format::{listed, quoted};
 use anyhow::{Context, Error, Result, anyhow, bail, ensure};
 use decimal::Mark;
 use encoding_rs::Encoding;
@@ -22,12 +28,15 @@ use std::fmt::Display;
 use std::io::Read;
 use std::path::Path;
 
-const LARGEST_FILE: u64 = 1 << 30;
-const MOST_COLUMNS: usize = 1000;
+pub const LARGEST_FILE: u64 = 1 << 30;
+pub const MOST_COLUMNS: usize = 1000;
 /// Put after the text, this is a record of its own unless a quote is left open.
 const END: &str = "\u{10ffff}";
 const YES: [&str; 10] = ["yes", "y", "true", "t", "1", "1.0", "x", "on", "wahr", "vrai"];
 const NO: [&str; 10] = ["no", "n", "false", "f", "0", "0.0", "", "off", "falsch", "faux"];
+/// A name of which one of these is the first or the last word labels a row of totals.
+const TOTALS: &str = "total totals grand_total subtotal sum all overall average summe gesamt gesamtergebnis \
+    ergebnis totaal totale totalt somme suma итого 合計 合计 σ";
 
 #[derive(clap::Args, Default)]
 pub struct TableArgs {
@@ -77,17 +86,26 @@ pub struct Table {
     /// All cells, row by row, and where each ends.
     cells: String,
     ends: Vec<u32>,
-    lines: Vec<usize>,
+    /// The rows that count: each one's place among all, and its line.
+    rows: Vec<(u32, usize)>,
+    /// What messages call a line, and how many lines come before the first that they count.
+    numbering: (&'static str, usize),
+}
+
+/// A file's name for messages, and its bytes.
+pub fn read_file(path: &Path) -> Result<(String, Vec<u8>)> {
+    let ((name, stream), mut bytes) = (kit::open_input(path)?, Vec::new());
+    stream
+        .take(LARGEST_FILE + 1)
+        .read_to_end(&mut bytes)
+        .with_context(|| format!("cannot read {name}"))?;
+    ensure!(bytes.len() as u64 <= LARGEST_FILE, "{name}: expected a file of at most 1 GiB");
+    Ok((name, bytes))
 }
 
 impl Table {
     pub fn read(path: &Path, role: &'static Role, args: &TableArgs) -> Result<Self> {
-        let ((name, stream), mut bytes) = (kit::open_input(path)?, Vec::new());
-        stream
-            .take(LARGEST_FILE + 1)
-            .read_to_end(&mut bytes)
-            .with_context(|| format!("cannot read {name}"))?;
-        ensure!(bytes.len() as u64 <= LARGEST_FILE, "{name}: expected a table of at most 1 GiB");
+        let (name, bytes) = read_file(path)?;
         Self::parse(&name, &bytes, role, args)
     }
 
@@ -102,7 +120,8 @@ impl Table {
             decimal: args.decimal,
             cells: String::new(),
             ends: vec![0],
-            lines: Vec::new(),
+            rows: Vec::new(),
+            numbering: ("line", 0),
         };
         text.extend(["\n", END]);
         let (mut reader, mut record) =
@@ -161,12 +180,66 @@ impl Table {
             self.cells += trimmed(record.get(column).unwrap_or_default());
             self.ends.push(self.cells.len() as u32);
         }
-        self.lines.push(line);
+        self.rows.push((self.rows.len() as u32, line));
         Ok(())
     }
 
+    /// For a table that was made from another format: messages say `noun` for a line, and do not
+    /// count the first `skipped`.
+    pub fn numbered_by(self, noun: &'static str, skipped: usize) -> Self {
+        Self { numbering: (noun, skipped), ..self }
+    }
+
     pub fn rows(&self) -> usize {
-        self.lines.len()
+        self.rows.len()
+    }
+
+    /// Drops the rows that `is_dropped` picks, and returns their cells in `column`.
+    pub fn drop_rows(
+        &mut self,
+        column: usize,
+        mut is_dropped: impl FnMut(&Self, usize) -> bool,
+    ) -> Vec<String> {
+        let (mut kept, mut dropped) = (Vec::with_capacity(self.rows()), Vec::new());
+        for row in 0..self.rows() {
+            if is_dropped(self, row) {
+                dropped.push(self.cell(row, column).to_owned());
+            } else {
+                kept.push(self.rows[row]);
+            }
+        }
+        self.rows = kept;
+        dropped
+    }
+
+    /// Drops the rows that are labelled as totals in `column`, or end the table without a label,
+    /// unless `is_real` knows better. Returns a note if there were any.
+    pub fn drop_totals(
+        &mut self,
+        column: usize,
+        is_real: impl Fn(&Self, usize) -> bool,
+    ) -> Option<String> {
+        let is_total = |table: &Self, row: usize| {
+            let label = table.cell(row, column).to_lowercase();
+            let mut words = label.split([' ', ':', '(', ')']).filter(|word| !word.is_empty());
+            let ends = [words.next(), words.next_back()];
+            let is_word = |word: &&str| TOTALS.split_whitespace().any(|known| known == *word);
+            ends.iter().flatten().any(is_word)
+                || label.is_empty() && row > 0 && row + 1 == table.rows()
+        };
+        let labels =
+            self.drop_rows(column, |table, row| !is_real(table, row) && is_total(table, row));
+        let labels = (!labels.is_empty()).then(|| listed(labels.iter().map(quoted)))?;
+        Some(format!("note: left out of {} as totals: {labels}", self.file))
+    }
+
+    /// The program that exported it, if its titles tell.
+    pub fn maker(&self) -> Option<Maker> {
+        self.header.dialect.map(|dialect| dialect.maker)
+    }
+
+    pub fn measure(&self, column: usize) -> &Measure {
+        &self.header.measures[column]
     }
 
     pub fn width(&self) -> usize {
@@ -174,7 +247,7 @@ impl Table {
     }
 
     pub fn cell(&self, row: usize, column: usize) -> &str {
-        let index = row * self.width() + column;
+        let index = self.rows[row].0 as usize * self.width() + column;
         &self.cells[self.ends[index] as usize..self.ends[index + 1] as usize]
     }
 
@@ -212,16 +285,22 @@ impl Table {
 
     /// Each row by its name in `column`. Every row must have a name of its own.
     pub fn rows_by_name(&self, column: usize) -> Result<FxHashMap<&str, u32>> {
+        self.rows_by(|_| column)
+    }
+
+    /// The same, where each row has its name in a column of its own.
+    pub fn rows_by(&self, column_of: impl Fn(usize) -> usize) -> Result<FxHashMap<&str, u32>> {
         let mut rows = FxHashMap::with_capacity_and_hasher(self.rows(), Default::default());
         for row in 0..self.rows() {
+            let column = column_of(row);
             let name = self.cell(row, column);
             if name.is_empty() {
                 return Err(self.unexpected(row, column, "a name"));
             }
             if let Some(first) = rows.insert(name, row as u32) {
-                let first = self.lines[first as usize];
+                let first = self.place(self.rows[first as usize].1);
                 return Err(
-                    self.error(row, format!("the name {name:.80?} is repeated from line {first}"))
+                    self.error(row, format!("the name {name:.80?} is repeated from {first}"))
                 );
             }
         }
@@ -241,11 +320,16 @@ impl Table {
     }
 
     pub fn error(&self, row: usize, cause: impl Display) -> Error {
-        anyhow!("{}, line {}: {cause}", self.file, self.lines[row])
+        anyhow!("{}, {}: {cause}", self.file, self.place(self.rows[row].1))
     }
 
     pub fn header_error(&self, cause: impl Display) -> Error {
-        anyhow!("{}, line {}: {cause}", self.file, self.header_line)
+        anyhow!("{}, {}: {cause}", self.file, self.place(self.header_line))
+    }
+
+    fn place(&self, line: usize) -> String {
+        let (noun, skipped) = self.numbering;
+        format!("{noun} {}", line.saturating_sub(skipped).max(1))
     }
 
     pub fn unexpected(&self, row: usize, column: usize, expected: &str) -> Error {
@@ -263,6 +347,6 @@ fn trimmed(cell: &str) -> &str {
         |c: char| c.is_whitespace() || c == '\0' || !c.is_ascii() && kit::plain_char(c).is_none();
     let text = cell.trim_matches(is_padding);
     // After a space, the CSV reader takes quotes for text.
-    let quoted = text.strip_prefix('"').and_then(|text| text.strip_suffix('"'));
-    quoted.filter(|_| cell.starts_with(' ')).unwrap_or(text)
+    let inside = text.strip_prefix('"').and_then(|text| text.strip_suffix('"'));
+    inside.filter(|_| cell.starts_with(' ')).unwrap_or(text)
 }

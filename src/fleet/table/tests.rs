@@ -12,7 +12,7 @@ fn sizes(bytes: impl AsRef<[u8]>, args: &TableArgs) -> Result<String> {
     let table = parse(bytes, args)?;
     let (name, size) = (table.column("vm")?, table.column("size")?);
     table.rows_by_name(name)?;
-    let (amounts, _) = table.numbers(&[size]).amounts(size, Rounding::Up)?;
+    let (amounts, _) = table.numbers(&[size]).amounts(size, Scale::plain(Rounding::Up))?;
     let row = |(row, amount)| format!("{}={}", table.cell(row, name), units::text(amount));
     Ok(amounts.into_iter().enumerate().map(row).collect::<Vec<_>>().join(" "))
 }
@@ -108,6 +108,8 @@ fn dates_are_read_or_refused_but_never_guessed() {
         "2026-01-31;2026-02-01 02:00",
         "2026-01-31T00:00:00Z;2026-02-01T04:00:00.5+02:00",
         "31.01.2026;01.02.2026 02:00:00",
+        "02.03.2026;03.03.2026 02:00",
+        "01.31.2026;02.01.2026 02:00",
         "1/31/2026 12:00 AM;2/1/2026 2:00 AM",
         "31 Jan 2026;Feb 1, 2026 02:00",
     ] {

@@ -102,6 +102,14 @@ impl Placement<'_> {
         (delta <= tolerance).then_some((exchange, delta))
     }
 
+    /// Each process that a move takes elsewhere, by its number in the instance, and where to.
+    #[cfg(feature = "tools")]
+    pub fn transfers<'b>(&'b self, change: &'b Move) -> impl Iterator<Item = (u32, u32)> + 'b {
+        let exchange = if let Move::Exchange(exchange) = change { Some(exchange) } else { None };
+        let sides = exchange.into_iter().flat_map(|exchange| self.sides(exchange));
+        sides.map(|(_, process, _, to)| (self.layout.processes[process as usize].origin, to))
+    }
+
     /// Each process that moves: its side, itself, and from where to where.
     #[inline]
     fn sides(&self, exchange: &Exchange) -> impl Iterator<Item = (usize, u32, u32, u32)> + use<> {

@@ -2,8 +2,8 @@
 //!
 //! With so few hosts, the best plan often needs a detour that no draft suggests.
 
-use crate::fleet::rebalance::cluster::Cluster;
-use crate::fleet::rebalance::plan::{Goal, Plan, Step};
+use crate::fleet::rebalance::plan::{Objective, Plan, Step};
+use crate::fleet::rebalance::state::State;
 use lehr::Budget;
 
 /// The most placements times the steps from each. That many take some tens of milliseconds.
@@ -20,8 +20,8 @@ struct Visit {
 
 /// `None` if the fleet is too large for this, or the time runs out.
 pub fn best_plan<'a>(
-    start: &Cluster<'a>,
-    goal: Goal,
+    start: &State<'a>,
+    objective: &Objective<'a>,
     most_steps: usize,
     budget: &mut Budget,
 ) -> Option<Plan<'a>> {
@@ -34,25 +34,24 @@ pub fn best_plan<'a>(
     let (mut visits, mut is_seen) =
         (vec![Visit { code, depth: 0, origin: None }], vec![false; placements]);
     is_seen[code] = true;
-    let mut here = Plan::new(Vec::new(), start.clone(), goal);
-    let mut best = Plan::new(Vec::new(), start.clone(), goal);
+    let (mut here, mut best) = (start.clone(), objective.plan(Vec::new(), start.clone()));
     let mut index = 0;
     while let Some(&Visit { code, depth, .. }) = visits.get(index) {
         if index % PLACEMENTS_PER_READING == 0 && budget.exhausted() {
             return None;
         }
         for vm in fleet.vm_numbers() {
-            here.end.shift(vm, (code / worth(vm) % hosts) as u32);
+            here.shift(vm, (code / worth(vm) % hosts) as u32);
         }
-        here = Plan::new(steps_to(index, &visits), here.end, goal);
-        if here.beats(&best) {
-            best = Plan::new(here.steps.clone(), here.end.clone(), goal);
+        let score = objective.score_against(&here, &best.score);
+        if let Some(score) = score.filter(|score| best.loses_to(score, depth)) {
+            best = Plan { steps: steps_to(index, &visits), end: here.clone(), score };
         }
         for vm in fleet.vm_numbers().filter(|&vm| depth < most_steps && !fleet.vm(vm).is_pinned) {
-            let from = here.end.host_of[vm as usize];
+            let from = here.host_of[vm as usize];
             for to in fleet.host_numbers() {
                 let code = code - from as usize * worth(vm) + to as usize * worth(vm);
-                if !is_seen[code] && here.end.can_take(vm, to) {
+                if !is_seen[code] && here.can_take(vm, to) {
                     is_seen[code] = true;
                     visits.push(Visit {
                         code,

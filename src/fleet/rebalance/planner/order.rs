@@ -4,9 +4,9 @@
 //! host with room. Whatever still cannot go stays, so the steps are always safe.
 
 use super::evict;
-use crate::fleet::rebalance::cluster::Cluster;
 use crate::fleet::rebalance::fleet;
 use crate::fleet::rebalance::plan::Step;
+use crate::fleet::rebalance::state::State;
 use lehr::{Budget, Rng};
 use std::collections::VecDeque;
 
@@ -24,14 +24,14 @@ const TESTS_PER_READING: usize = 4096;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Urgency {
     /// Those on a host that breaks a rule.
-    Mending,
+    Repair,
     /// Those on a host that others wait for.
     InTheWay,
     Any,
 }
 
 pub struct Order<'a, 'b> {
-    pub cluster: Cluster<'a>,
+    pub state: State<'a>,
     pub steps: Vec<Step>,
     pub has_parked: bool,
     goals: &'b [u32],
@@ -48,7 +48,7 @@ pub struct Order<'a, 'b> {
 
 impl<'a, 'b> Order<'a, 'b> {
     pub fn new(
-        start: &Cluster<'a>,
+        start: &State<'a>,
         goals: &'b [u32],
         first: Urgency,
         may_park: bool,
@@ -64,7 +64,7 @@ impl<'a, 'b> Order<'a, 'b> {
         }
         let tests_left = LEAST_TESTS + TESTS_PER_VM * goals.len();
         let mut order = Self {
-            cluster: start.clone(),
+            state: start.clone(),
             steps: Vec::new(),
             has_parked: false,
             goals,
@@ -77,7 +77,7 @@ impl<'a, 'b> Order<'a, 'b> {
             budget,
         };
         for urgency in
-            [Urgency::Mending, Urgency::InTheWay].into_iter().filter(|&urgency| urgency >= first)
+            [Urgency::Repair, Urgency::InTheWay].into_iter().filter(|&urgency| urgency >= first)
         {
             order.advance_all(urgency);
         }
@@ -102,9 +102,9 @@ impl<'a, 'b> Order<'a, 'b> {
     }
 
     fn is_urgent(&self, vm: u32, urgency: Urgency) -> bool {
-        let host = self.cluster.host_of[vm as usize];
+        let host = self.state.host_of[vm as usize];
         match urgency {
-            Urgency::Mending => self.cluster.is_faulty(host),
+            Urgency::Repair => self.state.is_faulty(host) || self.state.is_apart(vm),
             Urgency::InTheWay => !self.awaited[host as usize].is_empty(),
             Urgency::Any => true,
         }
@@ -117,13 +117,13 @@ impl<'a, 'b> Order<'a, 'b> {
     }
 
     fn step(&mut self, vm: u32, to: u32) {
-        let from = self.cluster.shift(vm, to);
+        let from = self.state.shift(vm, to);
         self.steps.push(Step { vm, from, to });
         self.note_change(from);
     }
 
     fn advance_all(&mut self, urgency: Urgency) {
-        self.cluster.fleet.host_numbers().for_each(|host| self.note_change(host));
+        self.state.fleet.host_numbers().for_each(|host| self.note_change(host));
         self.advance(urgency);
     }
 
@@ -134,7 +134,7 @@ impl<'a, 'b> Order<'a, 'b> {
             let mut awaited = std::mem::take(&mut self.awaited[host as usize]);
             if self.may_test(awaited.len()) {
                 awaited.retain(|&vm| {
-                    let goes = self.cluster.can_take(vm, host) && self.is_urgent(vm, urgency);
+                    let goes = self.state.can_take(vm, host) && self.is_urgent(vm, urgency);
                     if goes {
                         self.step(vm, host);
                     }
@@ -148,7 +148,7 @@ impl<'a, 'b> Order<'a, 'b> {
     /// Tries once for each host to let a VM in by parking at most `most`. Returns whether any came.
     fn break_deadlocks(&mut self, most: usize, urgency: Urgency, rng: &mut Rng) -> bool {
         let mut hosts: Vec<u32> = self
-            .cluster
+            .state
             .fleet
             .host_numbers()
             .filter(|&host| !self.awaited[host as usize].is_empty())
@@ -174,11 +174,11 @@ impl<'a, 'b> Order<'a, 'b> {
 
     /// Parks up to `most` of a host's VMs so that it can take `vm`, or else changes nothing.
     fn make_room(&mut self, vm: u32, host: u32, most: usize, rng: &mut Rng) -> bool {
-        let fleet = self.cluster.fleet;
+        let fleet = self.state.fleet;
         let mut limits = fleet.limits.of(host).to_vec();
         fleet::add(&mut limits, fleet.needs.of(vm), -1);
         let (first, mut stuck) = (self.steps.len(), Vec::new());
-        while !self.cluster.can_take(vm, host)
+        while !self.state.can_take(vm, host)
             && self.steps.len() - first < most
             && stuck.len() < ROOM_MAKERS[2]
         {
@@ -190,10 +190,10 @@ impl<'a, 'b> Order<'a, 'b> {
                 None => stuck.push(blocker),
             }
         }
-        let has_room = self.cluster.can_take(vm, host);
+        let has_room = self.state.can_take(vm, host);
         if !has_room {
             for step in self.steps.drain(first..) {
-                self.cluster.shift(step.vm, step.from);
+                self.state.shift(step.vm, step.from);
             }
         }
         for step in &self.steps[first..] {
@@ -220,35 +220,27 @@ impl<'a, 'b> Order<'a, 'b> {
         may_unsettle: bool,
         rng: &mut Rng,
     ) -> Option<u32> {
-        if !self.may_test(self.cluster.guests(host).len()) {
+        if !self.may_test(self.state.guests(host).len()) {
             return None;
         }
-        let (cluster, fleet) = (&self.cluster, self.cluster.fleet);
+        let (state, fleet) = (&self.state, self.state.fleet);
         let worth = |other: u32| match self.goals[other as usize] != host {
             _ if self.parkings[other as usize] >= MOST_PARKINGS || stuck.contains(&other) => 0.0,
             true => PENDING_BONUS,
             false => f64::from(may_unsettle),
         };
-        if cluster.group_mates(vm, host) == 0 && !cluster.has_repeats(host) {
-            return evict::most_relieving(cluster, host, limits, worth, rng);
+        if state.group_mates(vm, host) == 0 {
+            return evict::most_relieving(state, host, limits, worth, rng);
         }
-        let group = fleet.vm(vm).group;
-        let clashes = |other: u32| {
-            group.is_some() && fleet.vm(other).group == group
-                || cluster.group_mates(other, host) > 1
-        };
-        cluster
-            .guests(host)
-            .iter()
-            .copied()
-            .find(|&other| worth(other) == PENDING_BONUS && clashes(other))
+        let clashes = |other: u32| fleet.vm(vm).shares_group_with(fleet.vm(other));
+        state.movable(host).find(|&other| worth(other) == PENDING_BONUS && clashes(other))
     }
 
     /// Its own goal if that has room, or else any host, and rather one that awaits nothing.
     fn parking_for(&mut self, vm: u32, rng: &mut Rng) -> Option<u32> {
-        let (count, here) = (self.awaited.len(), self.cluster.host_of[vm as usize]);
+        let (count, here) = (self.awaited.len(), self.state.host_of[vm as usize]);
         let goal = self.goals[vm as usize];
-        if goal != here && self.cluster.can_take(vm, goal) {
+        if goal != here && self.state.can_take(vm, goal) {
             return Some(goal);
         }
         let (start, mut busy) = (rng.below(count), None);
@@ -256,7 +248,7 @@ impl<'a, 'b> Order<'a, 'b> {
             if !self.may_test(1) {
                 break;
             }
-            if host != here && self.cluster.can_take(vm, host) {
+            if host != here && self.state.can_take(vm, host) {
                 if self.awaited[host as usize].is_empty() {
                     return Some(host);
                 }

@@ -1,5 +1,6 @@
 //! `--overcommit` and `--headroom`: how much of a host may be used.
 
+use super::resources::Pair;
 use crate::fleet::table;
 use crate::fleet::units::{Amount, ONE};
 use anyhow::{Result, bail};
@@ -53,16 +54,17 @@ pub struct Ratios(Vec<i128>);
 
 impl Ratios {
     /// A ratio for a named resource goes over one for all.
-    pub fn new(flag: &str, given: &[Ratio], resources: &[String]) -> Result<Self> {
+    pub fn new(flag: &str, given: &[Ratio], resources: &[Pair]) -> Result<Self> {
         let for_all = given.iter().rfind(|ratio| ratio.resource.is_none());
         let mut ratios = vec![for_all.map_or(WHOLE, |ratio| ratio.millionths); resources.len()];
         for ratio in given {
             let Some(name) = &ratio.resource else { continue };
-            let Some(resource) = resources.iter().position(|known| known == name) else {
-                bail!(
-                    "{flag}: expected one of the resources {}, found {name:?}",
-                    resources.join(", ")
-                );
+            let by_alias = || resources.iter().position(|pair| pair.aliases.contains(name));
+            let Some(resource) =
+                resources.iter().position(|pair| pair.name == *name).or_else(by_alias)
+            else {
+                let known: Vec<&str> = resources.iter().map(|pair| pair.name.as_str()).collect();
+                bail!("{flag}: expected one of the resources {}, found {name:?}", known.join(", "));
             };
             ratios[resource] = ratio.millionths;
         }
