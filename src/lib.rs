@@ -42,7 +42,8 @@
 //!
 //! To get the command line too (solve, check, generate, flatten, bench, tune), implement the
 //! traits in [`problem`] and call `lehr::main!`. `lehr new NAME` writes such a crate. The default
-//! feature `tools` holds the command line; without it, the crate depends on `rand` alone.
+//! feature `tools` holds every command. The feature `cli` builds much faster, and hands bench, tune,
+//! flatten and reports to an installed `lehr`. With neither, the crate depends on `rand` alone.
 
 // What a judge compiles must build on an old Rust.
 #[clippy::msrv = "1.85"]
@@ -51,14 +52,14 @@ pub mod models;
 pub mod problem;
 #[clippy::msrv = "1.85"]
 mod search;
-#[cfg(feature = "tools")]
+#[cfg(feature = "cli")]
 pub mod tools;
 
 // In a flattened file, `program!` makes this one.
-#[cfg(not(feature = "tools"))]
+#[cfg(not(feature = "cli"))]
 #[doc(hidden)]
 pub use problem::flat::Program;
-#[cfg(feature = "tools")]
+#[cfg(feature = "cli")]
 pub use tools::program::Program;
 
 pub use search::{

@@ -45,13 +45,13 @@ impl Error {
     }
 
     /// The error of an optional method that a problem does not implement.
-    pub(super) fn unsupported(message: &str) -> Self {
+    pub(crate) fn unsupported(message: &str) -> Self {
         let mut error = Self::malformed(message);
         error.0.is_unsupported = true;
         error
     }
 
-    #[cfg(feature = "tools")]
+    #[cfg(feature = "cli")]
     pub(crate) fn is_unsupported(&self) -> bool {
         self.0.is_unsupported
     }

@@ -22,7 +22,7 @@ pub struct Job<'a> {
     pub stop_waiting: &'a dyn Fn() -> bool,
     pub output: &'a mut dyn Write,
     /// A valid answer to go on from.
-    #[cfg(feature = "tools")]
+    #[cfg(feature = "cli")]
     pub start: Option<Reader<'a>>,
     pub settings: &'a Settings,
     pub seed: u64,
@@ -41,7 +41,7 @@ impl<'a> Job<'a> {
             input,
             stop_waiting: &|| false,
             output,
-            #[cfg(feature = "tools")]
+            #[cfg(feature = "cli")]
             start: None,
             settings,
             seed: 0,
@@ -77,7 +77,7 @@ pub fn anytime<P: Anytime>(job: Job) -> Result<Summary> {
     let case = P::read(&mut input)?;
     input.finish_what_arrived((job.stop_waiting)())?;
     let start = None;
-    #[cfg(feature = "tools")]
+    #[cfg(feature = "cli")]
     let start =
         job.start.map_or(Ok(start), |mut start| P::read_answer(&case, &mut start).map(Some))?;
     let reserve = EXIT_NANOS + WRITE_NANOS_PER_BYTE * input.bytes_read();

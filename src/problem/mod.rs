@@ -7,7 +7,7 @@ mod chart;
 mod contract;
 mod dialogue;
 mod error;
-#[cfg(not(feature = "tools"))]
+#[cfg(not(feature = "cli"))]
 pub(crate) mod flat;
 #[doc(hidden)]
 pub mod judge;
@@ -18,8 +18,8 @@ mod tooling;
 mod writer;
 
 pub use chart::Chart;
-#[cfg(feature = "tools")]
-pub(crate) use chart::Mark;
+#[cfg(feature = "cli")]
+pub(crate) use chart::{Mark, Series};
 pub use contract::{Anytime, Exact, Online};
 pub use dialogue::{Channel, Dialogue};
 pub use error::{Error, ErrorKind, Result};

@@ -26,6 +26,11 @@ pub struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
+    #[cfg(feature = "tools")]
+    pub(crate) fn name(&self) -> &str {
+        &self.name
+    }
+
     /// A reader whose errors call the source `name`.
     pub fn new(name: &str, source: impl Read + 'a) -> Self {
         Self {

@@ -171,7 +171,7 @@ impl Settings {
     }
 
     /// Each retired key that is set, with where it was set.
-    #[cfg(feature = "tools")]
+    #[cfg(feature = "cli")]
     pub(crate) fn retired_keys(&self) -> impl Iterator<Item = (&str, &str)> {
         let retired =
             self.entries.iter().filter(|entry| self.retired.borrow().contains(&entry.key));
@@ -179,9 +179,21 @@ impl Settings {
     }
 
     /// Every key with its value.
-    #[cfg(feature = "tools")]
+    #[cfg(feature = "cli")]
     pub(crate) fn pairs(&self) -> impl Iterator<Item = (&str, &str)> {
         self.entries.iter().map(|entry| (entry.key.as_str(), entry.value.as_str()))
+    }
+
+    /// Every key with its value, and where it was set.
+    #[cfg(feature = "cli")]
+    pub(crate) fn entries(&self) -> impl Iterator<Item = [&str; 3]> {
+        self.entries.iter().map(|entry| [&*entry.key, &entry.value, &entry.origin])
+    }
+
+    /// The keys that have been asked for, and those that were retired.
+    #[cfg(feature = "cli")]
+    pub(crate) fn known_keys(&self) -> [Vec<String>; 2] {
+        [self.asked.borrow().clone(), self.retired.borrow().clone()]
     }
 
     fn find(&self, key: &str) -> Option<&Entry> {

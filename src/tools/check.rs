@@ -5,15 +5,16 @@ use crate::tools::shared::{Entry, text};
 use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
 
-#[derive(clap::Args)]
+#[derive(Debug, Default)]
+#[cfg_attr(feature = "tools", derive(clap::Args))]
 pub(super) struct Args {
     /// The case; - is standard input
-    input: PathBuf,
+    pub input: PathBuf,
     /// The answer; - is standard input
-    answer: PathBuf,
+    pub answer: PathBuf,
     /// Print the result, bound, gap and score as JSON
-    #[arg(long)]
-    json: bool,
+    #[cfg_attr(feature = "tools", arg(long))]
+    pub json: bool,
 }
 
 pub(super) fn run(entry: &Entry, args: &Args) -> Result<()> {
@@ -28,11 +29,18 @@ pub(super) fn run(entry: &Entry, args: &Args) -> Result<()> {
         files::tell(format!("note: {note}"));
     }
     if args.json {
-        let (result, bound, gap, score) =
-            (summary.result, summary.bound, summary.gap(), summary.score);
-        let json =
-            serde_json::json!({ "result": result, "bound": bound, "gap": gap, "score": score });
-        return files::print(&json.to_string());
+        let json = format!(
+            r#"{{"bound":{},"gap":{},"result":{},"score":{}}}"#,
+            number(summary.bound),
+            number(summary.gap()),
+            number(Some(summary.result)),
+            number(Some(summary.score))
+        );
+        return files::print(&json);
     }
     files::print(&format!("valid: {}", entry.describe(&summary)))
+}
+
+fn number(value: Option<f64>) -> String {
+    value.filter(|value| value.is_finite()).map_or("null".to_owned(), |value| format!("{value:?}"))
 }

@@ -3,33 +3,30 @@
 use super::bench::Subject;
 use super::kit::OwnCommand;
 use super::project_file;
-use super::{bench, check, flatten, generate, new, solve, tune};
-use crate::problem::{self, ErrorKind};
+use super::{bench, check, flatten, generate, new, remote, solve, tune};
 use crate::tools::shared::clock::ProcessClock;
-use crate::tools::shared::interrupt;
-use crate::tools::shared::{Entry, OwnCrate, files};
+use crate::tools::shared::{Entry, OwnCrate, entry, interrupt, report, wire};
 use anyhow::{Result, anyhow, ensure};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
-use std::io;
-use std::process::ExitCode;
+use std::ffi::OsString;
 
 /// An anytime optimizer. With no command, it solves one case within the time limit.
 #[derive(Parser)]
 #[command(name = "lehr", version, after_help = EXIT_CODES)]
 pub(super) struct Cli {
     #[arg(long, global = true, value_name = "NAME", display_order = 0)]
-    problem: Option<String>,
+    pub problem: Option<String>,
     #[command(flatten)]
-    solve: solve::Args,
+    pub solve: solve::Args,
     #[command(subcommand)]
-    command: Option<Command>,
+    pub command: Option<Command>,
 }
 
 const EXIT_CODES: &str =
     "Exit codes: 0 done; 1 a rule is broken or a delta is wrong; 2 bad input or usage.";
 
 #[derive(Subcommand)]
-enum Command {
+pub(super) enum Command {
     /// Solve one case; the same as giving no command
     Solve(solve::Args),
     /// Validate and score an answer, or name the first rule that it breaks
@@ -47,29 +44,31 @@ enum Command {
 }
 
 /// Runs the command line. `own` is the crate that defines the problems.
-pub fn main(entries: &[Entry], commands: &[OwnCommand], own: &OwnCrate) -> ExitCode {
-    let clock = ProcessClock::start();
-    let done = run(entries, commands, own, &clock);
+pub fn main(
+    entries: &[Entry],
+    commands: &[OwnCommand],
+    own: &OwnCrate,
+    clock: &ProcessClock,
+) -> Result<()> {
+    let words: Vec<OsString> = std::env::args_os().collect();
+    let done = match &words[..] {
+        [_, flag] if flag == wire::DRAW => report::draw_for_other_program(),
+        [_, flag, program, ..] if flag == wire::RUN_FOR => remote::describe(program.as_ref())
+            .and_then(|(entries, own)| run(&entries, &[], &own, words[2..].to_vec(), clock)),
+        _ => run(entries, commands, own, words, clock),
+    };
     interrupt::resume();
-    let Err(error) = done else { return ExitCode::SUCCESS };
-    let kind = error.chain().find_map(|cause| {
-        let io = cause.downcast_ref::<io::Error>().map(|error| ErrorKind::Io(error.kind()));
-        io.or(cause.downcast_ref::<problem::Error>().map(problem::Error::kind))
-    });
-    if kind == Some(ErrorKind::Io(io::ErrorKind::BrokenPipe)) {
-        return ExitCode::SUCCESS;
-    }
-    files::tell(format!("error: {error:#}"));
-    ExitCode::from(if kind == Some(ErrorKind::BrokenRule) { 1 } else { 2 })
+    done
 }
 
 fn run(
     entries: &[Entry],
     commands: &[OwnCommand],
     own: &OwnCrate,
+    words: Vec<OsString>,
     clock: &ProcessClock,
 ) -> Result<()> {
-    let names = entries.iter().map(|entry| entry.name).collect::<Vec<_>>().join(", ");
+    let names = entry::names(entries);
     let mut parser = Cli::command().mut_arg("problem", |problem| {
         problem.help(format!("The problem: {names}")).hide(entries.len() == 1)
     });
@@ -78,9 +77,7 @@ fn run(
         |command: clap::Command| command.arg(clap::Arg::new("problem").long("problem").hide(true));
     parser = parser.mut_subcommand("new", without_problem);
     parser = parser.subcommands(commands.iter().map(|command| without_problem((command.parser)())));
-    let matches = parser
-        .clone()
-        .get_matches_from(project_file::with_its_flags(&parser, std::env::args_os().collect())?);
+    let matches = parser.clone().get_matches_from(project_file::with_its_flags(&parser, words)?);
     parser.build();
     if let Some(command) = matches.subcommand_name() {
         // These would be taken for flags of a solve that never happens.
@@ -105,17 +102,10 @@ fn run(
         }
     }
     let cli = Cli::from_arg_matches(&matches)?;
-    let entry = match (&cli.problem, entries) {
-        (None, [only]) => Ok(only),
-        (None, _) => Err(anyhow!("--problem is missing: expected one of {names}")),
-        (Some(name), _) => entries
-            .iter()
-            .find(|entry| entry.name.eq_ignore_ascii_case(name))
-            .ok_or_else(|| anyhow!("--problem: expected one of {names}, found {name:?}")),
-    };
+    let entry = entry::choose(entries, cli.problem.as_deref());
     let is_named = cli.problem.is_some();
     match cli.command.unwrap_or(Command::Solve(cli.solve)) {
-        Command::Solve(args) => solve::run(entry?, &args, clock),
+        Command::Solve(args) => solve::run(entry?, &args, clock, &|report| report.draw()),
         Command::Check(args) => check::run(entry?, &args),
         Command::Generate(args) => generate::run(entry?, &args),
         Command::Flatten(args) => {

@@ -1,38 +1,39 @@
 //! `lehr generate`: write a random case.
 
-use crate::Rng;
-use crate::problem::{Settings, Writer};
+use crate::problem::Settings;
 use crate::tools::shared::files::{self, Destination};
 use crate::tools::shared::{Entry, config};
 use anyhow::Result;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-#[derive(clap::Args)]
+#[derive(Debug, Default)]
+#[cfg_attr(feature = "tools", derive(clap::Args))]
 pub(super) struct Args {
     /// The same seed and options give the same case
-    #[arg(long, default_value_t = 0)]
-    seed: u64,
-    #[command(flatten)]
-    shape: ShapeArgs,
+    #[cfg_attr(feature = "tools", arg(long, default_value_t = 0))]
+    pub seed: u64,
+    #[cfg_attr(feature = "tools", command(flatten))]
+    pub shape: ShapeArgs,
     /// Set another option of the generator; may be repeated
-    #[arg(long, value_name = "KEY=VALUE")]
-    set: Vec<String>,
+    #[cfg_attr(feature = "tools", arg(long, value_name = "KEY=VALUE"))]
+    pub set: Vec<String>,
     /// Print this problem's options with their defaults, instead of a case
-    #[arg(long)]
-    options: bool,
+    #[cfg_attr(feature = "tools", arg(long))]
+    pub options: bool,
     /// Write here instead of to standard output
-    #[arg(long, value_name = "FILE")]
-    output: Option<PathBuf>,
+    #[cfg_attr(feature = "tools", arg(long, value_name = "FILE"))]
+    pub output: Option<PathBuf>,
 }
 
-#[derive(clap::Args, Clone, Default)]
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "tools", derive(clap::Args))]
 pub(super) struct ShapeArgs {
     /// How many records a generated case has
-    #[arg(long, value_name = "N")]
+    #[cfg_attr(feature = "tools", arg(long, value_name = "N"))]
     pub size: Option<u64>,
     /// What kind of case to generate; `generate --options` lists the kinds
-    #[arg(long, value_name = "NAME")]
+    #[cfg_attr(feature = "tools", arg(long, value_name = "NAME"))]
     pub shape: Option<String>,
 }
 
@@ -71,9 +72,7 @@ pub(super) fn write_case(
     seed: u64,
     sink: &mut dyn Write,
 ) -> Result<()> {
-    let mut output = Writer::new(sink);
-    (entry.generate)(options, &mut Rng::new(seed), &mut output)?;
-    Ok(output.flush()?)
+    Ok((entry.generate)(options, seed, sink)?)
 }
 
 /// A case with the generator's default options, but for `assignments`.

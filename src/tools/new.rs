@@ -6,13 +6,14 @@ use anyhow::{Context, Result, ensure};
 use include_dir::include_dir;
 use std::fs;
 use std::path::{Path, PathBuf};
-use toml_edit::{DocumentMut, InlineTable};
+use toml_edit::{Array, DocumentMut, InlineTable, Value};
 
 static TEMPLATE: Embedded =
     Embedded { files: &[], folders: &[("", &include_dir!("$CARGO_MANIFEST_DIR/template"))] };
-/// What the template says for the new crate's name, and for its dependency on lehr.
+/// What the template says for the new crate's name, its dependency on lehr, and this program.
 const NAME: &str = "__name__";
 const DEPENDENCY: &str = "__lehr__";
+const PROGRAM: &str = "__program__";
 const VENDORED: &str = "vendor/lehr";
 /// Names that Cargo refuses, or that would collide with what the crate uses.
 const RESERVED: [&str; 10] = [
@@ -101,14 +102,18 @@ pub(super) fn run(args: &Args) -> Result<()> {
         (_, Some(url)) => ("git", url.clone()),
         _ => vendor(&draft.join(VENDORED)).map(|()| ("path", VENDORED.to_owned()))?,
     };
-    let dependency = InlineTable::from_iter([source]).to_string();
+    let mut dependency = InlineTable::from_iter([source]);
+    dependency.insert("default-features", false.into());
+    dependency.insert("features", Array::from_iter(["cli"]).into());
+    let program = Value::from(std::env::current_exe()?.display().to_string());
     for (path, bytes) in TEMPLATE.all() {
         let Some(path) = args.model.path_of(&path) else { continue };
         let text = String::from_utf8_lossy(bytes);
         // Cargo would not package a folder that holds a manifest, so some names end in `.in`.
         let path =
             path.trim_end_matches(".in").replace(NAME, name).replace("gitignore", ".gitignore");
-        write(&draft.join(path), text.replace(NAME, name).replace(DEPENDENCY, &dependency))?;
+        let text = text.replace(NAME, name).replace(DEPENDENCY, &dependency.to_string());
+        write(&draft.join(path), text.replace(PROGRAM, &program.to_string()))?;
     }
     // Cargo starts from the versions that lehr was tested with.
     write(&draft.join("Cargo.lock"), lock)?;

@@ -1,13 +1,15 @@
 //! A binary's problems and commands, and the macros that list them.
 
-use super::cli;
+#[cfg(feature = "tools")]
 use super::kit::OwnCommand;
+use super::shared::clock::ProcessClock;
 use super::shared::{Entry, OwnCrate};
 use std::process::ExitCode;
 
 /// The command line for a list of problems. [`program!`](crate::program) makes one.
 pub struct Program {
     pub(super) entries: Vec<Entry>,
+    #[cfg(feature = "tools")]
     pub(super) commands: &'static [OwnCommand],
     pub(super) own: &'static OwnCrate,
 }
@@ -15,12 +17,18 @@ pub struct Program {
 impl Program {
     #[doc(hidden)]
     pub fn new(entries: Vec<Entry>, own: &'static OwnCrate) -> Self {
-        Self { entries, commands: &[], own }
+        Self {
+            entries,
+            #[cfg(feature = "tools")]
+            commands: &[],
+            own,
+        }
     }
 
     /// Adds commands that belong to no problem.
     ///
     /// A flattened file has no commands, so put this call under a `cfg` that it leaves out.
+    #[cfg(feature = "tools")]
     #[must_use]
     pub fn with_commands(self, commands: &'static [OwnCommand]) -> Self {
         Self { commands, ..self }
@@ -28,7 +36,12 @@ impl Program {
 
     /// Does what the arguments of the process say.
     pub fn run(self) -> ExitCode {
-        cli::main(&self.entries, self.commands, self.own)
+        let clock = ProcessClock::start();
+        #[cfg(feature = "tools")]
+        let done = super::cli::main(&self.entries, self.commands, self.own, &clock);
+        #[cfg(not(feature = "tools"))]
+        let done = super::lean::main(&self.entries, self.own, &clock);
+        super::exit::code(done)
     }
 }
 
@@ -52,6 +65,7 @@ macro_rules! program {
         use $crate::tools::include_dir;
         static OWN: $crate::tools::OwnCrate = $crate::tools::OwnCrate {
             sources: include_dir::include_dir!("$CARGO_MANIFEST_DIR/src"),
+            lehr: $crate::tools::LEHR,
             manifest: include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/Cargo.toml")),
             folder: env!("CARGO_MANIFEST_DIR"),
             binary: option_env!("CARGO_BIN_NAME"),

@@ -1,7 +1,7 @@
 //! `lehr.toml`: the flags of `bench` and `tune` that a folder always needs.
 
-use super::shared::config::{self, Toml};
 use super::shared::files;
+use super::shared::toml_file::{self, Toml};
 use anyhow::{Context, Result, bail};
 use clap::error::ErrorKind;
 use clap::parser::ValueSource;
@@ -109,15 +109,15 @@ fn spelt_out(flag: &Arg, item: &Item) -> Option<Vec<String>> {
         return Some(Vec::from_iter(item.as_bool()?.then(|| format!("--{name}"))));
     }
     let values = match (item.as_array(), item.as_table_like()) {
-        (Some(list), _) => list.iter().map(config::scalar).collect::<Option<Vec<_>>>()?,
+        (Some(list), _) => list.iter().map(toml_file::scalar).collect::<Option<Vec<_>>>()?,
         (_, Some(table)) if matches!(flag.get_action(), ArgAction::Append) => {
             let assignment = |(keys, value): (Vec<&toml_edit::Key>, &toml_edit::Value)| {
                 let key = keys.iter().map(|key| key.get()).collect::<Vec<_>>().join(".");
-                Some(format!("{key}={}", toml_edit::Value::from(config::scalar(value)?)))
+                Some(format!("{key}={}", toml_edit::Value::from(toml_file::scalar(value)?)))
             };
             table.get_values().into_iter().map(assignment).collect::<Option<_>>()?
         }
-        _ => vec![config::scalar(item.as_value()?)?],
+        _ => vec![toml_file::scalar(item.as_value()?)?],
     };
     Some(values.iter().map(|value| format!("--{name}={value}")).collect())
 }

@@ -1,7 +1,7 @@
 //! `lehr new`, and the tutorial, whose code and commands are taken from its own text.
 
 use crate::flatten::compile;
-use crate::support::{Desk, ROOT, Ran};
+use crate::support::{Desk, LEHR, ROOT, Ran};
 
 const TUTORIAL: &str = include_str!("../../docs/tutorial.md");
 
@@ -125,4 +125,56 @@ fn new_says_where_lehr_comes_from_and_overwrites_nothing() {
     assert!(desk.read("by-git/Cargo.toml").contains("git = \"file:///some/where\""));
     desk.lehr("new by-git").fails(2, "already exists");
     desk.lehr("new 'two words'").fails(2, "expected a crate name");
+}
+
+#[test]
+fn a_new_crate_hands_the_other_commands_to_whichever_lehr_it_finds() {
+    let desk = Desk::new();
+    desk.lehr("new lean").ok();
+    let manifest = desk.read("lean/Cargo.toml");
+    let maker = manifest.lines().find(|line| line.starts_with("program = ")).unwrap();
+    desk.write("lean/Cargo.toml", manifest.replace(maker, "program = \"gone\""));
+    // The flat file must have this copy of lehr, and not the installed one.
+    let rng = "lean/vendor/lehr/src/search/rng.rs";
+    desk.write(
+        rng,
+        desk.read(rng).replacen(
+            "pub fn new(seed: u64) -> Self {",
+            "pub fn new(seed: u64) -> Self {\nlet seed = seed + 77;",
+            1,
+        ),
+    );
+    desk.cargo("lean", "build").ok();
+    let tree = desk.cargo("lean", "tree --edges normal,build --prefix none").ok().out;
+    for slow_or_pinned in ["clap", "syn", "serde", "indexmap", "rustc-hash", "ordered-float"] {
+        assert!(!tree.lines().any(|line| line.split(' ').next() == Some(slow_or_pinned)), "{tree}");
+    }
+
+    let program = concat!(env!("CARGO_TARGET_TMPDIR"), "/own-problem/debug/lean");
+    let alone = |arguments: &str| {
+        Ran::of(desk.command(program, arguments).env("PATH", "").env_remove("LEHR"))
+    };
+    alone("generate --size 50 --output case").ok();
+    alone("--input case --iterations 500 --record log --output answer").ok();
+    assert_eq!(alone("--input case --replay log").ok().out, desk.read("answer"));
+    assert!(alone("check case answer").ok().out.starts_with("valid"));
+    alone("bench --seeds 0..2").fails(2, "bench: this needs the lehr program");
+    alone("--input case --report page").fails(2, "--report: this needs the lehr program");
+    alone("--time-ms 0").fails(2, "--time-ms: expected a whole number from 1");
+
+    let helped = |arguments: &str| Ran::of(desk.command(program, arguments).env("LEHR", LEHR));
+    assert!(helped("--help").ok().out.contains("--verify-deltas"));
+    assert!(helped("bench --seeds 0..12 --jobs 4 --iterations 9").ok().out.contains("12 of 12 ok"));
+    helped("bench --seeds 0..2 --set moves.none=1").fails(2, "--set: unknown key `moves.none`");
+    let wrong = helped("bench --seeds 0..1 --command 'echo x'");
+    assert!(
+        wrong.out.contains("invalid") && format!("{wrong:?}").contains("the answer, line 1"),
+        "{wrong:?}"
+    );
+    assert!(
+        helped("flatten --iterations 500 --verify")
+            .fails(0, "same bytes")
+            .out
+            .contains("seed + 77")
+    );
 }

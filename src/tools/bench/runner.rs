@@ -9,8 +9,8 @@ use super::workspace::Workspace;
 use super::{lock_step, printout};
 use crate::problem::Summary;
 use crate::tools::shared::clock::Limit;
-use crate::tools::shared::config::{self, Values};
-use crate::tools::shared::{files, interrupt, shell};
+use crate::tools::shared::config::Values;
+use crate::tools::shared::{Entry, files, interrupt, shell, toml_file};
 use anyhow::{Context, Result};
 use indicatif::ProgressBar;
 use rayon::prelude::*;
@@ -218,7 +218,12 @@ impl<'a> Runner<'a> {
 
     /// This program and its flags.
     fn own_words(&self, variant: &Variant) -> Result<Vec<String>> {
-        let program = std::env::current_exe()?.display().to_string();
+        let program = self
+            .subject
+            .entry
+            .map_or_else(std::env::current_exe, Entry::program)?
+            .display()
+            .to_string();
         let mut words = vec![
             program,
             format!("--problem={}", self.subject.name()),
@@ -228,7 +233,7 @@ impl<'a> Runner<'a> {
         words
             .extend([format!("--seed={}", variant.seed), format!("--threads={}", variant.threads)]);
         words.extend(self.limit.map(Limit::flag));
-        words.extend(variant.settings.iter().map(|(key, value)| config::assignment(key, value)));
+        words.extend(variant.settings.iter().map(|(key, value)| toml_file::assignment(key, value)));
         Ok(words)
     }
 

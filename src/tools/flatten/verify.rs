@@ -4,7 +4,7 @@ use crate::problem::{Error, Settings, Summary};
 use crate::tools::generate;
 use crate::tools::shared::clock::Limit;
 use crate::tools::shared::files::{self, Source};
-use crate::tools::shared::{Entry, config, text};
+use crate::tools::shared::{Entry, text, toml_file};
 use anyhow::{Context, Result, bail};
 use std::io::{Seek, Write};
 use std::path::Path;
@@ -81,10 +81,10 @@ impl Trial<'_> {
 
     /// From a new process, since `main` may set things up.
     fn crates_answer(&self, moves: u64) -> Result<Vec<u8>> {
-        let mut own = Command::new(std::env::current_exe()?);
+        let mut own = Command::new(self.entry.program()?);
         own.args(["--quiet", "--input=-"]).arg(format!("--problem={}", self.entry.name));
         own.arg(format!("--seed={}", self.seed)).arg(Limit::Iterations(moves).flag());
-        own.args(self.settings.pairs().map(|(key, value)| config::assignment(key, value)));
+        own.args(self.settings.pairs().map(|(key, value)| toml_file::assignment(key, value)));
         Ok(self.feed("the crate", &mut own)?.stdout)
     }
 

@@ -77,7 +77,7 @@ impl<'a> Run<'a> {
         if monitor.borrow().is_visible() {
             let monitor = monitor.clone();
             search = search.with_observer(move |sample| {
-                monitor.borrow_mut().advance(sample);
+                monitor.borrow_mut().advance(sample, String::new);
             });
         }
         let solved = solve(&mut search);

@@ -3,7 +3,6 @@
 use super::entry::Entry;
 use crate::Budget;
 use anyhow::Result;
-use serde::{Deserialize, Serialize};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use std::sync::Arc;
@@ -11,16 +10,17 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 /// A year, which keeps every sum of times far from overflow.
-const LONGEST_MS: u64 = 365 * 24 * 3_600_000;
+pub const LONGEST_MS: u64 = 365 * 24 * 3_600_000;
 
-#[derive(clap::Args, Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "tools", derive(clap::Args))]
 pub struct LimitArgs {
     /// Finish within this many milliseconds of process start [default: the problem's own]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=LONGEST_MS))]
-    time_ms: Option<u64>,
+    #[cfg_attr(feature = "tools", arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=LONGEST_MS)))]
+    pub time_ms: Option<u64>,
     /// Stop after this many moves instead, so that the same seed gives the same bytes
-    #[arg(long, value_name = "N", conflicts_with = "time_ms")]
-    iterations: Option<u64>,
+    #[cfg_attr(feature = "tools", arg(long, value_name = "N", conflicts_with = "time_ms"))]
+    pub iterations: Option<u64>,
 }
 
 impl LimitArgs {
@@ -39,8 +39,9 @@ impl LimitArgs {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "tools", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "tools", serde(rename_all = "snake_case"))]
 pub enum Limit {
     TimeMs(u64),
     Iterations(u64),

@@ -3,12 +3,12 @@
 use super::entry::Entry;
 use super::files;
 use crate::problem::Settings;
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Result, anyhow, bail};
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Mutex;
-use toml_edit::{Document, DocumentMut, Item, TableLike, Value};
+use toml::de::{DeTable, DeValue};
 
 /// The newest version of the config format, and of the search space format.
 const VERSION: i64 = 1;
@@ -16,13 +16,14 @@ const VERSION: i64 = 1;
 /// Keys with their values, as they are stored and passed to child processes.
 pub type Values = BTreeMap<String, String>;
 
-#[derive(clap::Args, Clone, Default)]
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "tools", derive(clap::Args))]
 pub struct ConfigArgs {
     /// A TOML file of parameters; keys that it leaves out keep their defaults
-    #[arg(long, value_name = "FILE")]
+    #[cfg_attr(feature = "tools", arg(long, value_name = "FILE"))]
     pub config: Option<PathBuf>,
     /// Set one parameter, such as moves.swap=2; may be repeated
-    #[arg(long, value_name = "KEY=VALUE")]
+    #[cfg_attr(feature = "tools", arg(long, value_name = "KEY=VALUE"))]
     pub set: Vec<String>,
 }
 
@@ -48,32 +49,6 @@ impl ConfigArgs {
         add_assignments(&mut settings, &self.set)?;
         Ok(settings)
     }
-
-    /// The user's config, or else the default one, with `values` in it and its comments kept.
-    pub fn rewritten(&self, entry: Option<&Entry>, values: &Values) -> Result<String> {
-        let text = self.config.as_deref().map_or(
-            Ok(entry.map_or("version = 1\n", |entry| entry.config).to_owned()),
-            files::read_text,
-        )?;
-        let mut document: DocumentMut = text.parse()?;
-        let mut present = Settings::default();
-        add_toml(&mut present, "the config", &text)?;
-        for (key, text) in values.iter().filter(|(k, v)| !present.pairs().any(|p| p == (k, v))) {
-            let mut item = document.as_item_mut();
-            for part in key.split('.') {
-                if item.is_none() {
-                    *item = toml_edit::table();
-                }
-                item = item.get_mut(part).with_context(|| format!("`{key}` is not in a table"))?;
-            }
-            let mut value = text.parse::<Value>().unwrap_or_else(|_| text.as_str().into());
-            if let Some(old) = item.as_value() {
-                *value.decor_mut() = old.decor().clone();
-            }
-            *item = Item::Value(value);
-        }
-        Ok(document.to_string())
-    }
 }
 
 pub fn validate(entry: &Entry, settings: &Settings) -> Result<()> {
@@ -96,15 +71,6 @@ pub fn add_values(settings: &mut Settings, values: &Values, origin: &str) {
     values.iter().for_each(|(key, value)| settings.set(key, value, origin));
 }
 
-/// The flag that sets `key` to exactly this text.
-pub fn assignment(key: &str, value: &str) -> String {
-    let is_plain = value.chars().all(|c| c.is_ascii_alphanumeric() || "._-".contains(c));
-    format!(
-        "--set={key}={}",
-        if is_plain { value.to_owned() } else { Value::from(value).to_string() }
-    )
-}
-
 pub fn add_assignments(settings: &mut Settings, assignments: &[String]) -> Result<()> {
     for assignment in assignments {
         let plain = super::text::read_all(assignment.as_bytes())?;
@@ -112,7 +78,7 @@ pub fn add_assignments(settings: &mut Settings, assignments: &[String]) -> Resul
             bail!("--set: expected KEY=VALUE, found {assignment:?}");
         };
         let (key, value) = (key.trim(), value.trim());
-        let typed = value.parse().ok().as_ref().and_then(scalar);
+        let typed = DeValue::parse(value).ok().and_then(|value| scalar(value.get_ref()));
         settings.set(key, typed.as_deref().unwrap_or(value), "--set");
     }
     Ok(())
@@ -120,72 +86,72 @@ pub fn add_assignments(settings: &mut Settings, assignments: &[String]) -> Resul
 
 /// Sets the keys of the config `text`, which errors call `name`.
 pub fn add_toml(settings: &mut Settings, name: &str, text: &str) -> Result<()> {
-    let toml = Toml::parse(name, text)?;
-    add_table(settings, &toml, toml.document.as_table(), "")
+    add_table(settings, &parse(name, text)?, "", &|span| place(name, text, span))
 }
 
 fn add_table(
     settings: &mut Settings,
-    toml: &Toml,
-    table: &dyn TableLike,
+    table: &DeTable,
     prefix: &str,
+    place: &dyn Fn(Range<usize>) -> String,
 ) -> Result<()> {
-    for (key, item) in table.iter() {
-        let (key, origin) = (format!("{prefix}{key}"), toml.place(item.span()));
-        if let Some(table) = item.as_table_like() {
-            add_table(settings, toml, table, &format!("{key}."))?;
+    let mut entries: Vec<_> = table.iter().collect();
+    entries.sort_by_key(|entry| entry.0.span().start);
+    for (key, value) in entries {
+        let (key, origin, value) =
+            (format!("{prefix}{}", key.get_ref()), place(value.span()), value.get_ref());
+        if let DeValue::Table(table) = value {
+            add_table(settings, table, &format!("{key}."), place)?;
         } else if key != "version" {
-            let Some(value) = item.as_value().and_then(scalar) else {
+            let Some(text) = scalar(value) else {
                 bail!(
                     "{origin}: expected `{key}` to be a number or a word, found {}",
-                    item.type_name()
+                    value.type_str()
                 );
             };
-            settings.set(&key, &value, &origin);
+            settings.set(&key, &text, &origin);
         }
     }
     Ok(())
 }
 
-pub fn scalar(value: &Value) -> Option<String> {
+fn scalar(value: &DeValue) -> Option<String> {
     match value {
-        Value::String(text) => Some(text.value().clone()),
-        Value::Integer(number) => Some(number.value().to_string()),
-        Value::Float(number) => Some(format!("{:?}", number.value())),
-        Value::Boolean(flag) => Some(flag.value().to_string()),
+        DeValue::String(text) => Some(text.to_string()),
+        DeValue::Integer(number) => {
+            Some(i128::from_str_radix(number.as_str(), number.radix()).ok()?.to_string())
+        }
+        DeValue::Float(number) => Some(format!("{:?}", number.as_str().parse::<f64>().ok()?)),
+        DeValue::Boolean(flag) => Some(flag.to_string()),
         _ => None,
     }
 }
 
-/// A parsed TOML file of a known version, which can say where in it something stands.
-pub struct Toml<'a> {
-    name: &'a str,
-    pub document: Document<&'a str>,
-}
-
-impl<'a> Toml<'a> {
-    pub fn parse(name: &'a str, text: &'a str) -> Result<Self> {
-        let document = Document::parse(text).map_err(|error| {
-            let line = line_at(text, error.span());
-            let found = text.lines().nth(line - 1).unwrap_or_default().trim();
-            let cause = error.message().replace('\n', ", ");
-            anyhow!("{name}, line {line}: {cause}; found {found:.60?}")
-        })?;
-        let toml = Self { name, document };
-        match toml.document.get("version") {
-            Some(version) if !matches!(version.as_integer(), Some(1..=VERSION)) => {
-                let (place, found) = (toml.place(version.span()), version.to_string());
-                bail!("{place}: expected `version` to be {VERSION}, found {}", found.trim())
-            }
-            _ => Ok(toml),
+/// Fails unless `text` is TOML of a known version.
+pub(super) fn parse<'a>(name: &str, text: &'a str) -> Result<DeTable<'a>> {
+    let table = DeTable::parse(text).map_err(|error| {
+        let span = error.span().unwrap_or_default();
+        let found = text.lines().nth(line_at(text, &span) - 1).unwrap_or_default().trim();
+        anyhow!(
+            "{}: {}; found {found:.60?}",
+            place(name, text, span),
+            error.message().replace('\n', ", ")
+        )
+    })?;
+    if let Some(version) = table.get_ref().get("version") {
+        let number = version.get_ref().as_integer().and_then(|number| number.as_str().parse().ok());
+        if !matches!(number, Some(1..=VERSION)) {
+            let (place, found) = (place(name, text, version.span()), &text[version.span()]);
+            bail!("{place}: expected `version` to be {VERSION}, found {}", found.trim());
         }
     }
-
-    pub fn place(&self, span: Option<Range<usize>>) -> String {
-        format!("{}, line {}", self.name, line_at(self.document.raw(), span))
-    }
+    Ok(table.into_inner())
 }
 
-fn line_at(text: &str, span: Option<Range<usize>>) -> usize {
-    1 + text.bytes().take(span.map_or(0, |span| span.start)).filter(|&byte| byte == b'\n').count()
+pub(super) fn place(name: &str, text: &str, span: Range<usize>) -> String {
+    format!("{name}, line {}", line_at(text, &span))
+}
+
+fn line_at(text: &str, span: &Range<usize>) -> usize {
+    1 + text.bytes().take(span.start).filter(|&byte| byte == b'\n').count()
 }

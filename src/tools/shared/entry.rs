@@ -6,6 +6,9 @@ use crate::problem::{
     Anytime, Chart, Dialogue, Exact, Online, Reader, Result, Settings, Summary, Tooling, Writer,
 };
 use crate::search::{Budget, Rng};
+use anyhow::anyhow;
+use std::io::{self, Write};
+use std::path::PathBuf;
 use std::time::Duration;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,7 +21,10 @@ pub enum Shape {
 
 type Run = fn(Job) -> Result<Summary>;
 
-type Check = fn(&mut Reader, &mut Reader) -> Result<Summary>;
+type ReadParams = Box<dyn Fn(&Settings) -> Result<()> + Send + Sync>;
+/// Takes the options and the seed.
+type Generate = Box<dyn Fn(&Settings, u64, &mut dyn Write) -> Result<()> + Send + Sync>;
+type Check = Box<dyn Fn(&mut Reader, &mut Reader) -> Result<Summary> + Send + Sync>;
 
 /// One row of the table of problems.
 #[doc(hidden)]
@@ -36,11 +42,13 @@ pub struct Entry {
     pub time_ms: Option<u64>,
 
     pub run: Run,
-    pub read_params: fn(&Settings) -> Result<()>,
-    pub generate: fn(&Settings, &mut Rng, &mut Writer) -> Result<()>,
+    pub(crate) read_params: ReadParams,
+    pub(crate) generate: Generate,
     pub plot: fn(&mut Reader, &mut Reader) -> Result<Vec<Chart>>,
-    check: Check,
-    check_start: Check,
+    pub(crate) check: Check,
+    pub(crate) check_start: Check,
+    /// The program that has the problem, unless that is this one.
+    pub(crate) owner: Option<PathBuf>,
 }
 
 impl Entry {
@@ -48,7 +56,7 @@ impl Entry {
     pub fn anytime<P: Anytime + Tooling>() -> Self {
         Self {
             time_ms: Some(P::TIME_MS),
-            read_params: |settings| P::params(settings).map(drop),
+            read_params: Box::new(|settings| P::params(settings).map(drop)),
             ..Self::new::<P>(Shape::Anytime(P::GOAL), judge::anytime::<P>)
         }
     }
@@ -62,7 +70,7 @@ impl Entry {
     pub fn online<P: Online + Tooling>() -> Self {
         Self {
             time_ms: Some(P::TIME_MS),
-            read_params: |settings| P::params(settings).map(drop),
+            read_params: Box::new(|settings| P::params(settings).map(drop)),
             ..Self::new::<P>(Shape::Online, judge::online::<P>)
         }
     }
@@ -71,7 +79,7 @@ impl Entry {
     pub fn dialogue<P: Dialogue + Tooling>() -> Self {
         Self {
             time_ms: Some(P::TIME_MS),
-            read_params: |settings| P::params(settings).map(drop),
+            read_params: Box::new(|settings| P::params(settings).map(drop)),
             ..Self::new::<P>(Shape::Dialogue, judge::dialogue::<P>)
         }
     }
@@ -88,23 +96,33 @@ impl Entry {
             shape,
             time_ms: None,
             run,
-            read_params: |_| Ok(()),
-            generate: P::generate,
+            read_params: Box::new(|_| Ok(())),
+            generate: Box::new(|options, seed, sink| {
+                let mut output = Writer::new(sink);
+                P::generate(options, &mut Rng::new(seed), &mut output)?;
+                output.flush()
+            }),
             plot: P::plot,
-            check: P::check,
-            check_start: |input, answer| {
+            check: Box::new(|input, answer| P::check(input, answer)),
+            check_start: Box::new(|input, answer| {
                 P::check_within(input, answer, &mut Budget::time(Duration::ZERO))
-            },
+            }),
+            owner: None,
         }
+    }
+
+    /// The program that solves the problem.
+    pub(crate) fn program(&self) -> io::Result<PathBuf> {
+        self.owner.clone().map_or_else(std::env::current_exe, Ok)
     }
 
     /// Validates and scores an answer.
     pub fn check(&self, input: Reader, answer: Reader) -> Result<Summary> {
-        check_whole(self.check, input, answer)
+        check_whole(&self.check, input, answer)
     }
 
     pub(crate) fn check_start(&self, input: Reader, answer: Reader) -> Result<Summary> {
-        check_whole(self.check_start, input, answer)
+        check_whole(&self.check_start, input, answer)
     }
 
     /// A summary as words, such as "12 servers, bound 11, gap 9.09%, score 9166666".
@@ -120,7 +138,7 @@ impl Entry {
     }
 }
 
-fn check_whole(check: Check, mut input: Reader, mut answer: Reader) -> Result<Summary> {
+fn check_whole(check: &Check, mut input: Reader, mut answer: Reader) -> Result<Summary> {
     let summary = check(&mut input, &mut answer)?;
     input.finish()?;
     answer.finish()?;
@@ -138,4 +156,21 @@ pub fn figure(value: f64) -> String {
     } else {
         format!("{value:.2e}")
     }
+}
+
+/// The entry that `--problem` names, or the only one.
+pub fn choose<'a>(entries: &'a [Entry], name: Option<&str>) -> anyhow::Result<&'a Entry> {
+    match (name, entries) {
+        (None, [only]) => Ok(only),
+        (None, _) => Err(anyhow!("--problem is missing: expected one of {}", names(entries))),
+        (Some(name), _) => {
+            entries.iter().find(|entry| entry.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
+                anyhow!("--problem: expected one of {}, found {name:?}", names(entries))
+            })
+        }
+    }
+}
+
+pub fn names(entries: &[Entry]) -> String {
+    entries.iter().map(|entry| entry.name).collect::<Vec<_>>().join(", ")
 }

@@ -1,15 +1,20 @@
 //! Progress bars, and the trace of a search for its report.
 
 use crate::{MoveStats, Sample};
+#[cfg(feature = "tools")]
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
 /// A trace that grows past this is thinned to half.
 const LONGEST_TRACE: usize = 2000;
 const REDRAW: Duration = Duration::from_millis(80);
-const BAR_STEPS: u64 = 1000;
+/// The line of a solve fits a terminal of 80 columns.
+const BAR_WIDTH: usize = 30;
+const LINE_WIDTH: usize = 79;
 
 /// A bar on standard error that shows only on a terminal, and leaves nothing behind.
+#[cfg(feature = "tools")]
 pub fn bar(length: u64, quiet: bool) -> ProgressBar {
     if quiet {
         return ProgressBar::hidden();
@@ -28,9 +33,9 @@ pub struct TracePoint {
     pub moves: Vec<MoveStats>,
 }
 
-/// Watches one solve.
+/// Watches one solve. Every solver's crate builds this, so it draws its one line itself.
 pub struct Monitor {
-    bar: ProgressBar,
+    is_visible: bool,
     start: Instant,
     time: Option<Duration>,
     next_redraw: Duration,
@@ -40,30 +45,42 @@ pub struct Monitor {
 
 impl Monitor {
     pub fn new(start: Instant, time: Option<Duration>, quiet: bool) -> Self {
-        let bar = bar(BAR_STEPS, quiet);
-        Self { bar, start, time, next_redraw: Duration::ZERO, trace: Vec::new(), trace_step: 1e-4 }
+        let is_visible = !quiet && io::stderr().is_terminal();
+        Self {
+            is_visible,
+            start,
+            time,
+            next_redraw: Duration::ZERO,
+            trace: Vec::new(),
+            trace_step: 1e-4,
+        }
     }
 
     pub fn is_visible(&self) -> bool {
-        !self.bar.is_hidden()
+        self.is_visible
     }
 
-    /// Moves the bar on. Returns whether it was time for that.
-    pub fn advance(&mut self, sample: &Sample) -> bool {
+    /// Moves the bar on, if it is time for that.
+    pub fn advance(&mut self, sample: &Sample, message: impl FnOnce() -> String) {
         let elapsed = self.start.elapsed();
-        let is_due = elapsed >= self.next_redraw;
-        if is_due {
+        if self.is_visible && elapsed >= self.next_redraw {
             self.next_redraw = elapsed + REDRAW;
-            let done = self.time.map_or(sample.progress, |time| elapsed.div_duration_f64(time));
-            self.bar.set_position((done * BAR_STEPS as f64) as u64);
+            let done = self
+                .time
+                .map_or(sample.progress, |time| elapsed.div_duration_f64(time))
+                .clamp(0.0, 1.0);
+            let bar = "█".repeat((done * BAR_WIDTH as f64) as usize);
+            show(&format!(
+                "{bar:░<BAR_WIDTH$} {:3.0}% {:3}s {}",
+                100.0 * done,
+                elapsed.as_secs(),
+                message()
+            ));
         }
-        is_due
     }
 
     pub fn observe(&mut self, sample: &Sample, moves: &[MoveStats]) {
-        if self.advance(sample) {
-            self.bar.set_message(format!("best cost {}", super::entry::figure(sample.best)));
-        }
+        self.advance(sample, || format!("best cost {}", super::entry::figure(sample.best)));
         let seconds = self.start.elapsed().as_secs_f64();
         if self.trace.last().is_none_or(|last| seconds >= last.seconds + self.trace_step) {
             self.trace.push(TracePoint { seconds, sample: *sample, moves: moves.to_vec() });
@@ -75,6 +92,13 @@ impl Monitor {
     }
 
     pub fn close(&self) {
-        self.bar.finish_and_clear();
+        if self.next_redraw > Duration::ZERO {
+            show("");
+        }
     }
+}
+
+/// Overwrites the terminal's current line, and leaves the cursor at its start.
+fn show(line: &str) {
+    let _ = io::stderr().write_all(format!("\r{line:LINE_WIDTH$.LINE_WIDTH$}\r").as_bytes());
 }

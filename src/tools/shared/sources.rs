@@ -51,6 +51,8 @@ impl<'a> Embedded<'a> {
 pub struct OwnCrate {
     /// Its `src` folder.
     pub sources: Dir<'static>,
+    /// The sources of the lehr that it was built with.
+    pub lehr: Embedded<'static>,
     /// Its `Cargo.toml`.
     pub manifest: &'static str,
     /// Where it was when it was built.

@@ -1,6 +1,6 @@
 //! The main job: read a case, solve it, write the answer.
 
-mod args;
+pub(super) mod args;
 mod plan;
 pub(super) mod replay;
 mod snapshots;
@@ -14,8 +14,7 @@ use crate::tools::shared::clock::{Limit, ProcessClock};
 use crate::tools::shared::entry::Shape;
 use crate::tools::shared::files::{self, Destination, Source, Tee};
 use crate::tools::shared::progress::Monitor;
-use crate::tools::shared::report::{self, SolveReport};
-use crate::tools::shared::stored::Stored;
+use crate::tools::shared::report::{self, Report, SolveReport};
 use crate::tools::shared::text::{self, PlainText};
 use anyhow::{Context, Result, ensure};
 pub(super) use args::Args;
@@ -34,7 +33,13 @@ struct Start {
     summary: Summary,
 }
 
-pub(super) fn run(entry: &Entry, args: &Args, clock: &ProcessClock) -> Result<()> {
+/// `draw` turns a report into a page.
+pub(super) fn run(
+    entry: &Entry,
+    args: &Args,
+    clock: &ProcessClock,
+    draw: &dyn Fn(Report) -> Result<Vec<u8>>,
+) -> Result<()> {
     args.reject_overwrites()?;
     let plan = Plan::new(entry, args)?;
     let is_demo = args.demo || (args.input.is_none() && io::stdin().is_terminal());
@@ -115,7 +120,7 @@ pub(super) fn run(entry: &Entry, args: &Args, clock: &ProcessClock) -> Result<()
     output.stream.commit()?;
 
     if let Some(record) = record {
-        record.put(plan.log(entry, input_crc32, output.checksum.finalize()).to_json()?)?;
+        record.put(plan.log(entry, input_crc32, output.checksum.finalize()).to_json())?;
     }
     let closing = closing_line(entry, &summary, &search, clock);
     let temperatures = search.temperatures();
@@ -137,16 +142,14 @@ pub(super) fn run(entry: &Entry, args: &Args, clock: &ProcessClock) -> Result<()
             &mut text::reader("the answer", &answer[..]),
         )?;
         let trace = &monitor.borrow().trace;
-        report.put(
-            SolveReport {
-                case: &source.name,
-                summary: &closing,
-                trace,
-                search: &search,
-                answer: &charts,
-            }
-            .page()?,
-        )?;
+        let solve = SolveReport {
+            case: &source.name,
+            summary: &closing,
+            trace,
+            search: &search,
+            answer: &charts,
+        };
+        report.put(draw(solve.parts())?)?;
     }
     if !args.quiet {
         summary.note.iter().for_each(|note| files::tell(format!("note: {note}")));

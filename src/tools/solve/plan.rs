@@ -6,7 +6,6 @@ use crate::Budget;
 use crate::problem::Settings;
 use crate::tools::shared::clock::{Limit, ProcessClock};
 use crate::tools::shared::files::Destination;
-use crate::tools::shared::stored::Stored;
 use crate::tools::shared::{Entry, config, shell};
 use anyhow::{Result, ensure};
 use std::time::Duration;
@@ -122,7 +121,7 @@ impl Plan {
         let mut words: Vec<String> =
             std::env::args_os().map(|word| word.to_string_lossy().into_owned()).collect();
         if let Some(record) = record {
-            record.put(log.to_json()?)?;
+            record.put(log.to_json())?;
             let flag = words.iter_mut().find(|word| word.starts_with("--record"));
             flag.into_iter().for_each(|flag| *flag = flag.replacen("--record", "--replay", 1));
         } else if self.clock_log.is_some()
@@ -130,7 +129,7 @@ impl Plan {
             && self.limit.and_then(Limit::time).is_some()
         {
             let file = tempfile::Builder::new().prefix("lehr-").suffix(".replay").tempfile()?;
-            std::fs::write(file.path(), log.to_json()?)?;
+            std::fs::write(file.path(), log.to_json())?;
             words.push(format!("--replay={}", file.keep()?.1.display()));
         }
         let command = shell::joined(&words);

@@ -1,7 +1,8 @@
 //! Search spaces: which parameters may change, and over what range.
 
 use crate::problem::Settings;
-use crate::tools::shared::config::{self, Toml};
+use crate::tools::shared::config;
+use crate::tools::shared::toml_file::{self, Toml};
 use crate::tools::shared::{Entry, files};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde::{Deserialize, Serialize};
@@ -110,9 +111,9 @@ impl Range {
             "log" => Self::Log { low: number("low")?, high: number("high")? },
             "integer" => Self::Integer { low: whole("low")?, high: whole("high")? },
             "categorical" => {
-                let choices = table
-                    .get("choices")
-                    .and_then(|choices| choices.as_array()?.iter().map(config::scalar).collect());
+                let choices = table.get("choices").and_then(|choices| {
+                    choices.as_array()?.iter().map(toml_file::scalar).collect()
+                });
                 Self::Categorical { choices: choices.context("expected a list of `choices`")? }
             }
             _ => bail!("expected a `type` of linear, log, integer or categorical, found {kind:?}"),

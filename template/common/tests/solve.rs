@@ -1,22 +1,26 @@
 use std::process::Command;
 
-#[test]
-fn generated_cases_get_valid_answers() {
-    let bench = ["bench", "--seeds=0..3", "--iterations=10000"];
+/// Runs this crate's program in a folder for temporary files.
+fn run(arguments: &[&str]) {
     let run = Command::new(env!("CARGO_BIN_EXE___name__"))
-        .args(bench)
+        .args(arguments)
+        .current_dir(env!("CARGO_TARGET_TMPDIR"))
         .output()
         .unwrap();
-    let table = String::from_utf8_lossy(&run.stdout);
-    assert!(table.contains("3 of 3 ok"), "{run:?}");
+    assert!(run.status.success(), "{run:?}");
+}
+
+#[test]
+fn generated_cases_get_valid_answers() {
+    let (case, answer) = ("__name__.case", "__name__.answer");
+    for seed in ["0", "1", "2"] {
+        run(&["generate", "--seed", seed, "--output", case]);
+        run(&["--iterations=10000", "--input", case, "--output", answer]);
+        run(&["check", case, answer]);
+    }
 }
 
 #[test]
 fn deltas_match_the_recomputed_cost() {
-    let solve = ["--demo", "--iterations=10000", "--verify-deltas"];
-    let run = Command::new(env!("CARGO_BIN_EXE___name__"))
-        .args(solve)
-        .output()
-        .unwrap();
-    assert!(run.status.success(), "{run:?}");
+    run(&["--demo", "--iterations=10000", "--verify-deltas"]);
 }

@@ -1,8 +1,6 @@
 //! One child process, timed, measured and killed if it hangs.
 
 #[cfg(unix)]
-mod orphans;
-#[cfg(unix)]
 mod unix;
 #[cfg(windows)]
 mod windows;

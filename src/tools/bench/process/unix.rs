@@ -1,6 +1,6 @@
 //! A child and its descendants, as process groups.
 
-use super::orphans::{Run, children_of};
+use crate::tools::shared::orphans::{Run, children_of};
 use rustix::process::{Pid, Signal, kill_process_group};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGKILL, SIGTERM};
 use std::io;

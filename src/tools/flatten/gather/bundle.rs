@@ -5,7 +5,7 @@ use super::files::CrateFiles;
 use super::links::{CrateOptions, KeptCrate, Link, XOSHIRO_FOR_JUDGES_RAND};
 use super::packages::{Packages, Source, Target};
 use crate::tools::flatten::code::{Code, Edits, Kind};
-use crate::tools::shared::sources::{Embedded, LEHR};
+use crate::tools::shared::sources::Embedded;
 use crate::tools::shared::{OwnCrate, files};
 use anyhow::{Context, Result, ensure};
 use std::collections::{BTreeMap, BTreeSet};
@@ -123,9 +123,9 @@ impl Bundler<'_> {
         crate_paths::with_single_imports(&files.load(&target.root, &target.name)?)
     }
 
-    fn load_from_lehr(root: &str) -> Result<Code> {
+    fn load_from_lehr(&self, root: &str) -> Result<Code> {
         let files = CrateFiles {
-            embedded: Some(LEHR),
+            embedded: Some(self.own.lehr),
             folder: PathBuf::new(),
             label: "lehr/".to_owned(),
             edition: 2024,
@@ -137,7 +137,7 @@ impl Bundler<'_> {
     }
 
     fn stand_ins(&self) -> Result<Code> {
-        let load = |name| Self::load_from_lehr(&format!("src/tools/flatten/stand_ins/{name}.rs"));
+        let load = |name| self.load_from_lehr(&format!("src/tools/flatten/stand_ins/{name}.rs"));
         let (mut code, own) = (load("mod")?, &self.packages.all[self.packages.own]);
         let is_xoshiro = |link: &(String, usize)| self.packages.all[link.1].name == "rand_xoshiro";
         if own.dependencies.iter().any(is_xoshiro)
@@ -195,7 +195,7 @@ impl Bundler<'_> {
         let (crate_name, code) = match key.map(|index| (index, &packages.all[index])) {
             None => ("stand_ins", self.stand_ins()?),
             Some((_, package)) if package.name == "lehr" => {
-                ("lehr", Self::load_from_lehr("src/lib.rs")?)
+                ("lehr", self.load_from_lehr("src/lib.rs")?)
             }
             Some((index, package)) => {
                 let library = package

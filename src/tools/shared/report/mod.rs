@@ -1,8 +1,11 @@
 //! `--report`: one HTML page that needs no network.
 
 mod digits;
+#[cfg(feature = "tools")]
 mod page;
+mod parts;
 mod search_charts;
+#[cfg(feature = "tools")]
 mod svg;
 mod temperature_check;
 
@@ -10,9 +13,11 @@ use super::entry::figure;
 use super::progress::TracePoint;
 use crate::problem::Chart;
 use crate::{Drift, MoveStats, Sample, Search, Temperatures};
-use anyhow::Result;
 use digits::with_separators;
-pub use page::Page;
+use parts::Part;
+pub use parts::Report;
+#[cfg(feature = "tools")]
+pub use {page::Page, parts::draw_for_other_program};
 
 /// How many searches' temperatures are listed. A dialogue may have thousands.
 const LISTED_SEARCHES: usize = 4;
@@ -49,31 +54,27 @@ pub struct SolveReport<'a> {
 }
 
 impl SolveReport<'_> {
-    pub fn page(&self) -> Result<String> {
+    pub fn parts(&self) -> Report {
         let Self { case, summary, trace, search, answer } = *self;
-        let (mut page, moves) = (Page::new(case), search.stats());
-        page.paragraph(&with_separators(summary));
-        describe_temperatures(search.temperatures()).iter().for_each(|text| page.paragraph(text));
+        let (mut parts, moves) = (vec![Part::Paragraph(with_separators(summary))], search.stats());
+        parts.extend(describe_temperatures(search.temperatures()).map(Part::Paragraph));
         if let Some(drift) = search.drift() {
-            page.paragraph(&format!("Warning: {}.", describe_drift(drift)));
+            parts.push(Part::Paragraph(format!("Warning: {}.", describe_drift(drift))));
         }
         let samples: Vec<Sample> = trace.iter().map(|point| point.sample).collect();
         let are_fixed = search.temperatures().iter().all(|used| !used.are_automatic);
         if let Some(warning) = temperature_check::warning(&samples).filter(|_| are_fixed) {
-            page.paragraph(&format!("Warning: {warning}"));
+            parts.push(Part::Paragraph(format!("Warning: {warning}")));
         }
         if !answer.is_empty() {
-            page.heading("The answer");
-            page.charts(answer)?;
+            parts.push(Part::Charts("The answer".into(), answer.to_vec()));
         }
         let (beam, walk): (Vec<_>, Vec<_>) = trace.iter().partition(|point| point.sample.width > 0);
         if !beam.is_empty() {
-            page.heading("The beam");
-            page.charts(&search_charts::of_beam(&beam))?;
+            parts.push(Part::Charts("The beam".into(), search_charts::of_beam(&beam).into()));
         }
         if !walk.is_empty() {
-            page.heading("The search");
-            page.charts(&search_charts::of_annealing(&walk))?;
+            parts.push(Part::Charts("The search".into(), search_charts::of_annealing(&walk)));
         }
         if !moves.is_empty() {
             let row = |stats: &MoveStats| {
@@ -90,9 +91,9 @@ impl SolveReport<'_> {
                     with_separators(&figure(stats.gain)),
                 ]
             };
-            page.heading("The moves");
-            page.table(&["move", "tries", "accepted", "rate", "gain"], moves.iter().map(row));
+            let header = ["move", "tries", "accepted", "rate", "gain"].map(str::to_owned).into();
+            parts.push(Part::Table("The moves".into(), header, moves.iter().map(row).collect()));
         }
-        Ok(page.finish())
+        Report { title: case.to_owned(), parts }
     }
 }

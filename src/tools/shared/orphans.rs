@@ -21,10 +21,13 @@ impl Run {
     /// Also returns when the child was started.
     pub fn spawn(command: &mut Command) -> io::Result<(Child, Instant, Self)> {
         static COUNT: AtomicU64 = AtomicU64::new(0);
+        let count = COUNT.fetch_add(1, Ordering::Relaxed);
         // Where this fails, only the process groups are ended.
         #[cfg(target_os = "linux")]
-        let _ = rustix::process::set_child_subreaper(Some(rustix::process::getpid()));
-        let mark = format!("{}-{}", std::process::id(), COUNT.fetch_add(1, Ordering::Relaxed));
+        if count == 0 {
+            let _ = rustix::process::set_child_subreaper(Some(rustix::process::getpid()));
+        }
+        let mark = format!("{}-{count}", std::process::id());
         // Until it is listed, the child must not be taken for an orphan.
         let mut runs = RUNS.lock().unwrap_or_else(PoisonError::into_inner);
         let (start, child) = (Instant::now(), command.env(VARIABLE, &mark).spawn()?);
