@@ -50,9 +50,9 @@ def is_right_plan(tally: Tally, hosts: list[tuple[int, int]], vms: list[Vm], dra
     for number, vm in enumerate(vms):
         guests[vm.host].add(number)
 
-    def is_sound(host: int) -> bool:
+    def is_sound(host: int, only_group: str | None = None) -> bool:
         own = [vms[number] for number in guests[host]]
-        groups = [vm.group for vm in own if vm.group]
+        groups = [vm.group for vm in own if vm.group and only_group in (None, vm.group)]
         fits = all(sum(vm.size[side] for vm in own) <= hosts[host][side] for side in (0, 1))
         return fits and len(groups) == len(set(groups)) and not (host == drained and own)
 
@@ -61,7 +61,8 @@ def is_right_plan(tally: Tally, hosts: list[tuple[int, int]], vms: list[Vm], dra
             return False
         guests[source].remove(number)
         guests[target].add(number)
-        if not is_sound(target):
+        # A clash in another group does not stand in the way.
+        if not is_sound(target, vms[number].group):
             return False
     return all(map(is_sound, range(len(hosts)))) == (tally.code == 0)
 

@@ -2,6 +2,10 @@
 //!
 //! The caller generates the columns. The basis keeps a dense inverse, which suits a few hundred rows.
 
+use lehr::Budget;
+
+/// The pivots between two readings of the clock.
+pub const PIVOTS_PER_READING: usize = 16;
 /// Anything smaller is rounding.
 const EPSILON: f64 = 1e-9;
 /// Dividing by anything smaller would magnify the rounding too much.
@@ -49,16 +53,20 @@ impl Basis {
     }
 
     /// Moves to another demand by the dual simplex method, with at most `most_pivots` of `columns`.
-    /// Returns whether that was enough; if not, the basis is of no more use.
+    /// Returns whether that was enough and in time; if not, the basis is of no more use.
     pub fn change_demand(
         &mut self,
         demand: &[f64],
         columns: &[Pattern],
         most_pivots: usize,
+        budget: &mut Budget,
     ) -> bool {
         let amount = |line: &Vec<f64>| line.iter().zip(demand).map(|(a, count)| a * count).sum();
         self.amounts = self.inverse.iter().map(amount).collect();
-        for _ in 0..most_pivots {
+        for pivots in 0..most_pivots {
+            if pivots % PIVOTS_PER_READING == 0 && budget.out_of_time() {
+                return false;
+            }
             let lowest =
                 (0..demand.len()).min_by(|&a, &b| self.amounts[a].total_cmp(&self.amounts[b]));
             let Some(leaving) = lowest.filter(|&line| self.amounts[line] < -SMALLEST_PIVOT) else {

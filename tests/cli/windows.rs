@@ -112,3 +112,9 @@ fn a_journal_is_locked_but_readable_and_survives_a_kill() {
         assert!(desk.read("cut").starts_with(&kept) && desk.read("cut").lines().count() == 4);
     }
 }
+
+#[test]
+fn a_command_that_is_not_found_is_named_as_such() {
+    let case = first_case(&desk(), "exit 9009", &[]);
+    assert!(case["detail"].as_str().unwrap().contains("a command was not found"), "{case}");
+}

@@ -19,9 +19,11 @@ pub enum Command {
     Solve(Box<solve::Args>),
     Check(check::Args),
     Generate(generate::Args),
+    /// Another command, or a request for help, by the word that gave it away.
+    Other(String),
 }
 
-/// The problem and the command. It fails for all other commands too.
+/// The problem and the command.
 pub fn parse(words: &[OsString]) -> Result<(Option<String>, Command)> {
     let solve = solve::Args { threads: 1, snapshot_steps: SNAPSHOT_STEPS, ..Default::default() };
     let (mut parser, mut command) = (Parser::from_args(words), Command::Solve(Box::new(solve)));
@@ -29,6 +31,9 @@ pub fn parse(words: &[OsString]) -> Result<(Option<String>, Command)> {
     while let Some(word) = parser.next()? {
         match word {
             Arg::Long("problem") => problem = Some(value(&mut parser)?.string()?),
+            Arg::Short('h' | 'V') | Arg::Long("help" | "version") => {
+                return Ok((problem, Command::Other("help".to_owned())));
+            }
             Arg::Long(flag) => {
                 let flag = flag.to_owned();
                 ensure!(flag == "set" || !flags.contains(&flag), "--{flag} is given twice");
@@ -36,6 +41,7 @@ pub fn parse(words: &[OsString]) -> Result<(Option<String>, Command)> {
                     Command::Solve(args) => take_for_solve(args, &flag, &mut parser),
                     Command::Check(args) => take_for_check(args, &flag),
                     Command::Generate(args) => take_for_generate(args, &flag, &mut parser),
+                    Command::Other(_) => Ok(()),
                 };
                 taken.with_context(|| format!("--{flag}"))?;
                 flags.push(flag);
@@ -46,7 +52,7 @@ pub fn parse(words: &[OsString]) -> Result<(Option<String>, Command)> {
                     Some("solve") => {}
                     Some("check") => command = Command::Check(check::Args::default()),
                     Some("generate") => command = Command::Generate(generate::Args::default()),
-                    _ => bail!("{}", name.display()),
+                    _ => return Ok((problem, Command::Other(name.display().to_string()))),
                 }
             }
             Arg::Value(file) if matches!(command, Command::Check(_)) => {

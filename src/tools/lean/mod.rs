@@ -24,9 +24,10 @@ pub fn main(entries: &[Entry], own: &OwnCrate, clock: &ProcessClock) -> Result<(
     }
     let (problem, command) = match flags::parse(&words) {
         Ok(parsed) => parsed,
-        Err(cause) => return Installed::find(own).context(cause)?.hand_over(&words),
+        // Its message is the better one, with suggestions.
+        Err(cause) => return Installed::find(own).map_err(|_| cause)?.hand_over(&words),
     };
-    let entry = entry::choose(entries, problem.as_deref())?;
+    let entry = || entry::choose(entries, problem.as_deref());
     match command {
         Command::Solve(args) => {
             let installed = args
@@ -35,11 +36,12 @@ pub fn main(entries: &[Entry], own: &OwnCrate, clock: &ProcessClock) -> Result<(
                 .map(|_| Installed::find(own))
                 .transpose()
                 .context("--report")?;
-            solve::run(entry, &args, clock, &|report| {
+            solve::run(entry()?, &args, clock, &|report| {
                 installed.as_ref().context("--report")?.draw(&report.encode())
             })
         }
-        Command::Check(args) => check::run(entry, &args),
-        Command::Generate(args) => generate::run(entry, &args),
+        Command::Check(args) => check::run(entry()?, &args),
+        Command::Generate(args) => generate::run(entry()?, &args),
+        Command::Other(word) => Installed::find(own).context(word)?.hand_over(&words),
     }
 }

@@ -1,14 +1,12 @@
 //! The pattern LP for equal sacks, by column generation.
 
-use crate::solvers::simplex::{Basis, Pattern, sum};
+use crate::solvers::simplex::{Basis, PIVOTS_PER_READING, Pattern, sum};
 use lehr::Budget;
 
 /// A pattern must be worth this much more than a sack to enter the basis.
 const TOLERANCE: f64 = 1e-7;
 /// A count of sacks may be off by this much through rounding.
 pub const SACK_ERROR: f64 = 1e-5;
-/// The pivots between two readings of the clock.
-const CLOCK_INTERVAL: usize = 16;
 /// The patterns that are kept from one solution for the next.
 const MOST_KEPT: usize = 4000;
 /// A basis is built anew, and smaller, once no more than this share of its rows have packs left.
@@ -48,7 +46,7 @@ impl PatternLp {
         let mut fits = true;
         for pivots in 0.. {
             budget.spend(items.len() as u64);
-            if pivots % CLOCK_INTERVAL == 0 && budget.exhausted() {
+            if pivots % PIVOTS_PER_READING == 0 && budget.exhausted() {
                 return Relaxed::OutOfBudget;
             }
             if basis.enter_surplus() {
@@ -91,6 +89,7 @@ impl PatternLp {
                     &self.counts_and_copies(demand, &items).0,
                     &self.usable(demand, &items),
                     2 * items.len(),
+                    budget,
                 )
             {
                 return (items, basis);
