@@ -1,5 +1,6 @@
 //! What one tenant has asked for: each page's past, summed up as a class, and the LRU baseline.
 
+use super::features::{Cursor, Features, NEIGHBOUR_DISTANCES};
 use std::collections::VecDeque;
 
 /// A known page's class is a step of its last gap between uses, of its frequency and of its context.
@@ -28,6 +29,7 @@ pub struct Page {
     pub last: u32,
     /// Pages of one class are expected to come back alike.
     pub class: u8,
+    pub features: Features,
     /// Its place among the tenant's pages in the buffer. Here, it costs no cache miss of its own.
     pub seat: u32,
     /// Not counting the first.
@@ -49,6 +51,7 @@ pub struct History {
     novelties: u8,
     /// How many requests in a row have been part of a scan or a loop.
     run: u32,
+    cursor: Cursor,
     baseline_room: usize,
     pub baseline_faults: u32,
 }
@@ -62,6 +65,7 @@ impl History {
             recent: VecDeque::new(),
             novelties: 0,
             run: 0,
+            cursor: Cursor::default(),
             baseline_room: base,
             baseline_faults: 0,
         }
@@ -102,7 +106,10 @@ impl History {
         };
         self.novelties = self.novelties << 1 | u8::from(before.is_none());
         let seat = before.map_or(NO_SEAT, |page| page.seat);
-        let page = Page { last: self.clock, class: class as u8, seat, uses, predecessor };
+        let ages = NEIGHBOUR_DISTANCES
+            .map(|apart| [number.wrapping_sub(apart), number + apart].map(|it| self.age_of(it)));
+        let features = self.cursor.advance(number, before.is_none(), ages);
+        let page = Page { last: self.clock, class: class as u8, features, seat, uses, predecessor };
         if before.is_some() {
             self.pages[place] = page;
         } else {
@@ -111,6 +118,12 @@ impl History {
         }
         self.run_baseline(place, before.map_or(0, |page| page.last));
         (place, before)
+    }
+
+    /// `None` if there is no such page, or it was never used.
+    fn age_of(&self, number: usize) -> Option<u32> {
+        let place = self.places.get(number)?.checked_sub(1)?;
+        Some(self.clock - self.pages[place as usize].last)
     }
 
     /// LRU holds exactly the pages that occur in `recent`.

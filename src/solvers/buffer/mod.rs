@@ -3,10 +3,12 @@
 mod ages;
 mod case;
 mod check;
+mod features;
 mod generate;
 mod history;
 mod plot;
 mod policy;
+mod propensity;
 mod reuse;
 mod server;
 mod tenant;

@@ -3,29 +3,27 @@
 //! For each class of page and each age, it measures how likely the page is to come back. From that
 //! follows the page's worth: the most hits per request that keeping it can earn (a Gittins index).
 //! Worth that falls with age is LRU, worth that rises with it is MRU, as a loop wants, and the
-//! classes add frequency and resistance to scans.
+//! classes add frequency and resistance to scans. LHD (Beckmann, Chen and Cidon, 2018) ranks alike.
 
 use super::Params;
 use super::ages::{BINS, bin_of, bin_start};
 use super::history::{CLASSES, History, Page, is_scanned};
+use super::propensity::Propensity;
 use super::reuse::{ReuseStats, Tally};
 
 /// The chance of coming back within a bin, before anything is known. It is hopeful, since a loop
 /// that is longer than any so far pays only if its pages are kept.
-const FIRST_GUESS: f32 = 0.17;
+const FIRST_GUESS: f32 = 0.28;
 /// That guess counts as so many pages for each request of age.
-const GUESS_PER_AGE: f32 = 8.0;
+const GUESS_PER_AGE: f32 = 1.5;
 /// The pages of a scan share one fate, so their class leans on the tenant's average by this many
 /// more pages for each request of age.
 const SCAN_PRIOR_PER_AGE: f32 = 0.012;
-/// The short memory in requests, plus so many for each request of age.
-const RECENT_MEMORY: f32 = 1100.0;
-const RECENT_MEMORY_PER_AGE: f32 = 0.1;
-/// Its weight against the long memory, and how many priors the long one counts for in it.
-const RECENT_WEIGHT: f32 = 0.57;
-const RECENT_PRIORS: f32 = 0.6;
+/// Propensities are fitted only to ages above this share of the base quota. Pages that come back
+/// sooner are kept in any case.
+const YOUNG_SHARE: f32 = 0.05;
 /// The share of a bin's chance that comes from each neighbour, since gaps drift.
-const BLUR: f32 = 0.29;
+const BLUR: f32 = 0.28;
 /// No page is sure to come back, or not to.
 const CHANCES: (f32, f32) = (1e-6, 0.99);
 /// Between two updates, an even sample of about this many pages is watched.
@@ -38,9 +36,21 @@ const LATE_INTERVAL_PART: u32 = 512;
 /// The bins beyond the oldest page's that it can reach before the next update.
 const SPARE_BINS: usize = 3;
 
+/// A value at the start of each bin of ages, and at the end of the last.
+type Curve = [f32; BINS + 1];
+
+#[inline]
+fn value_at(curve: &Curve, (bin, part): (usize, f32)) -> f32 {
+    curve[bin] + (curve[bin + 1] - curve[bin]) * part
+}
+
 pub struct Policy {
     reuse: Vec<ReuseStats>,
-    worths: Vec<[f32; BINS + 1]>,
+    worths: Vec<Curve>,
+    /// For each class, the sum of its chances of coming back in the bins before each.
+    hazards: Vec<Curve>,
+    pub propensity: Propensity,
+    young_age: u32,
     last_update: u32,
     next_update: u32,
     /// A page is watched if its place is `offset` more than a multiple of `stride`.
@@ -49,11 +59,14 @@ pub struct Policy {
 }
 
 impl Policy {
-    pub fn new() -> Self {
+    pub fn new(base: usize) -> Self {
         let like_lru = std::array::from_fn(|bin| FIRST_GUESS / bin_start(bin));
         Self {
             reuse: vec![ReuseStats::EMPTY; CLASSES],
             worths: vec![like_lru; CLASSES],
+            hazards: vec![[0.0; BINS + 1]; CLASSES],
+            propensity: Propensity::new(),
+            young_age: (YOUNG_SHARE * base as f32) as u32,
             last_update: 0,
             next_update: FIRST_INTERVAL,
             stride: 1,
@@ -63,19 +76,30 @@ impl Policy {
 
     #[inline]
     pub fn worth(&self, class: u8, age: u32) -> f32 {
-        let ((bin, part), worths) = (bin_of(age), &self.worths[usize::from(class)]);
-        worths[bin] + (worths[bin + 1] - worths[bin]) * part
+        value_at(&self.worths[usize::from(class)], bin_of(age))
     }
 
     /// Notes that the page at `place` came back at `now`.
     pub fn note_return(&mut self, place: usize, page: &Page, now: u32) {
         if place % self.stride == self.offset {
-            let from = self.last_update.saturating_sub(page.last);
-            self.reuse[usize::from(page.class)].note_return(
-                from,
-                now - page.last,
-                self.stride as f32,
-            );
+            self.observe(page, now, true);
+        }
+    }
+
+    /// Notes that a watched page has waited since the last update, and whether it is back.
+    #[inline]
+    fn observe(&mut self, page: &Page, now: u32, is_back: bool) {
+        let (class, pages) = (usize::from(page.class), self.stride as f32);
+        let (from, age) = (self.last_update.saturating_sub(page.last), now - page.last);
+        // A return uses up the page's whole chance in its bin.
+        let until = if is_back { (bin_of(age).0, 1.0) } else { bin_of(age) };
+        let returns = if is_back { pages } else { 0.0 };
+        self.reuse[class].note(bin_of(from), until, pages, returns);
+        if age > self.young_age {
+            let since = bin_of(from.max(self.young_age));
+            let hazard =
+                value_at(&self.hazards[class], until) - value_at(&self.hazards[class], since);
+            self.propensity.note(&page.features, returns, pages * hazard.max(0.0));
         }
     }
 
@@ -92,13 +116,12 @@ impl Policy {
             pooled.chance(bin, FIRST_GUESS, params.prior + GUESS_PER_AGE * bin_start(bin))
         };
         let average: Vec<f32> = (0..bins).map(average).collect();
-        let of_unused_class = worths(&ReuseStats::EMPTY, &average, params.prior, 0.0);
+        let of_unused_class = curves(&Tally::EMPTY, &average, params.prior, 0.0);
         for (class, reuse) in self.reuse.iter().enumerate() {
             let prior_per_age = if is_scanned(class) { SCAN_PRIOR_PER_AGE } else { 0.0 };
-            self.worths[class] = if reuse.is_used {
-                worths(reuse, &average, params.prior, prior_per_age)
-            } else {
-                of_unused_class
+            [self.worths[class], self.hazards[class]] = match reuse.is_used {
+                true => curves(&reuse.remembered, &average, params.prior, prior_per_age),
+                false => of_unused_class,
             };
         }
         // An odd stride does not fall in step with runs of pages, whose lengths are often even.
@@ -109,40 +132,34 @@ impl Policy {
         self.next_update = now + interval.max(now / LATE_INTERVAL_PART);
     }
 
-    /// Brings each class's evidence up to now, and returns the lasting evidence of all together.
+    /// Brings each class's evidence up to now, and returns the evidence of all together.
     fn gather(&mut self, history: &History, bins: usize, params: &Params) -> Tally {
         let now = history.clock;
         for page in history.pages.iter().skip(self.offset).step_by(self.stride) {
-            let from = self.last_update.saturating_sub(page.last);
-            self.reuse[usize::from(page.class)].note_wait(
-                from,
-                now - page.last,
-                self.stride as f32,
-            );
+            self.observe(page, now, false);
         }
         let elapsed = (now - self.last_update) as f32;
-        let kept = |memory: f32, per_age: f32| -> Vec<f32> {
-            (0..bins).map(|bin| (-elapsed / (memory + per_age * bin_start(bin))).exp()).collect()
-        };
-        let lasting = kept(params.memory, params.memory_per_age);
-        let recent = kept(RECENT_MEMORY, RECENT_MEMORY_PER_AGE);
-        let mut pooled = Tally::EMPTY;
+        self.propensity.update(elapsed);
+        let kept =
+            |bin| (-elapsed / (params.memory + params.memory_per_age * bin_start(bin))).exp();
+        let (kept, mut pooled) = ((0..bins).map(kept).collect::<Vec<f32>>(), Tally::EMPTY);
         for reuse in self.reuse.iter_mut().filter(|reuse| reuse.is_used) {
-            reuse.remember(&lasting, &recent);
-            pooled.fade_and_add(&[1.0; BINS][..bins], &reuse.lasting);
+            reuse.remember(&kept);
+            pooled.fade_and_add(&[1.0; BINS][..bins], &reuse.remembered);
         }
         pooled
     }
 }
 
-/// A class's worth by bin. Its recent evidence leans on its lasting evidence, and that on `average`.
-fn worths(reuse: &ReuseStats, average: &[f32], prior: f32, prior_per_age: f32) -> [f32; BINS + 1] {
+/// A class's worth and its summed hazard. `average` counts as `prior` pages beside its own evidence.
+fn curves(evidence: &Tally, average: &[f32], prior: f32, prior_per_age: f32) -> [Curve; 2] {
     // With an empty bin at either end.
-    let mut chances = [0.0; BINS + 2];
-    for (bin, &average) in average.iter().enumerate().take(BINS) {
-        let lasting = reuse.lasting.chance(bin, average, prior + prior_per_age * bin_start(bin));
-        let recent = reuse.recent.chance(bin, lasting, RECENT_PRIORS * prior);
-        chances[bin + 1] = lasting + RECENT_WEIGHT * (recent - lasting);
+    let (mut chances, mut hazards) = ([0.0; BINS + 2], [0.0; BINS + 1]);
+    for bin in 0..BINS {
+        let prior = prior + prior_per_age * bin_start(bin);
+        chances[bin + 1] =
+            average.get(bin).map_or(0.0, |&average| evidence.chance(bin, average, prior));
+        hazards[bin + 1] = hazards[bin] + chances[bin + 1];
     }
     let (mut worths, mut stretches) = ([0.0; BINS + 1], Vec::with_capacity(BINS));
     for bin in (0..average.len()).rev() {
@@ -151,7 +168,7 @@ fn worths(reuse: &ReuseStats, average: &[f32], prior: f32, prior_per_age: f32) -
         let width = bin_start(bin + 1) - bin_start(bin);
         worths[bin] = best_rate(&mut stretches, chance.clamp(CHANCES.0, CHANCES.1), width);
     }
-    worths
+    [worths, hazards]
 }
 
 /// The best rate of hits from a bin on, over every age at which the page could be dropped.

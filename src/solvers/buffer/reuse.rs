@@ -1,9 +1,14 @@
 //! How often the pages of one class have come back, at each age.
 
-use super::ages::{BINS, bin_of};
+use super::ages::BINS;
 
 /// What has faded below this is set to zero, since tiny floats are slow.
 const NEGLIGIBLE: f32 = 1e-6;
+
+#[inline]
+pub fn faded(value: f32, kept: f32) -> f32 {
+    if value.abs() > NEGLIGIBLE { value * kept } else { 0.0 }
+}
 
 /// By bin: the pages that came back at that age, and those that had the chance to.
 #[derive(Clone)]
@@ -21,7 +26,7 @@ impl Tally {
             [(&mut self.returns, &other.returns), (&mut self.chances, &other.chances)]
         {
             for ((own, other), kept) in own.iter_mut().zip(other).zip(kept) {
-                *own = if *own > NEGLIGIBLE { *own * kept } else { 0.0 } + other;
+                *own = faded(*own, *kept) + other;
             }
         }
     }
@@ -39,35 +44,22 @@ pub struct ReuseStats {
     new: Tally,
     /// Since then too: the pages that passed each bin less those that passed the next.
     passages: [f32; BINS],
-    /// The same observations, remembered for long and for a short while.
-    pub lasting: Tally,
-    pub recent: Tally,
+    /// Before that, fading.
+    pub remembered: Tally,
     pub is_used: bool,
 }
 
 impl ReuseStats {
-    pub const EMPTY: Self = Self {
-        new: Tally::EMPTY,
-        passages: [0.0; BINS],
-        lasting: Tally::EMPTY,
-        recent: Tally::EMPTY,
-        is_used: false,
-    };
+    pub const EMPTY: Self =
+        Self { new: Tally::EMPTY, passages: [0.0; BINS], remembered: Tally::EMPTY, is_used: false };
 
-    /// Notes that `pages` pages have waited from one age to another.
+    /// Notes that `pages` pages have waited from one point of the bins to another, and that
+    /// `returns` of them came back there.
     #[inline]
-    pub fn note_wait(&mut self, from: u32, to: u32, pages: f32) {
-        self.pass(bin_of(from), -pages);
-        self.pass(bin_of(to), pages);
-    }
-
-    /// The same, and that they came back then, which uses up their whole chance in that bin.
-    #[inline]
-    pub fn note_return(&mut self, from: u32, to: u32, pages: f32) {
-        let bin = bin_of(to).0;
-        self.new.returns[bin] += pages;
-        self.pass(bin_of(from), -pages);
-        self.pass((bin, 1.0), pages);
+    pub fn note(&mut self, from: (usize, f32), to: (usize, f32), pages: f32, returns: f32) {
+        self.new.returns[to.0] += returns;
+        self.pass(from, -pages);
+        self.pass(to, pages);
     }
 
     #[inline]
@@ -77,15 +69,14 @@ impl ReuseStats {
         self.is_used = true;
     }
 
-    /// Moves what is new into both memories, which keep these shares of each bin in use.
-    pub fn remember(&mut self, lasting_share: &[f32], recent_share: &[f32]) {
+    /// Moves what is new into the memory, which keeps these shares of each bin in use.
+    pub fn remember(&mut self, kept: &[f32]) {
         let mut beyond = 0.0;
-        for bin in (0..lasting_share.len()).rev() {
+        for bin in (0..kept.len()).rev() {
             self.new.chances[bin] += beyond;
             beyond += std::mem::take(&mut self.passages[bin]);
         }
-        self.lasting.fade_and_add(lasting_share, &self.new);
-        self.recent.fade_and_add(recent_share, &self.new);
+        self.remembered.fade_and_add(kept, &self.new);
         self.new = Tally::EMPTY;
     }
 }

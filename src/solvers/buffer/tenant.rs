@@ -14,6 +14,8 @@ const CANDIDATE_SHARE: usize = 24;
 const SAMPLED_CANDIDATES: usize = 4;
 /// A ranking holds for so many requests for each candidate.
 const REQUESTS_PER_CANDIDATE: u32 = 2;
+/// The pages' factors hold for at least one request for every so many pages.
+const PAGES_PER_RENEWAL_REQUEST: usize = 8;
 
 pub enum Lookup {
     Hit {
@@ -31,6 +33,8 @@ struct Resident {
     slot: u32,
     last: u32,
     class: u8,
+    /// Its propensity to come back, as a factor of its worth.
+    factor: f32,
 }
 
 /// A page's worth, the page, and its last use then. A later use makes the entry void.
@@ -46,6 +50,7 @@ pub struct Tenant {
     /// The worth up to which a page is a candidate, and the time until which that holds.
     bar: f32,
     candidates_expire: u32,
+    factors_expire: u32,
 }
 
 impl Tenant {
@@ -54,11 +59,12 @@ impl Tenant {
             terms,
             history: History::new(terms.pages, terms.base),
             faults: 0,
-            policy: Policy::new(),
+            policy: Policy::new(terms.base),
             residents: Vec::new(),
             candidates: BinaryHeap::new(),
             bar: 0.0,
             candidates_expire: 0,
+            factors_expire: 0,
         }
     }
 
@@ -72,6 +78,16 @@ impl Tenant {
 
     pub fn update_policy(&mut self, params: &Params) {
         self.policy.update(&self.history, params);
+        if self.history.clock >= self.factors_expire {
+            self.factors_expire =
+                self.history.clock + (self.held() / PAGES_PER_RENEWAL_REQUEST) as u32;
+            for resident in &mut self.residents {
+                resident.factor = self
+                    .policy
+                    .propensity
+                    .factor(&self.history.pages[resident.page as usize].features);
+            }
+        }
     }
 
     pub fn request(&mut self, number: usize) -> Lookup {
@@ -96,11 +112,12 @@ impl Tenant {
 
     fn fresh_resident(&mut self, page: usize, slot: u32) -> Resident {
         let (class, last) = (self.history.pages[page].class, self.history.clock);
-        let worth = self.policy.worth(class, 0);
+        let factor = self.policy.propensity.factor(&self.history.pages[page].features);
+        let worth = self.policy.worth(class, 0) * factor;
         if worth <= self.bar && last < self.candidates_expire {
             self.candidates.push(Reverse((OrderedFloat(worth), page as u32, last)));
         }
-        Resident { page: page as u32, slot, last, class }
+        Resident { page: page as u32, slot, last, class, factor }
     }
 
     /// The worth of the page that [`evict`](Self::evict) would take. The tenant must hold one.
@@ -141,7 +158,7 @@ impl Tenant {
         candidates.clear();
         // A bar from a sample saves ordering the rest. It is one of the worths, so some page meets it.
         let worth = |resident: &Resident| {
-            OrderedFloat(self.policy.worth(resident.class, now - resident.last))
+            OrderedFloat(self.policy.worth(resident.class, now - resident.last) * resident.factor)
         };
         let mut sample: Vec<_> =
             self.residents.iter().step_by(count.div_ceil(SAMPLED_CANDIDATES)).map(worth).collect();
