@@ -70,6 +70,7 @@ fn text(value: &Value) -> String {
         Value::Null => String::new(),
         Value::String(text) => text.replace(['\n', '\r'], " "),
         Value::Array(items) => items.iter().map(text).collect::<Vec<_>>().join(";"),
-        other => other.to_string(),
+        // Some tools write 100.0 for 100.
+        other => other.to_string().trim_end_matches(".0").to_owned(),
     }
 }
