@@ -181,6 +181,12 @@ fn only_sizes_count_and_they_are_brought_to_one_unit() {
 
 #[test]
 fn a_column_in_doubt_is_named() {
+    let (hosts, vms) = ("host,ram,Load\na,4,2", "vm,host,ram,Load\nu,a,1,1");
+    let plan = |flags: &str| {
+        rebalance(&Desk::new(), hosts, vms, &format!("--goal repair --json {flags}")).json()
+    };
+    assert_notes(&plan(""), &["usage figures or labels: \"Load\""]);
+    assert_eq!(plan("--column load=Load")["resources"], json!(["ram", "load"]));
     for (hosts, vms, cause) in [
         (
             "Memory %,cores\na,20,8",

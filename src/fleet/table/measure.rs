@@ -2,9 +2,11 @@
 
 /// In a title, these mark a usage figure or a label, which is neither a capacity nor a need.
 const NO_SIZES: &str = "used usage use util utilisation utilization free active consumed idle \
-    load percent percentage pct avg average ratio per uptime nic nics vnic vnics card cards \
-    adapter adapters ethernet interfaces hba hbas disks socket sockets id vmid uuid vlan rack \
-    version priority year";
+    load percent percentage pct avg average ratio per uptime nic nics vnic vnics hba hbas disks \
+    socket sockets id vmid uuid vlan rack version priority year";
+/// One of each marks a count of network cards.
+const NETWORK_CARDS: [&str; 2] =
+    ["network net ethernet lan", "card cards adapter adapters interface interfaces"];
 /// These say nothing about the quantity.
 const FILLERS: &str = "total size capacity physical installed max num number of count in";
 /// These mean a size for a VM, but for a host the sum of what its VMs have.
@@ -121,7 +123,9 @@ impl Measure {
         Self {
             quantity,
             unit,
-            is_size: !title.contains('%') && !has_any(NO_SIZES),
+            is_size: !title.contains('%')
+                && !has_any(NO_SIZES)
+                && !NETWORK_CARDS.into_iter().all(has_any),
             is_allotment: has_any(ALLOTMENTS) || has_any(VIRTUAL),
             rank,
         }
@@ -159,6 +163,8 @@ fn titles_give_the_quantity_and_the_unit() {
         ("CPU MHz", "cpu", Some("MHz"), true),
         ("Disk [TB]", "disk", Some("TiB"), true),
         ("# NICs", "", None, false),
+        ("Network adapters", "network_adapters", None, false),
+        ("GPU cards", "gpu_cards", None, true),
         ("pool b", "pool_b", None, true),
     ] {
         let found = Measure::of(title);

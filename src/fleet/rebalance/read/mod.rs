@@ -82,6 +82,7 @@ pub fn read([hosts, vms]: [Table; 2], args: &RuleArgs, needs_costs: bool) -> Res
         vms.used_titles().into_iter().filter(|it| !rule_titles.contains(it)).collect();
     rule_titles.extend(more);
     let pairs = resources::pairs(&mut hosts, &mut vms)?;
+    notes.extend(resources::passed_over(&hosts, &vms));
     let mut used = sizes::read(&mut fleet, [&hosts.table, &vms.table], &pairs, args, &mut notes)?;
     used.extend(rule_titles);
     notes.push(format!("columns used: {}", used.join(", ")));

@@ -1,6 +1,7 @@
 //! Which column of the hosts' table goes with which of the VMs'.
 
 use super::source::Source;
+use crate::fleet::format::{listed, quoted};
 use crate::fleet::table::{self, CORES, MEMORY};
 use anyhow::Result;
 
@@ -70,6 +71,26 @@ pub fn pairs(hosts: &mut Source, vms: &mut Source) -> Result<Vec<Pair>> {
             "expected at most {MOST_RESOURCES} resources, found {found}; --ignore leaves one out"
         ))),
     }
+}
+
+/// A note on the columns of numbers that both tables have, and that were not taken for sizes.
+pub fn passed_over(hosts: &Source, vms: &Source) -> Option<String> {
+    let is_numeric =
+        |source: &Source, column: usize| source.is_free(column) && source.table.is_numeric(column);
+    let is_shared = |&column: &usize| {
+        let name = &hosts.table.names()[column];
+        let is_twin = |other: usize| vms.table.names()[other] == *name && is_numeric(vms, other);
+        !RESERVED.contains(&name.as_str())
+            && (0..vms.table.width()).any(is_twin)
+            && is_numeric(hosts, column)
+    };
+    let shared =
+        (0..hosts.table.width()).filter(|_| hosts.table.maker().is_none()).filter(is_shared);
+    let titles: Vec<String> = shared.map(|column| quoted(hosts.table.title(column))).collect();
+    (!titles.is_empty()).then(|| {
+        let titles = listed(titles.into_iter());
+        format!("note: taken for usage figures or labels: {titles}; --column NAME=HEADER makes one a resource")
+    })
 }
 
 /// The columns that could be resources, with the most clearly named first.
