@@ -170,6 +170,12 @@ fn only_sizes_count_and_they_are_brought_to_one_unit() {
             rebalance(&Desk::new(), &hosts, &vms, &format!("--goal balance --json {flags}")).json();
         assert_eq!(plan["after"], json!({"hosts": 1, "peak": 0.25, "faults": 0}), "{hosts}");
     }
+    for (label, hosts) in [("Cluster", 3), ("3 hosts", 3), ("big-1", 1)] {
+        let table = format!("host,ram\na,4\nb,4\nc,4\n{label},12");
+        let vms = "vm,host,ram\nu,a,3\nv,b,3\nw,c,3\n3 VMs,,9";
+        let plan = rebalance(&Desk::new(), &table, vms, "--goal consolidate --json").json();
+        assert_eq!(plan["after"]["hosts"], hosts, "{label}");
+    }
     let named_sum = rebalance(
         &Desk::new(),
         "host,ram\na,4\nsum,4",

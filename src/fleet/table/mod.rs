@@ -9,6 +9,7 @@ mod measure;
 mod numbers;
 #[cfg(test)]
 mod tests;
+mod totals;
 
 pub use dates::{DateOrder, Moment};
 pub use decode::decode;
@@ -17,7 +18,6 @@ pub use header::{Role, key};
 pub use measure::{CORES, Dimension, MEMORY, Measure, Suffix, Unit, split_suffix};
 pub use numbers::{Rounding, Scale, flag_amount};
 
-use super::format::{listed, quoted};
 use anyhow::{Context, Error, Result, anyhow, bail, ensure};
 use decimal::Mark;
 use encoding_rs::Encoding;
@@ -34,9 +34,6 @@ pub const MOST_COLUMNS: usize = 1000;
 const END: &str = "\u{10ffff}";
 const YES: [&str; 10] = ["yes", "y", "true", "t", "1", "1.0", "x", "on", "wahr", "vrai"];
 const NO: [&str; 10] = ["no", "n", "false", "f", "0", "0.0", "", "off", "falsch", "faux"];
-/// A name of which one of these is the first or the last word labels a row of totals.
-const TOTALS: &str = "total totals grand_total subtotal sum all overall average summe gesamt gesamtergebnis \
-    ergebnis totaal totale totalt somme suma итого 合計 合计 σ";
 
 #[derive(clap::Args, Default)]
 pub struct TableArgs {
@@ -210,27 +207,6 @@ impl Table {
         }
         self.rows = kept;
         dropped
-    }
-
-    /// Drops the rows that are labelled as totals in `column`, or end the table without a label,
-    /// unless `is_real` knows better. Returns a note if there were any.
-    pub fn drop_totals(
-        &mut self,
-        column: usize,
-        is_real: impl Fn(&Self, usize) -> bool,
-    ) -> Option<String> {
-        let is_total = |table: &Self, row: usize| {
-            let label = table.cell(row, column).to_lowercase();
-            let mut words = label.split([' ', ':', '(', ')']).filter(|word| !word.is_empty());
-            let ends = [words.next(), words.next_back()];
-            let is_word = |word: &&str| TOTALS.split_whitespace().any(|known| known == *word);
-            ends.iter().flatten().any(is_word)
-                || label.is_empty() && row > 0 && row + 1 == table.rows()
-        };
-        let labels =
-            self.drop_rows(column, |table, row| !is_real(table, row) && is_total(table, row));
-        let labels = (!labels.is_empty()).then(|| listed(labels.iter().map(quoted)))?;
-        Some(format!("note: left out of {} as totals: {labels}", self.file))
     }
 
     /// The program that exported it, if its titles tell.

@@ -169,7 +169,7 @@ impl Numbers<'_> {
 }
 
 /// The number with a decimal point, and with a decimal comma.
-fn readings(text: &str) -> [Option<Decimal>; 2] {
+pub(super) fn readings(text: &str) -> [Option<Decimal>; 2] {
     let point = Decimal::parse(text, Mark::Point);
     let is_whole = text.bytes().all(|byte| byte.is_ascii_digit());
     [point, if is_whole { point } else { Decimal::parse(text, Mark::Comma) }]
