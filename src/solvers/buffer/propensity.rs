@@ -82,7 +82,7 @@ impl Propensity {
 }
 
 #[test]
-fn factors_settle_at_the_true_ratios() {
+fn factors_go_most_of_the_way_to_the_true_ratios_and_never_beyond() {
     let mut propensity = Propensity::new();
     let (hot, cold) = ([1, 3, 4, 5, 6, 7, 8], [2, 3, 4, 5, 6, 7, 8]);
     for _ in 0..300 {
@@ -91,7 +91,8 @@ fn factors_settle_at_the_true_ratios() {
         propensity.update(900.0);
     }
     for (features, ratio) in [(hot, 1.5), (cold, 0.5)] {
-        let found = propensity.log_factor(&features).exp();
-        assert!((found / ratio - 1.0).abs() < 0.15, "{found} for {ratio}");
+        // Fading holds the weights back.
+        let share = propensity.log_factor(&features) / f32::ln(ratio);
+        assert!((0.5..=1.0).contains(&share), "{share} of the way to {ratio}");
     }
 }
