@@ -1,7 +1,7 @@
 //! Flattening the crate in `tests/fixtures/ordinary`, and what flatten must refuse.
 
 use crate::flatten::compile_with;
-use crate::support::{Desk, ROOT, Ran};
+use crate::support::{Desk, LEHR, ROOT, Ran};
 use std::path::Path;
 
 fn copy(desk: &Desk, folder: &str) {
@@ -12,7 +12,7 @@ fn copy(desk: &Desk, folder: &str) {
             copy(desk, &name);
         } else if let Some(manifest) = name.strip_suffix("Cargo.toml.in") {
             let text = std::fs::read_to_string(path).unwrap().replace("__lehr__", ROOT);
-            desk.write(&format!("{manifest}Cargo.toml"), text);
+            desk.write(&format!("{manifest}Cargo.toml"), text.replace("__program__", LEHR));
         } else {
             desk.write(&name, std::fs::read(path).unwrap());
         }

@@ -133,9 +133,15 @@ fn a_new_crate_hands_the_other_commands_to_whichever_lehr_it_finds() {
     desk.lehr("new lean").ok();
     let manifest = desk.read("lean/Cargo.toml");
     let maker = manifest.lines().find(|line| line.starts_with("program = ")).unwrap();
-    desk.write("lean/Cargo.toml", manifest.replace(maker, "program = \"gone\""));
+    desk.write(
+        "lean/Cargo.toml",
+        manifest.replace(maker, "program = \"gone\"").replace("vendor/lehr", "vendor/edited"),
+    );
+    // Under its usual path, it would share its build with the other tests' crates.
+    let vendor = desk.path().join("lean/vendor");
+    std::fs::rename(vendor.join("lehr"), vendor.join("edited")).unwrap();
     // The flat file must have this copy of lehr, and not the installed one.
-    let rng = "lean/vendor/lehr/src/search/rng.rs";
+    let rng = "lean/vendor/edited/src/search/rng.rs";
     desk.write(
         rng,
         desk.read(rng).replacen(
