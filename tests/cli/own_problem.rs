@@ -178,7 +178,7 @@ fn a_new_crate_hands_the_other_commands_to_whichever_lehr_it_finds() {
         "{wrong:?}"
     );
     assert!(
-        helped("flatten --iterations 500 --verify")
+        helped("flatten --iterations 500 --verify --max-bytes 999999")
             .fails(0, "same bytes")
             .out
             .contains("seed + 77")
