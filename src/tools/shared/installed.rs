@@ -64,7 +64,8 @@ fn become_process(mut command: Command) -> std::io::Error {
 #[cfg(not(unix))]
 fn become_process(mut command: Command) -> std::io::Error {
     // Ctrl-C reaches the child too, which must get to clean up before the prompt returns.
-    let _ = signal_hook::flag::register(signal_hook::consts::SIGINT, Default::default());
+    let ignored = std::sync::Arc::new(std::sync::atomic::AtomicBool::new(false));
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGINT, ignored);
     match command.status() {
         Ok(status) => std::process::exit(status.code().unwrap_or(2)),
         Err(error) => error,
