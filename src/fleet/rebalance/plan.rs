@@ -91,9 +91,10 @@ pub struct Objective<'a> {
 impl<'a> Objective<'a> {
     pub fn new(start: &State<'a>, goal: Goal) -> Self {
         let fleet = start.fleet;
-        let has_pinned = |host: u32| start.guests(host).len() > start.census(host).movable as usize;
         let used = || start.hosts_in_use().filter(|&host| fleet.host(host).takes_vms());
-        let gathers = goal == Goal::Consolidate && used().count() > 1 && used().all(has_pinned);
+        let gathers = goal == Goal::Consolidate
+            && used().count() > 1
+            && used().all(|host| start.has_pinned(host));
         let (pinned_loads, mut seen) = (fleet.pinned_loads(), FxHashSet::default());
         let is_new = |&host: &u32| {
             fleet.host(host).takes_vms()

@@ -90,6 +90,10 @@ impl<'a> State<'a> {
         self.guests(host).iter().copied().filter(|&vm| !self.fleet.vm(vm).is_pinned)
     }
 
+    pub fn has_pinned(&self, host: u32) -> bool {
+        self.guests(host).len() > self.census(host).movable as usize
+    }
+
     pub fn census(&self, host: u32) -> Census {
         self.censuses[host as usize]
     }

@@ -50,9 +50,8 @@ impl<'a, 'b> Bounds<'a, 'b> {
             is_open: fleet.host_numbers().map(is_open).collect(),
         };
         let is_closed = |host: &u32| !rules.is_open[*host as usize];
-        let has_pinned = |host: u32| start.guests(host).len() > start.census(host).movable as usize;
         let is_kept: Vec<bool> =
-            fleet.host_numbers().map(|host| has_pinned(host) && !objective.gathers).collect();
+            fleet.host_numbers().map(|host| start.has_pinned(host) && !objective.gathers).collect();
         let is_paid = |&host: &u32| {
             is_kept[host as usize] || is_closed(&host) && objective.is_charged(base, host)
         };

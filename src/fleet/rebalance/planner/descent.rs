@@ -62,8 +62,7 @@ struct Climb<'a, 'b> {
     /// The steps from the start to `state`.
     trail: Vec<Step>,
     score: Score,
-    /// What decides between equal scores: the hosts at the last level, and the VMs away from home.
-    ties: usize,
+    /// The VMs away from home. Between equal scores, fewer `fullest` hosts win, then fewer of these.
     moved: usize,
     /// The VMs that are at fault or would be stranded, and the hosts whose share is the last level.
     culprits: Vec<u32>,
@@ -85,7 +84,6 @@ impl<'a, 'b> Climb<'a, 'b> {
             state,
             trail,
             score,
-            ties: 0,
             moved,
             culprits,
             stranded,
@@ -118,7 +116,6 @@ impl<'a, 'b> Climb<'a, 'b> {
             self.stranded.extend(Restarts::failures(state).flat_map(|failure| failure.1));
         }
         self.fullest = self.fullest_hosts(&self.score).collect();
-        self.ties = self.fullest.len();
     }
 
     fn fullest_hosts(&self, score: &Score) -> impl Iterator<Item = u32> {
@@ -161,7 +158,8 @@ impl<'a, 'b> Climb<'a, 'b> {
         let score =
             (moved <= most_steps).then(|| self.objective.score_against(&self.state, &self.score));
         let Some(score) = score.flatten() else { return false };
-        let by_ties = || (self.fullest_hosts(&score).count(), moved).cmp(&(self.ties, self.moved));
+        let by_ties =
+            || (self.fullest_hosts(&score).count(), moved).cmp(&(self.fullest.len(), self.moved));
         if score.compare(&self.score).then_with(by_ties).is_ge() {
             return false;
         }
