@@ -36,6 +36,7 @@ pub struct Search {
     pub(super) mismatch: Option<Mismatch>,
     /// The states that beams have expanded.
     pub(super) expanded: u64,
+    threads: usize,
     // Only the method that installs an optional behaviour names its code.
     parallel: Option<ParallelRunner>,
     pub(super) verifier: Option<fn(&mut dyn Verifiable)>,
@@ -56,6 +57,7 @@ impl Search {
             drift: None,
             mismatch: None,
             expanded: 0,
+            threads: 1,
             parallel: None,
             verifier: None,
             observer: None,
@@ -66,7 +68,8 @@ impl Search {
     /// Anneals on so many cooperating threads. An iteration budget holds for each of them.
     #[must_use]
     pub fn with_threads(mut self, threads: usize) -> Self {
-        self.parallel = Some(Box::new(move |run| run.walk_on_threads(threads)));
+        self.threads = threads;
+        self.parallel = Some(Box::new(move |run| run.walk_on_threads(threads, 1)));
         self
     }
 
@@ -122,6 +125,19 @@ impl Search {
     /// Runs `phase` with at most `moves` moves of the budget that is left.
     pub fn with_moves<T>(&mut self, moves: u64, phase: impl FnOnce(&mut Self) -> T) -> T {
         self.narrowed(1.0, moves, phase)
+    }
+
+    /// Runs `phase`, in which each search anneals `size` copies of its state for each thread.
+    ///
+    /// The copies take turns, and better ones replace worse ones 45 times in a run. That pays
+    /// where results vary more with the seed than with the length of the run. Copies are compared
+    /// by [`Model::cost`], and each turn recomputes it. Threads do not [`split`](Model::split).
+    pub fn with_population<T>(&mut self, size: usize, phase: impl FnOnce(&mut Self) -> T) -> T {
+        let threads = self.threads;
+        let outer = self.parallel.replace(Box::new(move |run| run.walk_on_threads(threads, size)));
+        let result = phase(self);
+        self.parallel = outer;
+        result
     }
 
     fn narrowed<T>(&mut self, share: f64, moves: u64, phase: impl FnOnce(&mut Self) -> T) -> T {

@@ -15,6 +15,7 @@ mod entry;
 mod mismatch;
 mod model;
 mod observe;
+mod population;
 mod rng;
 mod run;
 mod schedule;

@@ -38,6 +38,9 @@ pub(super) struct Walk<M: Model> {
     pub progress: f64,
     pub temperature: f64,
     pub is_pilot: bool,
+    /// The search's progress is this offset plus the scale times the budget's progress.
+    pub progress_offset: f64,
+    pub progress_scale: f64,
     selection: Selection,
     round_size: u64,
     /// The step of the progress at which the model last reweighed.
@@ -65,6 +68,8 @@ impl<M: Model> Walk<M> {
             progress: 0.0,
             temperature: 0.0,
             is_pilot: false,
+            progress_offset: 0.0,
+            progress_scale: 1.0,
             selection: Selection::new(schedule, M::MOVES.len()),
             round_size: 1,
             stage: None,
@@ -77,7 +82,9 @@ impl<M: Model> Walk<M> {
     pub fn run(&mut self, budget: &mut Budget, start: Usage, until: f64, watch: Watch<M>) {
         budget.out_of_time();
         while self.may_go_on(budget) && budget.progress_since(start) < until {
-            self.progress = budget.progress_since(start);
+            let progress =
+                self.progress_offset + self.progress_scale * budget.progress_since(start);
+            self.progress = progress.clamp(0.0, 1.0);
             self.temperature = self.curve.at(self.place_on_curve());
             self.reweigh_if_due();
             self.round(budget, start);
@@ -122,6 +129,12 @@ impl<M: Model> Walk<M> {
             self.recent.add(&done);
             self.selection.record(kind, done.gain, budget.work_since(before));
         }
+    }
+
+    /// Goes on from `state`, which gets the walk's own state in exchange.
+    pub fn take_up(&mut self, state: &mut M) {
+        self.mover.tracker.jump(|model| std::mem::swap(model, state));
+        self.stage = None;
     }
 
     pub fn may_go_on(&self, budget: &Budget) -> bool {

@@ -1,4 +1,5 @@
 mod features;
+mod population;
 mod truth;
 
 use super::cooling::{Curve, within_cycle};

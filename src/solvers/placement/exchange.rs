@@ -1,21 +1,30 @@
 //! The move itself: a process goes to another machine, and perhaps one comes back.
 
+use super::Placement;
 use super::departures::Change;
 use super::services::Effect;
 use super::sketch::{self, Offer};
-use super::{Move, Placement};
-use lehr::{Rng, Step};
+use lehr::Rng;
 
 /// Partners are drawn from the largest processes of a machine down to this many times the rank
 /// that the process would have there.
 const PARTNER_REACH: usize = 2;
 
+#[derive(Clone, Copy)]
 pub struct Exchange {
     /// The second may be nobody.
-    processes: [u32; 2],
+    pub(super) processes: [u32; 2],
     /// Where each of them is now.
-    machines: [u32; 2],
-    effects: [Effect; 2],
+    pub(super) machines: [u32; 2],
+    pub(super) effects: [Effect; 2],
+}
+
+impl Exchange {
+    /// The exchange that takes this one back.
+    pub(super) fn reversed(self) -> Self {
+        let [from, to] = self.machines;
+        Self { machines: [to, from], effects: self.effects.map(Effect::reversed), ..self }
+    }
 }
 
 impl Placement<'_> {
@@ -26,15 +35,15 @@ impl Placement<'_> {
         process: u32,
         to: u32,
         swaps: bool,
-        step: &mut Step,
-    ) -> Option<(Move, f64)> {
-        let (layout, from) = (self.layout, self.assignment.machine_of[process as usize]);
+        tolerance: f64,
+        rng: &mut Rng,
+    ) -> Option<(Exchange, f64)> {
+        let (layout, from) = (self.layout, self.machine_of(process));
         if from == to || !self.scope.is_open[to as usize] {
             return None;
         }
-        let service_weight = layout.instance.service_weight as f64;
         // The most that departures can give back is left for last.
-        let tolerance = step.tolerance + 2.0 * service_weight;
+        let tolerance = tolerance + 2.0 * layout.instance.service_weight as f64;
         let now = self.machines.costs[from as usize] + self.machines.costs[to as usize];
         let offer = Offer {
             terms: &layout.terms,
@@ -47,13 +56,12 @@ impl Placement<'_> {
                 - self.movers[process as usize].least_change(to),
         };
         let nobody = [layout.nobody()];
-        let mut partners = if swaps { self.partners(process, to, &mut step.rng) } else { &nobody };
+        let mut partners = if swaps { self.partners(process, to, rng) } else { &nobody };
         while let Some(position) = sketch::first_partner(&offer, partners) {
             if let Some((exchange, delta)) =
                 self.evaluate([process, partners[position]], [from, to], tolerance)
             {
-                let rise = self.departures.rise(self.departure_changes(&exchange));
-                return Some((Move::Exchange(exchange), delta + service_weight * f64::from(rise)));
+                return Some((exchange, delta + self.departure_cost(&exchange)));
             }
             partners = &partners[position + 1..];
         }
@@ -78,7 +86,7 @@ impl Placement<'_> {
         machines: [u32; 2],
         tolerance: f64,
     ) -> Option<(Exchange, f64)> {
-        let (layout, [first, second], [from, to]) = (self.layout, processes, machines);
+        let (layout, [first, second]) = (self.layout, processes);
         let service =
             |process: u32| layout.processes.get(process as usize).map(|info| info.service);
         let mut exchange = Exchange { processes, machines, effects: Default::default() };
@@ -94,18 +102,37 @@ impl Placement<'_> {
                 return None;
             }
         }
-        let mut delta =
-            self.machines.change(from, first, second) + self.machines.change(to, second, first);
-        for (_, process, from, to) in self.sides(&exchange) {
-            delta += layout.move_cost(process, to) - layout.move_cost(process, from);
-        }
+        let delta = self.delta(&exchange);
         (delta <= tolerance).then_some((exchange, delta))
     }
 
-    /// Each process that a move takes elsewhere, by its number in the instance, and where to.
+    /// The change in cost, but for departures.
+    #[inline]
+    pub(super) fn delta(&self, exchange: &Exchange) -> f64 {
+        let Exchange { processes: [first, second], machines: [from, to], .. } = *exchange;
+        let mut delta =
+            self.machines.change(from, first, second) + self.machines.change(to, second, first);
+        for (_, process, from, to) in self.sides(exchange) {
+            delta += self.move_cost(process, to) - self.move_cost(process, from);
+        }
+        delta
+    }
+
+    /// The change in the cost of the service with the most processes away from home.
+    #[inline]
+    pub(super) fn departure_cost(&mut self, exchange: &Exchange) -> f64 {
+        let rise = self.departures.rise(self.departure_changes(exchange));
+        self.layout.instance.service_weight as f64 * f64::from(rise)
+    }
+
+    /// Each process that an exchange takes elsewhere, by its number in the instance, and where to.
     #[cfg(feature = "tools")]
-    pub fn transfers<'b>(&'b self, change: &'b Move) -> impl Iterator<Item = (u32, u32)> + 'b {
-        let exchange = if let Move::Exchange(exchange) = change { Some(exchange) } else { None };
+    pub fn transfers<'b>(
+        &'b self,
+        change: &'b super::Move,
+    ) -> impl Iterator<Item = (u32, u32)> + 'b {
+        let exchange =
+            if let super::Move::Exchange(exchange) = change { Some(exchange) } else { None };
         let sides = exchange.into_iter().flat_map(|exchange| self.sides(exchange));
         sides.map(|(_, process, _, to)| (self.layout.processes[process as usize].origin, to))
     }
@@ -129,9 +156,9 @@ impl Placement<'_> {
         changes
     }
 
-    pub(super) fn carry_out(&mut self, exchange: &Exchange) {
-        let (layout, changes) = (self.layout, self.departure_changes(exchange));
-        for (side, process, from, to) in self.sides(exchange) {
+    pub(super) fn carry_out(&mut self, exchange: Exchange) {
+        let (layout, changes) = (self.layout, self.departure_changes(&exchange));
+        for (side, process, from, to) in self.sides(&exchange) {
             self.machines.add(process, from, -1.0);
             self.machines.add(process, to, 1.0);
             self.services.apply(layout, process, to, &exchange.effects[side]);
@@ -141,7 +168,9 @@ impl Placement<'_> {
             let residents = &mut self.residents[to as usize];
             residents.insert(residents.partition_point(|&other| other < process), process);
             self.away.set(process, self.may_return(process, to));
-            self.movers[process as usize].paid = layout.move_cost(process, to) as f32;
+            self.movers[process as usize].paid = self.move_cost(process, to) as f32;
+            self.worth_away +=
+                f64::from(changes[side].1) * layout.processes[process as usize].transient_worth;
             self.assignment.set(process, to);
         }
         exchange.machines.into_iter().for_each(|machine| self.machines.refresh(machine));

@@ -2,6 +2,7 @@
 
 use super::instance::Instance;
 use super::sketch::{self, Lanes, Terms};
+use std::ops::Range;
 
 /// Any overload counts as this share of a mean process more, so that a small one is not nearly free.
 const FIXED_CHARGE: f64 = 0.3;
@@ -21,6 +22,8 @@ pub struct ProcessInfo {
     pub class: u32,
     pub is_pinned: bool,
     pub move_cost: f64,
+    /// The part of its worth that is transient, and so takes room twice once it has moved.
+    pub transient_worth: f64,
 }
 
 /// A resource or a balance rule.
@@ -52,6 +55,10 @@ pub struct Layout<'a> {
     pub first_slots: Vec<u32>,
     /// The services that depend on each.
     pub dependants: Vec<Vec<u32>>,
+    /// The process in each slot.
+    members: Vec<u32>,
+    /// The machines of each neighbourhood.
+    pub neighbourhoods: Vec<Vec<u32>>,
 }
 
 impl<'a> Layout<'a> {
@@ -76,6 +83,8 @@ impl<'a> Layout<'a> {
             fitting: vec![(0..instance.machines.len() as u32).collect()],
             first_slots: last_slots(instance),
             dependants: dependants(instance),
+            members: vec![0; order.len()],
+            neighbourhoods: neighbourhoods(instance),
         };
         order.into_iter().for_each(|(_, origin)| layout.add(origin));
         layout.needs.resize(layout.needs.len() + layout.lanes.len(), 0.0);
@@ -93,6 +102,7 @@ impl<'a> Layout<'a> {
         // Slots are given out downwards from each service's end, which leaves its start.
         let slot = &mut self.first_slots[process.service as usize];
         *slot -= 1;
+        self.members[*slot as usize] = self.processes.len() as u32;
         self.processes.push(ProcessInfo {
             home: process.home,
             service: process.service,
@@ -101,6 +111,7 @@ impl<'a> Layout<'a> {
             class: 0,
             is_pinned: process.is_pinned,
             move_cost: instance.process_weight as f64 * process.move_cost as f64,
+            transient_worth: transient_worth(instance, &self.lanes, origin),
         });
     }
 
@@ -137,6 +148,17 @@ impl<'a> Layout<'a> {
         }
     }
 
+    /// The processes of a service.
+    pub fn members(&self, service: u32) -> &[u32] {
+        &self.members[self.slots(service)]
+    }
+
+    #[inline]
+    pub fn slots(&self, service: u32) -> Range<usize> {
+        let service = service as usize;
+        self.first_slots[service] as usize..self.first_slots[service + 1] as usize
+    }
+
     /// A number that stands for no process, and needs nothing.
     #[inline]
     pub fn nobody(&self) -> u32 {
@@ -153,10 +175,12 @@ impl<'a> Layout<'a> {
         self.processes.get(process as usize).is_some_and(|info| info.home == machine)
     }
 
-    /// What it costs that `process` is on `machine`, whatever else has moved.
+    /// What it costs that `process` is on `machine`, whatever else has moved. Away from home, it
+    /// also pays `toll` times its transient worth.
     #[inline]
-    pub fn move_cost(&self, process: u32, machine: u32) -> f64 {
-        let ProcessInfo { home, move_cost, .. } = self.processes[process as usize];
+    pub fn move_cost(&self, process: u32, machine: u32, toll: f64) -> f64 {
+        let info = &self.processes[process as usize];
+        let (home, move_cost) = (info.home, info.move_cost + toll * info.transient_worth);
         let costs = &self.instance.machines[home as usize].move_costs;
         let distance = costs.get(machine as usize).map_or(0.0, |&cost| f64::from(cost));
         move_cost * f64::from(machine != home) + self.instance.machine_weight as f64 * distance
@@ -180,6 +204,12 @@ fn lanes(instance: &Instance) -> Vec<Lane> {
                 .map(|rule| Lane { weight: rule.weight as f64, ..Lane::default() }),
         )
         .collect()
+}
+
+fn transient_worth(instance: &Instance, lanes: &[Lane], origin: u32) -> f64 {
+    let needs = instance.needs_of(origin as usize).iter().zip(lanes).zip(&instance.resources);
+    let transient = needs.filter(|(_, resource)| resource.is_transient);
+    transient.map(|((&need, lane), _)| need as f64 * lane.unit_penalty).sum()
 }
 
 fn terms(lanes: &[Lane]) -> Terms {
@@ -211,6 +241,15 @@ fn last_slots(instance: &Instance) -> Vec<u32> {
         slots[service] += slots[service - 1];
     }
     slots
+}
+
+fn neighbourhoods(instance: &Instance) -> Vec<Vec<u32>> {
+    let last = instance.machines.iter().map(|machine| machine.neighbourhood).max();
+    let mut machines = vec![Vec::new(); last.unwrap_or(0) as usize + 1];
+    for (number, machine) in (0..).zip(&instance.machines) {
+        machines[machine.neighbourhood as usize].push(number);
+    }
+    machines
 }
 
 fn dependants(instance: &Instance) -> Vec<Vec<u32>> {

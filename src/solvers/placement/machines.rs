@@ -113,6 +113,18 @@ impl<'a> Machines<'a> {
         }
     }
 
+    /// Whether the resources' loads are those of `other`, but for rounding.
+    pub fn has_loads_of(&self, other: &Self) -> bool {
+        let is_near = |a: f64, b: f64| (a - b).abs() <= 1e-12 * a.abs();
+        let agree = |(a, b): (&Load, &Load)| {
+            is_near(a.over_safety, b.over_safety) && is_near(a.over_capacity, b.over_capacity)
+        };
+        (0..self.costs.len() as u32).all(|machine| {
+            let loads = self.row(machine).iter().zip(other.row(machine));
+            loads.take(self.layout.instance.resources.len()).all(agree)
+        })
+    }
+
     /// What these machines cost at the penalties of `other`.
     pub fn cost_at_penalties_of(&self, other: &Self) -> f64 {
         let loads = self.loads.iter().zip(&other.loads).zip(self.layout.lanes.iter().cycle());

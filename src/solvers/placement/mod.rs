@@ -2,9 +2,14 @@
 //!
 //! The rules about services always hold. Capacities may be exceeded at a penalty, which each machine
 //! has for each resource. It rises while that is overloaded and falls while it is not, ever more
-//! slowly, and in the last part of a search it only rises.
+//! slowly, and in the last part of a search it only rises. Such weights for each rule go back to
+//! Morris's breakout method (1993).
+//!
+//! A process that has moved holds its transient resources twice. So it also pays a toll for them,
+//! which fades during the search and keeps room for the processes that gain most by moving.
 
 mod assignment;
+mod chain;
 mod departures;
 mod exchange;
 mod instance;
@@ -36,6 +41,10 @@ const LEAST_POOL: usize = 2;
 /// is so overloaded that it may never be repaired.
 const MOST_LOSS: f64 = 12.0;
 
+/// The toll falls to 0 in so many steps, by this progress.
+const TOLL_STEPS: f64 = 10.0;
+const TOLL_END: f64 = 0.75;
+
 lehr::moves!(
     enum Kind {
         /// A process goes to another machine.
@@ -48,6 +57,8 @@ lehr::moves!(
         Return = "return",
         /// One machine's penalties follow its overload.
         AdjustPenalties = "reprice",
+        /// A large process moves, and others make room for it.
+        Chain = "chain",
     }
 );
 
@@ -64,6 +75,8 @@ pub struct Params {
     pub pool: f64,
     /// How many partners a swap tries.
     pub partners: usize,
+    /// What a process at first pays for leaving home, as a share of its transient worth.
+    pub toll: f64,
 }
 
 #[derive(Clone)]
@@ -88,11 +101,17 @@ pub struct Placement<'a> {
     most_loss: f64,
     /// How many of the movable processes are drawn from.
     pool: usize,
+    /// The toll as it is now, and the transient worth of the processes that pay it.
+    toll: f64,
+    worth_away: f64,
+    /// The exchanges of the ejection chain that was last proposed.
+    chain: Vec<Exchange>,
 }
 
 pub enum Move {
     Exchange(Exchange),
     AdjustPenalties(u32, PenaltyFactors),
+    Chain,
 }
 
 impl<'a> Placement<'a> {
@@ -109,26 +128,53 @@ impl<'a> Placement<'a> {
             departures: Departures::new(layout, machine_of),
             residents: vec![Vec::new(); scope.is_open.len()],
             away: Subset::new(machine_of.len()),
-            movers: Vec::with_capacity(machine_of.len() + 1),
+            movers: Vec::new(),
             rank_scale: (machine_of.len() as f32).recip(),
             heat: 0.0,
             most_loss: MOST_LOSS * layout.worths.iter().sum::<f64>() / layout.worths.len() as f64,
             pool: scope.movable.len(),
+            toll: 0.0,
+            worth_away: 0.0,
+            chain: Vec::new(),
         };
         for ((process, &machine), info) in (0..).zip(machine_of).zip(&layout.processes) {
-            let paid = layout.move_cost(process, machine) as f32;
-            placement.movers.push(Mover {
-                home: info.home,
-                paid,
-                move_cost: info.move_cost as f32,
-            });
             if scope.is_open[machine as usize] && !info.is_pinned {
                 placement.residents[machine as usize].push(process);
                 placement.away.set(process, placement.may_return(process, machine));
             }
         }
-        placement.movers.push(Mover::NOBODY);
+        placement.set_toll(0.0);
         placement
+    }
+
+    fn set_toll(&mut self, toll: f64) {
+        (self.toll, self.worth_away) = (toll, 0.0);
+        self.movers.clear();
+        for (process, info) in (0..).zip(&self.layout.processes) {
+            let machine = self.machine_of(process);
+            self.worth_away += info.transient_worth * f64::from(machine != info.home);
+            self.movers.push(Mover {
+                home: info.home,
+                paid: self.move_cost(process, machine) as f32,
+                move_cost: (info.move_cost + toll * info.transient_worth) as f32,
+            });
+        }
+        self.movers.push(Mover::NOBODY);
+    }
+
+    fn are_residents_true(&self) -> bool {
+        (0..).zip(&self.residents).all(|(machine, residents)| {
+            residents.is_sorted()
+                && residents.iter().all(|&process| {
+                    self.machine_of(process) == machine
+                        && self.away.contains(process) == self.may_return(process, machine)
+                })
+        })
+    }
+
+    #[inline]
+    fn move_cost(&self, process: u32, machine: u32) -> f64 {
+        self.layout.move_cost(process, machine, self.toll)
     }
 
     /// Each process's machine, in the instance's order.
@@ -138,6 +184,11 @@ impl<'a> Placement<'a> {
             answer[info.origin as usize] = machine;
         }
         answer
+    }
+
+    #[inline]
+    fn machine_of(&self, process: u32) -> u32 {
+        self.assignment.machine_of[process as usize]
     }
 
     #[inline]
@@ -188,11 +239,13 @@ impl Model for Placement<'_> {
 
     fn cost(&self) -> f64 {
         let (layout, machine_of) = (self.layout, &self.assignment.machine_of);
-        let loads = Machines::new(self.scope, machine_of, 0.0).cost_at_penalties_of(&self.machines);
-        let moves: f64 = (0..)
-            .zip(machine_of)
-            .map(|(process, &machine)| layout.move_cost(process, machine))
-            .sum();
+        let machines = Machines::new(self.scope, machine_of, 0.0);
+        debug_assert!(machines.has_loads_of(&self.machines));
+        debug_assert!(Services::new(layout, machine_of) == self.services);
+        debug_assert!(self.are_residents_true());
+        let loads = machines.cost_at_penalties_of(&self.machines);
+        let moves: f64 =
+            (0..).zip(machine_of).map(|(process, &machine)| self.move_cost(process, machine)).sum();
         loads
             + moves
             + layout.instance.service_weight as f64
@@ -218,21 +271,39 @@ impl Model for Placement<'_> {
                 (process, self.movers[process as usize].home, rng.chance(0.5))
             }
             Kind::AdjustPenalties => return self.adjust_penalties(step),
+            Kind::Chain => return self.ejection_chain(rng),
         };
-        self.exchange(process, to, swaps, step)
+        let (exchange, delta) = self.exchange(process, to, swaps, step.tolerance, &mut step.rng)?;
+        Some((Move::Exchange(exchange), delta))
     }
 
     fn apply(&mut self, change: Move) {
         match change {
-            Move::Exchange(exchange) => self.carry_out(&exchange),
+            Move::Exchange(exchange) => self.carry_out(exchange),
             Move::AdjustPenalties(machine, factors) => {
                 self.machines.adjust_penalties(machine, factors)
+            }
+            Move::Chain => {
+                for link in 0..self.chain.len() {
+                    self.carry_out(self.chain[link]);
+                }
             }
         }
     }
 
     fn true_cost(&self, cost: f64) -> Option<f64> {
-        Some(if self.machines.overloaded.members().is_empty() { cost } else { f64::INFINITY })
+        let is_valid = self.machines.overloaded.members().is_empty();
+        Some(if is_valid { cost - self.toll * self.worth_away } else { f64::INFINITY })
+    }
+
+    fn reweigh(&mut self, progress: f64) -> bool {
+        let steps_left = (TOLL_STEPS * (1.0 - progress / TOLL_END)).ceil().max(0.0);
+        let toll = self.params.toll * steps_left / TOLL_STEPS;
+        let is_new = toll != self.toll;
+        if is_new {
+            self.set_toll(toll);
+        }
+        is_new
     }
 
     fn is_optimal(&self, cost: f64) -> bool {

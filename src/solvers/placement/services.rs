@@ -5,15 +5,29 @@ use super::layout::Layout;
 /// What one process's move does to its service.
 #[derive(Clone, Copy, Default)]
 pub struct Effect {
-    service: u32,
+    pub service: u32,
     locations_gained: i32,
     /// The neighbourhood that the service is then no longer in, and the one that it is new to.
     leaves: Option<u32>,
     enters: Option<u32>,
 }
 
+/// A neighbourhood that has a service, but lacks one that it depends on.
+pub struct BrokenDependency {
+    pub dependant: u32,
+    pub missing: u32,
+    pub neighbourhood: u32,
+}
+
+impl Effect {
+    pub fn reversed(self) -> Self {
+        let Self { service, locations_gained, leaves, enters } = self;
+        Self { service, locations_gained: -locations_gained, leaves: enters, enters: leaves }
+    }
+}
+
 /// Where the members of each service are, slot by slot.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Services {
     machines: Vec<u32>,
     locations: Vec<u32>,
@@ -28,8 +42,7 @@ pub struct Services {
 impl Services {
     pub fn new(layout: &Layout, machine_of: &[u32]) -> Self {
         let instance = layout.instance;
-        let last = instance.machines.iter().map(|machine| machine.neighbourhood).max();
-        let (words, slots) = (last.unwrap_or(0) as usize / 64 + 1, vec![0; machine_of.len()]);
+        let (words, slots) = (layout.neighbourhoods.len().div_ceil(64), vec![0; machine_of.len()]);
         let mut services = Self {
             machines: slots.clone(),
             locations: slots.clone(),
@@ -49,7 +62,7 @@ impl Services {
             vec![u32::MAX; services.locations.iter().max().map_or(0, |&last| last as usize + 1)];
         for (service, rules) in (0..).zip(&instance.services) {
             let mut spare = -(rules.spread as i32);
-            for &location in &services.locations[slots_of(layout, service)] {
+            for &location in &services.locations[layout.slots(service)] {
                 spare += i32::from(last_seen[location as usize] != service);
                 last_seen[location as usize] = service;
             }
@@ -64,7 +77,7 @@ impl Services {
     pub fn effect(&self, layout: &Layout, process: u32, to: u32) -> Option<Effect> {
         let info = layout.processes[process as usize];
         let (service, slot) = (info.service, info.slot as usize);
-        let slots = slots_of(layout, service);
+        let slots = layout.slots(service);
         let count = |places: &[u32], place: u32| -> u32 {
             places[slots.clone()].iter().map(|&other| u32::from(other == place)).sum()
         };
@@ -114,6 +127,23 @@ impl Services {
             })
     }
 
+    /// A dependency that `effect` has broken, now that it has come about.
+    pub fn broken_dependency(&self, layout: &Layout, effect: &Effect) -> Option<BrokenDependency> {
+        let broken = |dependant: u32, missing: u32, neighbourhood: u32| {
+            (self.is_in(dependant, neighbourhood) && !self.is_in(missing, neighbourhood))
+                .then_some(BrokenDependency { dependant, missing, neighbourhood })
+        };
+        let service = effect.service;
+        let by_entering = effect.enters.and_then(|new| {
+            let dependencies = &layout.instance.services[service as usize].dependencies;
+            dependencies.iter().find_map(|&dependency| broken(service, dependency, new))
+        });
+        by_entering.or_else(|| {
+            let (old, dependants) = (effect.leaves?, &layout.dependants[service as usize]);
+            dependants.iter().find_map(|&dependant| broken(dependant, service, old))
+        })
+    }
+
     #[inline]
     pub fn apply(&mut self, layout: &Layout, process: u32, to: u32, effect: &Effect) {
         self.slot(layout, process, to);
@@ -140,8 +170,4 @@ impl Services {
     fn bit(&self, service: u32, neighbourhood: u32) -> (usize, u64) {
         (service as usize * self.words + neighbourhood as usize / 64, 1 << (neighbourhood % 64))
     }
-}
-
-fn slots_of(layout: &Layout, service: u32) -> std::ops::Range<usize> {
-    layout.first_slots[service as usize] as usize..layout.first_slots[service as usize + 1] as usize
 }

@@ -13,14 +13,18 @@ impl Subset {
     }
 
     #[inline]
+    pub fn contains(&self, item: u32) -> bool {
+        self.members.get(self.positions[item as usize] as usize) == Some(&item)
+    }
+
+    #[inline]
     pub fn members(&self) -> &[u32] {
         &self.members
     }
 
     #[inline]
     pub fn set(&mut self, item: u32, is_member: bool) {
-        let position = self.positions[item as usize];
-        let was_member = self.members.get(position as usize) == Some(&item);
+        let (position, was_member) = (self.positions[item as usize], self.contains(item));
         if is_member && !was_member {
             self.positions[item as usize] = self.members.len() as u32;
             self.members.push(item);

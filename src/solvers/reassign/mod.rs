@@ -1,4 +1,6 @@
 //! Move processes between machines: Google's ROADEF/EURO Challenge 2012.
+//!
+//! A short descent comes first, and then population annealing of the `placement` model.
 
 mod answer;
 mod bound;
@@ -19,6 +21,8 @@ const NANOS_PER_NEED: u64 = 20;
 /// The share of the budget for a first descent, and its penalty of overload, which allows none.
 const DESCENT_SHARE: f64 = 0.03;
 const FIRM_PENALTY: f64 = 1e4;
+/// The largest population, which bounds the memory.
+const MOST_STATES: f64 = 32.0;
 
 pub struct MachineReassignment;
 
@@ -27,6 +31,7 @@ pub struct Params {
     schedule: Schedule,
     placement: placement::Params,
     ample_moves: f64,
+    moves_per_state: f64,
 }
 
 impl Anytime for MachineReassignment {
@@ -53,8 +58,10 @@ impl Anytime for MachineReassignment {
                 patience: settings.number("price.patience", 0.0..=1.0)?,
                 pool: settings.number("pool", 0.0..=1e3)?,
                 partners: settings.number("partners", 1..=1000)?,
+                toll: settings.number("toll", 0.0..=10.0)?,
             },
             ample_moves: settings.number("price.ample_moves", 0.0..=1e9)?,
+            moves_per_state: settings.number("moves_per_state", 1.0..=1e18)?,
         })
     }
 
@@ -100,21 +107,15 @@ fn anneal(
         case.machines.iter().flat_map(|machine| machine.capacity.iter().copied()).collect();
     let is_open = vec![true; case.machines.len()];
     let scope = Scope::new(&layout, &capacities, &is_open, start);
-    let model = |least_penalty| {
-        Placement::new(
-            &scope,
-            &placement::Params { least_penalty, ..params.placement },
-            bound as f64,
-        )
-    };
+    let model = |params: placement::Params| Placement::new(&scope, &params, bound as f64);
     let text = |state: &Placement| MachineReassignment::answer_text(case, &state.answer());
 
     // The descent tells how many moves there is time for, and its answer stands if overload stays.
     let mut descent = Schedule::default();
     (descent.acceptance, descent.weights) =
         (Acceptance::HillClimbing, params.schedule.weights.clone());
-    let safe =
-        search.with_share(DESCENT_SHARE, |search| search.anneal(model(FIRM_PENALTY), &descent));
+    let firm = placement::Params { least_penalty: FIRM_PENALTY, toll: 0.0, ..params.placement };
+    let safe = search.with_share(DESCENT_SHARE, |search| search.anneal(model(firm), &descent));
     if safe.best.is_optimal(safe.cost) || search.budget().exhausted() {
         return safe.best.answer();
     }
@@ -122,6 +123,10 @@ fn anneal(
     let moves_per_machine = tries as f64 / DESCENT_SHARE / case.machines.len() as f64;
     let haste = (params.ample_moves / moves_per_machine).max(1.0);
     let least_penalty = (haste * params.placement.least_penalty).min(FIRM_PENALTY);
-    let annealed = search.anneal_watched(model(least_penalty), &params.schedule, text);
+    let soft = placement::Params { least_penalty, ..params.placement };
+    let states = (moves_per_machine / params.moves_per_state).sqrt().min(MOST_STATES);
+    let annealed = search.with_population(states as usize, |search| {
+        search.anneal_watched(model(soft), &params.schedule, text)
+    });
     if annealed.cost < safe.cost { annealed } else { safe }.best.answer()
 }

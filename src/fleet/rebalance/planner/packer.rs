@@ -12,7 +12,7 @@ use lehr::{Model, Schedule, Search, Step};
 pub struct Strategy {
     params: Params,
     temperatures: [f64; 2],
-    weights: [f64; 5],
+    weights: [f64; 6],
 }
 
 /// For a draft that only has to fit: penalties start low, and only rise.
@@ -24,9 +24,10 @@ pub const FITTING: Strategy = Strategy {
         patience: 0.0,
         pool: 0.0,
         partners: 12,
+        toll: 0.0,
     },
     temperatures: [0.05, 0.05],
-    weights: [0.06, 0.05, 1.0, 0.7, 0.013],
+    weights: [0.06, 0.05, 1.0, 0.7, 0.013, 0.0],
 };
 
 /// For one that should move fewer VMs: penalties fall again, so that VMs can push their way home.
@@ -38,9 +39,10 @@ pub const SHORTENING: Strategy = Strategy {
         patience: 0.93,
         pool: 0.0,
         partners: 12,
+        toll: 0.0,
     },
     temperatures: [0.12, 0.04],
-    weights: [0.05, 0.55, 1.0, 0.6, 0.035],
+    weights: [0.05, 0.55, 1.0, 0.6, 0.035, 0.0],
 };
 
 /// Each VM's first group is its service, each moved VM costs 1, and nothing else has a cost.
