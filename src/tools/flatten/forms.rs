@@ -46,6 +46,7 @@ impl Forms<'_> {
         let mut allowed = vec!["warnings".to_owned()];
         for (form, name) in forms {
             if form == Form::Short {
+                code = shrink::without_debug_assertions(code, self.compiler)?;
                 code = shrink::shortened(&code, self.compiler)?;
                 parts = largest_files(&code);
             } else if form == Form::Packed {

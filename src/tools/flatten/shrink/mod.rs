@@ -2,7 +2,6 @@
 
 mod aliases;
 mod constants;
-
 mod merge;
 mod module_paths;
 mod pack;
@@ -14,5 +13,5 @@ mod short_names;
 mod shorten;
 
 pub use pack::packed;
-pub use prune::{pruned_by_compiler, pruned_by_name};
+pub use prune::{pruned_by_compiler, pruned_by_name, without_debug_assertions};
 pub use shorten::shortened;

@@ -10,17 +10,17 @@ use anyhow::Result;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// What a word costs besides itself as an argument: `$a:tt` and a space.
-const ARGUMENT_BYTES: usize = 6;
-/// The words that get a name of one letter. Longer names would save next to nothing.
-const MOST_WORDS: usize = 52;
+/// What a word costs besides itself and its name as an argument: `$`, `:tt` and a space.
+const ARGUMENT_BYTES: usize = 5;
+/// The words that get a name of one letter. The others get two.
+const ONE_LETTER_NAMES: usize = 52;
 
 /// `None` if the code's own macros might notice.
 pub fn packed(code: &Code) -> Result<Option<Code>> {
     let mut hints = Edits::default();
-    // In one module, the compiler sees every function without being told.
+    // In one module, the compiler sees every function without being told. A panic's place is lost anyway.
     (0..code.len())
-        .filter(|&at| code.has_at(at, "# [ inline ]"))
+        .filter(|&at| code.has_at(at, "# [ inline ]") || code.has_at(at, "# [ track_caller ]"))
         .for_each(|at| hints.remove(at..at + 4));
     // The macro's body is not minified any further, so that comes first.
     let analysis =
@@ -52,6 +52,7 @@ pub fn packed(code: &Code) -> Result<Option<Code>> {
         .snippet(&format!("macro_rules! all_ {{ ({parameters}) => {{}} }} all_!{{ {arguments} }}"));
     let open = wrapper.skip(4) + 2;
     wrapper.splice(open + 1..open + 1, edits.applied_to(&body).0);
+    let mut outside = with_short_metavariables(&outside);
     outside.append(&mut wrapper);
     Ok(Some(outside))
 }
@@ -87,7 +88,7 @@ fn dictionary(body: &Code) -> Vec<(String, Vec<usize>)> {
             places.entry(text.trim().to_owned()).or_default().push(index);
         }
     }
-    let saving = |(text, places): &(String, Vec<usize>)| {
+    let saving = |(text, places): &(String, Vec<usize>), name: usize| {
         if text == "self" {
             return usize::MAX;
         }
@@ -95,10 +96,26 @@ fn dictionary(body: &Code) -> Vec<(String, Vec<usize>)> {
         let length = if text.ends_with([')', ']']) { 2 + text.len() * 2 / 5 } else { text.len() };
         let spaces = places.iter().filter(|&&place| body[place].gap == Gap::Space).count();
         (places.len() * length + spaces)
-            .saturating_sub(2 * places.len() + text.len() + ARGUMENT_BYTES)
+            .saturating_sub((1 + name) * places.len() + text.len() + name + ARGUMENT_BYTES)
     };
-    let mut words: Vec<_> = places.into_iter().filter(|word| saving(word) > 0).collect();
-    words.sort_by_key(|word| Reverse(saving(word)));
-    words.truncate(MOST_WORDS);
+    let mut words: Vec<_> = places.into_iter().filter(|word| saving(word, 1) > 0).collect();
+    // The short names go to the words that would lose most by a longer one.
+    words.sort_by_key(|word| (word.0 != "self", Reverse(saving(word, 1) - saving(word, 2))));
+    let rarer = words.split_off(words.len().min(ONE_LETTER_NAMES));
+    words.extend(rarer.into_iter().filter(|word| saving(word, 2) > 0));
     words
+}
+
+/// Definitions of macros, with short names for their metavariables.
+fn with_short_metavariables(macros: &Code) -> Code {
+    let (mut edits, mut names, mut unused) =
+        (Edits::default(), BTreeMap::new(), short_names::any());
+    for (index, token) in macros.iter().enumerate() {
+        if token.kind == Kind::Word && macros.before(index) == "$" && token.text != "crate" {
+            let name =
+                names.entry(token.name()).or_insert_with(|| unused.next().unwrap_or_default());
+            edits.replace(index..index + 1, name.clone());
+        }
+    }
+    edits.applied_to(macros)
 }

@@ -41,6 +41,32 @@ pub fn pruned_by_compiler(code: Code, compiler: &Compiler) -> Result<Analysis> {
     Ok(analysis)
 }
 
+/// The code without `debug_assert!` and what only that uses, if it compiles so. An optimised build
+/// would not run them.
+pub fn without_debug_assertions(code: Code, compiler: Option<&Compiler>) -> Result<Code> {
+    let mut edits = Edits::default();
+    let is_redefined = code
+        .iter()
+        .zip(0..)
+        .any(|(token, at)| token.text.starts_with("debug_assert") && code.at(at + 1) != "!");
+    for index in (0..code.len()).filter(|_| !is_redefined) {
+        let is_assertion =
+            matches!(code.at(index), "debug_assert" | "debug_assert_eq" | "debug_assert_ne");
+        if let Some(arguments) = code.macro_arguments(index).filter(|_| is_assertion)
+            && matches!(code.before(index), "{" | "}" | ";")
+            && code.at(arguments.end + 1) == ";"
+        {
+            edits.remove(index..arguments.end + 2);
+        }
+    }
+    let Some(compiler) = compiler.filter(|_| !edits.is_empty()) else { return Ok(code) };
+    let unchecked = edits.applied_to(&code);
+    if compiler.check(&unchecked, &[])?.iter().any(|finding| finding.is_error) {
+        return Ok(code);
+    }
+    Ok(pruned_by_compiler(unchecked, compiler)?.code)
+}
+
 /// `None` if everything is in use.
 fn swept(analysis: &Analysis, references: Option<&References>, is_careful: bool) -> Option<Code> {
     let mut edits = Edits::default();
