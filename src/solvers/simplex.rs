@@ -1,4 +1,4 @@
-//! The simplex method for pattern LPs: the fewest bins, fractions allowed, that hold a demand.
+//! The revised simplex method (Dantzig and Orchard-Hays, 1954) for pattern LPs: the fewest bins, fractions allowed, that hold a demand.
 //!
 //! The caller generates the columns. The basis keeps a dense inverse, which suits a few hundred rows.
 

@@ -90,7 +90,8 @@ fn deltas_are_right_answers_are_valid_and_bounds_hold() {
                 .with_threads(1 + usize::from(seed % 10 == 0));
             // With so few moves, reassign would penalise overload too much ever to have any.
             let is_lenient = entry.name == "reassign" && seed % 3 > 0;
-            let config = if is_lenient { "price.ample_moves = 0" } else { "" };
+            let lenient = "price.ample_moves = 0\nmoves.chain = 0.05\nmoves_per_state = 50";
+            let config = if is_lenient { lenient } else { "" };
             let solved = problem.solve_under(config, &small_case(name, seed), &mut search);
             let summary =
                 solved.unwrap_or_else(|error| panic!("{} at seed {seed}: {error}", entry.name));
@@ -143,6 +144,43 @@ fn vm_stops_early_only_at_its_bound() {
         gaps += usize::from(!is_optimal);
     }
     assert!(gaps > 0, "no case was left with a gap");
+}
+
+fn vm_servers(case: &[u8], budget: Budget) -> f64 {
+    harness("vm").solve_and_check(case, &mut Search::new(budget, 0)).unwrap().result
+}
+
+#[test]
+fn vm_ejections_save_servers_on_a_steady_load() {
+    let case = harness("vm").generate("size=60000 shape=uniform", 1);
+    let plain = vm_servers(&case, Budget::iterations(0));
+    let config = "moves.migrate = 0\nmoves.swap = 0";
+    let mut search = Search::new(Budget::iterations(100_000), 0);
+    let ejected = harness("vm").solve_under(config, &case, &mut search).unwrap().result;
+    assert!(ejected < plain, "{ejected} {plain}");
+}
+
+#[test]
+fn vm_sweeps_in_exact_time_if_there_is_no_time_for_more() {
+    let case = harness("vm").generate("size=60000 shape=uniform", 1);
+    let best_fit = vm_servers(&case, Budget::time(Duration::ZERO));
+    // Enough readings for one pass over the VMs, and too few for a timeline after it.
+    let ticks = AtomicU64::new(0);
+    let clock = move || Duration::from_micros(50 * ticks.fetch_add(1, Ordering::Relaxed));
+    let swept = vm_servers(&case, Budget::time(Duration::from_millis(25)).with_clock(clock));
+    assert!(swept < 0.93 * best_fit, "{swept} {best_fit}");
+}
+
+#[test]
+fn reassign_moves_processes_that_depend_on_each_other_together() {
+    // Two machines in two neighbourhoods. Only the second has any safety capacity.
+    let case =
+        "1 0 10  2  0 0 9 0 0 0  1 1 9 9 0 0  2  1 1 1  1 1 0  2  0 4 1  1 4 1  0  1 0 0  0 0";
+    let cost = |config: &str| {
+        let mut search = Search::new(Budget::iterations(100_000), 1);
+        harness("reassign").solve_under(config, case.as_bytes(), &mut search).unwrap().result
+    };
+    assert_eq!((cost("moves.chain = 0"), cost("")), (80.0, 2.0));
 }
 
 #[test]

@@ -153,6 +153,10 @@ impl Tenant {
 
     /// Ranks all pages. Their worth drifts as they age, so the ranking soon expires.
     fn choose_candidates(&mut self) {
+        debug_assert!((0..).zip(&self.residents).all(|(seat, resident)| {
+            let page = &self.history.pages[resident.page as usize];
+            (page.seat, page.last, page.class) == (seat, resident.last, resident.class)
+        }));
         let (now, count) = (self.history.clock, self.held().div_ceil(CANDIDATE_SHARE));
         let mut candidates = std::mem::take(&mut self.candidates).into_vec();
         candidates.clear();

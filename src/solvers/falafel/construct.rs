@@ -1,4 +1,4 @@
-//! Best fit, heaviest first, of as many of the lightest packs as it can place.
+//! Best fit decreasing (Johnson, 1973), of as many of the lightest packs as it can place.
 
 use super::answer::Answer;
 use super::bound::last_that_holds;

@@ -2,6 +2,8 @@
 //!
 //! If there is more work than time, the slowest users are given up. They run last, and together on
 //! few cores, where their messages find many of their own type.
+//!
+//! The users are spread by Graham's rule (1969), and urgency is the earliest deadline (Jackson, 1955).
 
 use super::Params;
 use super::answer::Answer;

@@ -1,6 +1,7 @@
 //! The smoothed score that moves are chosen by. The exact score then accepts or rejects them.
 //!
 //! Lateness rises gradually around the deadline instead of at once. Its slope gives delay a price.
+//! The smoothing narrows during the search, as in Gu and Huang's search space smoothing (1994).
 
 use super::Params;
 use super::jobs::Jobs;

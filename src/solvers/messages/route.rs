@@ -2,6 +2,7 @@
 //!
 //! Dynamic programming from the last message to the first. A state is the gap that earlier
 //! messages must not pass, and only states that are cheaper than every later one are kept.
+//! Taking one sequence out and aligning it again is how Barton and Sternberg (1987) refine alignments.
 
 use super::guide::{DelayPrices, Guide};
 use super::jobs::Job;

@@ -140,9 +140,9 @@ impl<'a> Station<'a> {
     }
 
     fn redraw_if_stale(&mut self, number: usize) {
-        let needs_atlas = self.cores.len() >= LEAST_CORES;
+        let needs_map = self.cores.len() >= LEAST_CORES;
         let core = &mut self.cores[number];
-        if needs_atlas
+        if needs_map
             && core.edits_since_redraw as f32 > self.params.staleness * core.timetable.len() as f32
         {
             core.edits_since_redraw = 0;

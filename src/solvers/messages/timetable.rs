@@ -35,7 +35,7 @@ struct Stretch {
     delay: i32,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub struct Timetable {
     pub indexes: Vec<u32>,
     pub kinds: Vec<u16>,

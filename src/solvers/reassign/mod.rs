@@ -21,6 +21,10 @@ const NANOS_PER_NEED: u64 = 20;
 /// The share of the budget for a first descent, and its penalty of overload, which allows none.
 const DESCENT_SHARE: f64 = 0.03;
 const FIRM_PENALTY: f64 = 1e4;
+/// What the toll has kept at home must move late in the search, which takes so many moves for each process.
+const MOVES_FOR_FULL_TOLL: f64 = 4000.0;
+/// A short run's penalties change faster, but by no more than this share at a time.
+const FASTEST_CHANGE: f64 = 0.2;
 /// The largest population, which bounds the memory.
 const MOST_STATES: f64 = 32.0;
 
@@ -120,10 +124,14 @@ fn anneal(
         return safe.best.answer();
     }
     let tries: u64 = search.stats().iter().map(|kind| kind.tries).sum();
-    let moves_per_machine = tries as f64 / DESCENT_SHARE / case.machines.len() as f64;
+    let [moves_per_machine, moves_per_process] = [case.machines.len(), case.processes.len()]
+        .map(|count| tries as f64 / DESCENT_SHARE / count as f64);
     let haste = (params.ample_moves / moves_per_machine).max(1.0);
     let least_penalty = (haste * params.placement.least_penalty).min(FIRM_PENALTY);
-    let soft = placement::Params { least_penalty, ..params.placement };
+    let toll = params.placement.toll * (moves_per_process / MOVES_FOR_FULL_TOLL).min(1.0);
+    let [rise, fall] = [params.placement.rise, params.placement.fall]
+        .map(|share| (share * haste.sqrt()).min(share.max(FASTEST_CHANGE)));
+    let soft = placement::Params { least_penalty, toll, rise, fall, ..params.placement };
     let states = (moves_per_machine / params.moves_per_state).sqrt().min(MOST_STATES);
     let annealed = search.with_population(states as usize, |search| {
         search.anneal_watched(model(soft), &params.schedule, text)

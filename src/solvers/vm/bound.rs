@@ -183,7 +183,8 @@ impl Demand {
         Some(demand)
     }
 
-    /// Rounds down such that VMs which share a node still do so on the grid.
+    /// Rounds down such that VMs which share a node still do so on the grid. This is a dual
+    /// feasible function (Fekete and Schepers, 2001).
     fn rounded(&self, size: Size) -> Size {
         if !self.is_coarse {
             return size;

@@ -127,6 +127,13 @@ pub struct Case {
 }
 
 impl Case {
+    /// The share of a node that the mean VM takes of it, as the mean over both resources.
+    pub fn mean_share(&self) -> f64 {
+        let share = |size: Size| f64::from(self.capacity.share_of(size));
+        let total: f64 = self.vms.iter().map(|vm| share(vm.size)).sum();
+        total / share(self.capacity) / self.vms.len() as f64
+    }
+
     pub fn read(input: &mut Reader) -> Result<Self> {
         let count = input.int("the number of requests", 1..=MOST_REQUESTS)?;
         let memory = input.int("a node's memory", 1..=LARGEST_NODE)?;

@@ -72,6 +72,15 @@ impl Fleet {
         self.add(vm, node, vm.size);
     }
 
+    /// Whether the tables hold these VMs, each at its node or nowhere, and nothing else.
+    pub fn is_taken_by<'a>(&self, vms: impl Iterator<Item = (&'a Vm, u32)>) -> bool {
+        let mut emptied = self.clone();
+        for (vm, node) in vms.filter(|&(_, node)| node != NOWHERE) {
+            emptied.remove(vm, node as usize);
+        }
+        emptied.by_node.iter().chain(&emptied.by_bucket).all(|&free| free == self.capacity)
+    }
+
     fn add(&mut self, vm: &Vm, first: usize, amount: Size) {
         let life = vm.start as usize..vm.end as usize;
         for node in first..first + vm.width as usize {
@@ -85,6 +94,7 @@ impl Fleet {
 }
 
 /// A fleet with the VMs of a timeline in it.
+#[derive(Clone)]
 pub struct Packing {
     pub fleet: Fleet,
     pub servers: usize,

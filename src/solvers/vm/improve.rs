@@ -1,15 +1,16 @@
-//! Shares the time out among constructors, sweeps with repair, and the closing of servers.
+//! Shares the time out among constructors, sweeps with ejections, and the closing of servers.
 
 use super::answer::Answer;
 use super::bound::Bound;
 use super::case::Case;
-use super::construct::{self, Constructor, Style, Sweep};
-use super::fleet::Packing;
-use super::repair::{Pace, Repair, Task};
+use super::construct::{self, Constructor, Sweep};
+use super::ejection::EjectionSweep;
+use super::fleet::{NOWHERE, Packing};
+use super::repair::{Repair, Task};
 use super::timeline::Timeline;
 use super::{Params, VmScheduling};
 use lehr::problem::Anytime;
-use lehr::{Rng, Search};
+use lehr::{Acceptance, Schedule, Search};
 use std::time::Duration;
 
 /// About how long a sweep takes for each VM, and for each server that the VM is scored on.
@@ -25,19 +26,24 @@ const SETUP_FACTOR: u32 = 4;
 
 /// The share of the time left for the second of the largest-first constructors.
 const RIVAL_SHARE: f64 = 0.15;
-/// The first sweep with repair aims to save one server in so many of the gap, and later ones less.
-const FIRST_AMBITION: usize = 4;
-const LATER_AMBITION: usize = 20;
-/// How long it may spend on overload before it settles for less, as a share of its time.
-const SWEEP_PATIENCE: f64 = 0.6;
-/// How long a closing may take right after a sweep.
-const CLOSING_PATIENCE: f64 = 0.01;
+/// The first sweep with ejections aims to save this share of the gap, and later ones the second.
+const FIRST_AMBITION: f64 = 0.55;
+const LATER_AMBITION: f64 = 0.15;
+/// The first gets this share of the time left, and so many times what a plain sweep took.
+const FIRST_SHARE: f64 = 0.15;
+const SWEEP_SLOWNESS: f64 = 4.0;
+/// How long the first closing may take right after it, as a share of the time left.
+const TRIAL_PATIENCE: f64 = 0.02;
 /// And in the first round of closings alone. It doubles with each round.
 const FIRST_CLOSING_PATIENCE: f64 = 0.1;
 /// Sweeps and closings take turns. Whichever has done better gets the larger share of the time left.
 const ROUNDS: usize = 6;
 const LEADING_SHARE: f64 = 0.9;
 const TRAILING_SHARE: f64 = 0.3;
+/// Where the mean VM takes more than this share of a node, every move changes much. Closings are
+/// then hotter, by up to the second figure, and rely less on rising penalties.
+const SMALL_SHARE: f64 = 0.22;
+const MOST_HEAT: f64 = 30.0;
 
 pub struct Improver<'a> {
     case: &'a Case,
@@ -80,49 +86,47 @@ impl Improver<'_> {
         let peak = |resource: usize| {
             self.timeline.loads.iter().fold(0.0, |peak: f32, load| peak.max(load[resource]))
         };
-        let mut rng = Rng::new(search.rng().bits());
         let servers = self.bound.servers..self.best.servers;
-        let found = construct::fit_exactly(
-            self.case,
-            servers,
-            [peak(0), peak(1)],
-            &mut rng,
-            search.budget(),
-        );
+        let found = construct::fit_exactly(self.case, servers, [peak(0), peak(1)], search);
         self.offer(found, search);
     }
 
     /// `None` means that there is nothing more to gain on the timeline, or no time.
     fn use_timeline(&mut self, search: &mut Search) -> Option<()> {
-        let mut style = self.params.style;
         if self.bound.is_lumpy {
             let methods = [Constructor::balanced, Constructor::first_fit];
             for (method, share) in methods.into_iter().zip([1.0, RIVAL_SHARE]) {
-                let constructor = self.constructor(style, search)?;
+                let constructor = self.constructor(search)?;
                 let packing = search.with_share(share, |search| method(&constructor, search));
                 self.offer(packing.map(|packing| Answer::new(self.case, packing.homes)), search);
             }
         }
-        let mut sweep = self.constructor(style, search)?.sweep(search.budget())?;
-        let packing = self.constructor(style, search)?.peak_first(&sweep, search);
+        let sweep = self.constructor(search)?.sweep(search.budget())?;
+        let time_before = search.budget().time_left();
+        let packing = self.constructor(search)?.peak_first(&sweep, search);
+        let times = time_before.zip(search.budget().time_left());
+        let plain_share = times.map_or(0.0, |(before, now)| (before - now).div_duration_f64(now));
         if let Some(packing) = packing {
             self.swept = packing.servers;
             self.offer(Some(Answer::new(self.case, packing.homes)), search);
         }
         search.budget().reserve(self.teardown());
         for round in 0..ROUNDS {
+            if round == 1 {
+                self.close_servers(&sweep, TRIAL_PATIENCE, search);
+            }
             if !self.are_sweeps_leading() {
                 let patience = FIRST_CLOSING_PATIENCE * (1 << round) as f64;
                 search.with_share(LEADING_SHARE, |search| {
                     self.close_servers(&sweep, patience, search)
                 });
             }
-            let share = if self.are_sweeps_leading() { LEADING_SHARE } else { TRAILING_SHARE };
-            if round > 1 {
-                style = self.params.style.varied(search.rng());
-                sweep = self.constructor(style, search)?.sweep(search.budget())?;
-            }
-            search.with_share(share, |search| self.sweep_with_repair(&sweep, style, round, search));
+            let (ambition, share) = match round {
+                0 => (FIRST_AMBITION, (FIRST_SHARE + SWEEP_SLOWNESS * plain_share).min(1.0)),
+                _ if self.are_sweeps_leading() => (LATER_AMBITION, 1.0),
+                _ => (LATER_AMBITION, TRAILING_SHARE),
+            };
+            self.sweep_with_ejections(&sweep, ambition, share, search);
         }
         self.close_servers(&sweep, f64::INFINITY, search)
     }
@@ -132,37 +136,43 @@ impl Improver<'_> {
     }
 
     /// For packings that beat the best answer, unless the timeline has none or the time is up.
-    fn constructor<'a>(&self, style: Style, search: &mut Search) -> Option<Constructor<'a>>
+    fn constructor<'a>(&self, search: &mut Search) -> Option<Constructor<'a>>
     where
         Self: 'a,
     {
         if self.best.servers <= self.timeline.least_servers || search.budget().out_of_time() {
             return None;
         }
-        Some(Constructor::new(self.timeline, style, self.best.servers - 1))
+        Some(Constructor::new(self.timeline, self.params.style, self.best.servers - 1))
     }
 
-    fn sweep_with_repair(
+    fn sweep_with_ejections(
         &mut self,
         sweep: &Sweep,
-        style: Style,
-        round: usize,
+        ambition: f64,
+        share: f64,
         search: &mut Search,
     ) -> Option<()> {
-        let constructor = self.constructor(style, search)?;
+        let constructor = self.constructor(search)?;
         if search.budget().exhausted()
             || !search.budget().has_time_for(self.sweep_time() + self.teardown() * SETUP_FACTOR)
         {
             return None;
         }
         let gap = self.best.servers - self.timeline.least_servers;
-        let servers = self.best.servers
-            - gap.div_ceil(if round == 0 { FIRST_AMBITION } else { LATER_AMBITION });
+        let servers = self.best.servers - (ambition * gap as f64).ceil() as usize;
         let packing =
             Packing { servers, ..constructor.fill_peak(sweep, servers, search.budget())? };
-        let pace = Pace::new(SWEEP_PATIENCE, CLOSING_PATIENCE);
-        let closings = self.anneal(sweep, packing, pace, search)?;
-        self.swept = self.best.servers + closings - 1;
+        let work_before = constructor.work_before(sweep);
+        let to_beat = self.best.servers;
+        let state = EjectionSweep::new(self.timeline, sweep, packing, to_beat, &work_before, share);
+        let mut schedule = Schedule::default();
+        schedule.acceptance = Acceptance::HillClimbing;
+        let homes = search.anneal(state, &schedule).best.packing.homes;
+        if !homes.contains(&NOWHERE) {
+            self.offer(Some(Answer::new(self.case, homes)), search);
+            self.swept = self.best.servers;
+        }
         Some(())
     }
 
@@ -174,35 +184,22 @@ impl Improver<'_> {
             return None;
         }
         let packing = Packing::of(self.best, self.timeline, search.budget())?;
-        self.anneal(sweep, packing, Pace::new(f64::INFINITY, patience), search);
-        Some(())
-    }
-
-    /// Places the VMs that `packing` lacks, and closes servers. Returns how many, if that gained.
-    fn anneal(
-        &mut self,
-        sweep: &Sweep,
-        packing: Packing,
-        pace: Pace,
-        search: &mut Search,
-    ) -> Option<usize> {
-        let task = Task {
-            timeline: self.timeline,
-            params: self.params,
-            sweep,
-            to_beat: self.best.servers,
-        };
-        let waiting = sweep.waiting(&packing);
+        let Self { timeline, params, .. } = *self;
+        let heat = (self.case.mean_share() / SMALL_SHARE).powi(4).clamp(1.0, MOST_HEAT);
+        let mut schedule = params.schedule.clone();
+        for temperature in [&mut schedule.start_temperature, &mut schedule.end_temperature] {
+            *temperature = temperature.map(|temperature| temperature * heat);
+        }
+        let (to_beat, penalty_rises) = (self.best.servers, params.penalty_rises / heat.sqrt());
+        let task = Task { timeline, params, sweep, to_beat, patience, penalty_rises };
         let answer =
             |state: &Repair| Some(Answer::new(self.case, state.valid_homes.as_deref()?.clone()));
         let text = |state: &Repair| {
             VmScheduling::answer_text(self.case, answer(state).as_ref().unwrap_or(self.best))
         };
-        let repair = Repair::new(task, packing, &waiting, pace);
-        let state = search.anneal_watched(repair, &self.params.schedule, text).best;
-        let (found, closings) = (answer(&state), state.closings);
-        self.offer(found, search);
-        (closings > 0).then_some(closings)
+        let state = search.anneal_watched(Repair::new(task, packing), &schedule, text).best;
+        self.offer(answer(&state), search);
+        Some(())
     }
 
     fn offer(&mut self, answer: Option<Answer>, search: &mut Search) {

@@ -4,6 +4,7 @@ mod answer;
 mod bound;
 mod case;
 mod construct;
+mod ejection;
 mod fleet;
 mod generate;
 mod improve;
@@ -84,7 +85,7 @@ impl Anytime for VmScheduling {
         let uncached = case.requests.len().saturating_sub(CACHED_REQUESTS) as u64;
         search.budget().reserve(Duration::from_nanos(LONGEST_STEP_NANOS * uncached));
         let mut bound = Bound::by_volume(case);
-        let mut best = construct::best_fit(case, case.events(), search.budget());
+        let mut best = construct::first_answer(case, bound.servers, search);
         let others = [start, construct::best_fit_decreasing(case, search.budget())];
         for other in others.into_iter().flatten() {
             best.keep_better(other);

@@ -1,6 +1,6 @@
 //! The pattern LP: the fewest nodes, fractions allowed, that hold a given number of each flavour.
 //!
-//! It is solved by column generation. Only its dual prices are used, and they are scaled by an
+//! It is solved by column generation (Gilmore and Gomory, 1961). Only its dual prices are used, and they are scaled by an
 //! exact knapsack, so rounding errors or an early stop weaken the bound but cannot break it.
 
 use super::case::Size;

@@ -1,4 +1,5 @@
-//! Rounds the pattern LP, for equal sacks of a small capacity.
+//! Rounds the pattern LP, for equal sacks of a small capacity. This is diving, as in Sadykov,
+//! Vanderbeck, Pessoa, Tahiri and Uchoa (2019).
 //!
 //! Each step fixes the patterns that the LP uses whole, and one that it uses in part. If the LP of
 //! the rest no longer fits, another is tried. At a dead end, some sacks are emptied again.

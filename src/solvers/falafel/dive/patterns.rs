@@ -1,4 +1,4 @@
-//! The pattern LP for equal sacks, by column generation.
+//! The pattern LP for equal sacks, by column generation (Gilmore and Gomory, 1961).
 
 use crate::solvers::simplex::{Basis, PIVOTS_PER_READING, Pattern, sum};
 use lehr::Budget;

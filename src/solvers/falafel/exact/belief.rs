@@ -1,10 +1,11 @@
-//! How likely each filling is to be part of a whole packing, by belief propagation.
+//! How likely each filling is to be part of a whole packing, by belief propagation (Pearl, 1988).
 //!
 //! With about three packs a sack and weights in the millions, there is one hidden packing, and many
 //! exact fillings by chance. Every pack and every sack is in exactly one filling, so each tells its
 //! fillings how strong their rivals are. Fillings with too many packs to list enter by their
 //! expected number, with sums of weights taken as normally distributed.
 
+use super::fillings::Filling;
 use super::partial::Rest;
 use crate::solvers::falafel::case::Case;
 use std::f64::consts::PI;
@@ -42,12 +43,6 @@ impl Member {
     }
 }
 
-/// A way to fill a sack exactly.
-pub struct Filling {
-    pub sack: usize,
-    pub packs: Vec<usize>,
-}
-
 /// The odds of each of `fillings`, which are all that a sack has with up to `listed_sizes[sack]` packs.
 pub fn odds(case: &Case, rest: &Rest, fillings: &[&Filling], listed_sizes: &[usize]) -> Vec<f64> {
     // The packs, then the sacks. At first, a sack draws the mean number of packs.
@@ -62,7 +57,7 @@ pub fn odds(case: &Case, rest: &Rest, fillings: &[&Filling], listed_sizes: &[usi
         estimate_unlisted(case, rest, listed_sizes, &mut members);
         let mut first = 0;
         for (filling, odds) in fillings.iter().zip(&mut odds) {
-            let own = || filling.packs.iter().copied().chain([first_sack + filling.sack]);
+            let own = || filling.packs.iter().copied().chain([first_sack + filling.sacks.start]);
             let messages = &mut messages[first..=first + filling.packs.len()];
             first += messages.len();
             let rivals =
@@ -127,7 +122,7 @@ mod tests {
             Case { target: 6, weights, origins: (0..6).collect(), capacities: vec![10, 24, 36] };
         let rest = Rest { pool: (0..6).rev().collect(), open: vec![0, 1, 2] };
         let fillings = [(0, [0, 3]), (0, [1, 2]), (1, [1, 4]), (2, [2, 5])]
-            .map(|(sack, packs)| Filling { sack, packs: packs.to_vec() });
+            .map(|(sack, packs)| Filling { sacks: sack..sack + 1, packs: packs.to_vec() });
         let odds = odds(&case, &rest, &fillings.each_ref(), &[6; 3]);
         assert!(odds[1] < 0.1 && [0, 2, 3].iter().all(|&likely| odds[likely] > 10.0), "{odds:?}");
     }

@@ -1,6 +1,6 @@
-//! A choice of fillings that share no pack and no sack, as a model for the core.
+//! A choice of fillings that share no pack and no sack, as a model for the core: weighted set packing.
 
-use super::fillings::{Fillings, Way};
+use super::fillings::{Filling, Fillings};
 use lehr::{Goal, Model, Step};
 
 /// Rewards are whole numbers, with this many to a pack saved.
@@ -10,7 +10,7 @@ const LEAST_REWARD: f32 = 0.5;
 
 #[derive(Clone)]
 pub struct Cover<'a> {
-    ways: &'a [Way],
+    ways: &'a [Filling],
     /// A filling earns this less its number of packs.
     reward: f32,
     /// The way that fills each sack, and the sack that holds each pack.
@@ -44,6 +44,14 @@ impl<'a> Cover<'a> {
         self.fillings.iter().enumerate().filter_map(chosen).collect()
     }
 
+    fn are_holders_true(&self) -> bool {
+        let (chosen, mut holders) = (self.chosen(), vec![None; self.holders.len()]);
+        for &(sack, packs) in &chosen {
+            packs.iter().for_each(|&pack| holders[pack] = Some(sack as u32));
+        }
+        holders == self.holders && chosen.len() == self.filled
+    }
+
     #[inline]
     fn worth(&self, way: Option<u32>) -> i32 {
         way.map_or(0, |way| {
@@ -64,6 +72,7 @@ impl Model for Cover<'_> {
     const DISPLAY_UNIT: f64 = PER_PACK as f64;
 
     fn cost(&self) -> i32 {
+        debug_assert!(self.are_holders_true());
         self.fillings.iter().map(|&way| self.worth(way)).sum()
     }
 

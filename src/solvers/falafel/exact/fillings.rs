@@ -31,15 +31,28 @@ pub fn finder(case: &Case, pool: &[usize], search: &mut Search) -> Finder {
     finder
 }
 
-pub struct Way {
-    /// The sacks that it fills, which are equal, as positions in the list of open sacks.
+/// Packs that fill a sack exactly.
+pub struct Filling {
+    /// The sacks that they could fill, which are equal.
     pub sacks: Range<usize>,
     pub packs: Vec<usize>,
 }
 
+impl Filling {
+    /// The subsets of `size` that a finder over `pool` has just found.
+    pub fn found(finder: &Finder, pool: &[usize], size: usize, sacks: Range<usize>) -> Vec<Self> {
+        let filling = |members: &[usize]| Self {
+            sacks: sacks.clone(),
+            packs: members.iter().map(|&member| pool[member]).collect(),
+        };
+        finder.found.chunks(size).map(filling).collect()
+    }
+}
+
+/// Its sacks are numbered by their positions in a list of open sacks.
 pub struct Fillings {
     pub sacks: usize,
-    pub ways: Vec<Way>,
+    pub ways: Vec<Filling>,
 }
 
 impl Fillings {
@@ -78,14 +91,12 @@ impl Fillings {
                 if used > QUICK_LOOKUPS && search.budget().exhausted() {
                     break 'sizes;
                 }
-                for members in finder.found.chunks(size) {
+                let found = Filling::found(&finder, &pool, size, sacks.clone());
+                if !found.is_empty() {
                     has_way[sacks.clone()].fill(true);
-                    ways.push(Way {
-                        sacks: sacks.clone(),
-                        packs: members.iter().map(|&member| pool[member]).collect(),
-                    });
-                    spent += LOOKUPS_PER_WAY;
                 }
+                spent += LOOKUPS_PER_WAY * found.len();
+                ways.extend(found);
             }
         }
         Self { sacks: open.len(), ways }

@@ -1,4 +1,6 @@
 //! Subsets of a given size and weight: a search over the heavier packs, and a table for the last few.
+//!
+//! This is meeting in the middle (Horowitz and Sahni, 1974).
 
 use crate::solvers::falafel::case::prefix_sums;
 use lehr::Rng;

@@ -1,7 +1,9 @@
 //! Seeks a hidden packing: fills the likeliest sacks first, with a little chance, again and again.
+//!
+//! This is decimation guided by belief propagation (Montanari, Ricci-Tersenghi and Semerjian, 2007).
 
-use super::belief::{self, Filling};
-use super::fillings::{self, LOOKUPS_PER_MOVE, MOST_PACKS};
+use super::belief;
+use super::fillings::{self, Filling, LOOKUPS_PER_MOVE, MOST_PACKS};
 use super::partial::Rest;
 use super::{Params, fill_from};
 use crate::solvers::falafel::answer::Answer;
@@ -88,10 +90,7 @@ impl Listing {
                 let Some(used) = used.filter(|_| finder.found.len() < MOST_PER_SIZE * size) else {
                     break;
                 };
-                for members in finder.found.chunks(size) {
-                    let packs = members.iter().map(|&member| rest.pool[member]).collect();
-                    fillings.push(Filling { sack, packs });
-                }
+                fillings.extend(Filling::found(&finder, &rest.pool, size, sack..sack + 1));
                 sizes[sack] = size;
                 // The next size would take about so many lookups.
                 if used * rest.pool.len() / size > lookups {
@@ -116,7 +115,8 @@ impl Listing {
             is_open[sack] = true;
         }
         let is_free = |filling: &Filling, is_open: &[bool], answer: &Answer| {
-            is_open[filling.sack] && filling.packs.iter().all(|&pack| answer.sacks[pack].is_none())
+            is_open[filling.sacks.start]
+                && filling.packs.iter().all(|&pack| answer.sacks[pack].is_none())
         };
         let mut fillings: Vec<&Filling> =
             self.fillings.iter().filter(|filling| is_free(filling, &is_open, answer)).collect();
@@ -140,8 +140,8 @@ impl Listing {
         let mut filled = 0;
         for (_, is_sure, filling) in ranked {
             if (filled < quota || is_sure) && is_free(filling, &is_open, answer) {
-                answer.put(&filling.packs, filling.sack);
-                is_open[filling.sack] = false;
+                answer.put(&filling.packs, filling.sacks.start);
+                is_open[filling.sacks.start] = false;
                 filled += 1;
             }
         }

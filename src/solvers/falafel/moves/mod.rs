@@ -58,11 +58,12 @@ impl Model for Overfill<'_> {
     const DISPLAY_UNIT: f64 = PACK_COST as f64;
 
     fn cost(&self) -> i64 {
-        let answer = self.answer();
-        let overflows = answer.loads(self.case).into_iter().zip(&self.case.capacities);
-        let left_out = self.places.len() - self.valid.placed();
-        left_out as i64 * PACK_COST
-            + overflows.map(|(load, capacity)| (load - capacity).max(0)).sum::<i64>()
+        let loads = self.answer().loads(self.case);
+        let rooms = || self.case.capacities.iter().zip(&loads).map(|(most, load)| most - load);
+        let overflow: i64 = rooms().map(|room| (-room).max(0)).sum();
+        debug_assert!(rooms().eq(self.rooms.iter().copied()) && overflow == self.overflow);
+        debug_assert!((0..).zip(&self.places).all(|(pack, &at)| self.contents[at].contains(&pack)));
+        (self.places.len() - self.valid.placed()) as i64 * PACK_COST + overflow
     }
 
     fn is_optimal(&self, cost: i64) -> bool {

@@ -1,4 +1,4 @@
-//! Exact subset sums by meeting in the middle.
+//! Exact subset sums by meeting in the middle (Horowitz and Sahni, 1974).
 
 use lehr::Rng;
 use std::ops::RangeInclusive;

@@ -3,7 +3,7 @@
 mod blocks;
 mod users;
 
-use super::station::Station;
+use super::station::{Core, Station};
 use super::timetable::Timetable;
 use lehr::{Goal, Model, Rng, Step};
 
@@ -34,10 +34,15 @@ impl Model for Station<'_> {
     const MOVES: &'static [&'static str] = Kind::NAMES;
 
     fn cost(&self) -> i64 {
-        self.cores
-            .iter()
-            .map(|core| Timetable::new(self.jobs, core.timetable.indexes.clone()).points())
-            .sum()
+        let points = |(number, core): (u16, &Core)| {
+            let fresh = Timetable::new(self.jobs, core.timetable.indexes.clone());
+            let home = |&index: &u32| self.homes[self.jobs.all[index as usize].user as usize];
+            debug_assert!(
+                fresh == core.timetable && fresh.indexes.iter().all(|i| home(i) == number)
+            );
+            fresh.points()
+        };
+        (0..).zip(&self.cores).map(points).sum()
     }
 
     /// The guide follows the progress. It is no part of the cost.

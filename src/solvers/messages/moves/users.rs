@@ -9,7 +9,7 @@ use lehr::Rng;
 /// The most groups of cores that one move compares.
 const GROUPS: usize = 2;
 /// About how far the cost map's estimates fall below the cost of a real route.
-const ATLAS_OPTIMISM: f32 = 0.22;
+const MAP_OPTIMISM: f32 = 0.22;
 /// A core with this many times the mean number of messages counts as crowded.
 const CROWDED: f32 = 3.0;
 /// A user's discontent is this, plus 1 for each message that is alone in its block, plus the
@@ -35,7 +35,7 @@ impl Station<'_> {
         for (estimate, core) in
             self.promising_cores(user, home, rng).into_iter().take(self.params.candidates)
         {
-            if estimate + ATLAS_OPTIMISM > least {
+            if estimate + MAP_OPTIMISM > least {
                 break;
             }
             let kept = std::mem::replace(&mut self.edits[1].core, core);

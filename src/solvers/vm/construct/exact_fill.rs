@@ -2,6 +2,7 @@
 //!
 //! The head of the queue goes in as long as the room that is left keeps a useful shape. Then each
 //! node is topped up by the one or two VMs, from a window at the head, that leave the least waste.
+//! This is a cheap form of minimum bin slack (Gupta and Ho, 1999).
 
 use crate::solvers::vm::case::{Guest, Size};
 use crate::solvers::vm::timeline::Timeline;

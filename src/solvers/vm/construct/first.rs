@@ -1,9 +1,11 @@
-//! The first answer: best fit in exact time, at a small constant cost per request.
+//! The first answer: mostly by best fit (Johnson, 1973) in exact time, at a small constant cost per request.
 
+use super::add_room;
+use super::exact_time::sweep_forward;
 use super::order::sorted;
 use crate::solvers::vm::answer::Answer;
 use crate::solvers::vm::case::{Case, Size, Vm};
-use lehr::Budget;
+use lehr::{Budget, Search};
 use std::time::Duration;
 
 /// Free amounts are graded into this many steps of each resource.
@@ -13,10 +15,32 @@ const CLOCK_INTERVAL: usize = 4096;
 /// About how long a request takes in a hurry.
 const HURRIED_NANOS: u64 = 25;
 const NOWHERE: u32 = u32::MAX;
+/// Building a timeline and sweeping it may take this long.
+const TIMELINE_NANOS_PER_VM: u64 = 4000;
+/// Best fit wastes much if the mean VM takes more than this share of a node.
+const LARGE_SHARE: f64 = 0.08;
+
+/// No answer has fewer than `least_servers`.
+pub fn first_answer(case: &Case, least_servers: usize, search: &mut Search) -> Answer {
+    let mut unhurried = unhurried(case, search.budget());
+    let timeline_time = Duration::from_nanos(TIMELINE_NANOS_PER_VM * case.vms.len() as u64);
+    let is_final = !unhurried.has_time_for(timeline_time);
+    let swept = (is_final && case.mean_share() > LARGE_SHARE).then(|| {
+        sweep_forward(case, least_servers..2 * least_servers, &mut Search::new(unhurried, 0))
+    });
+    swept.flatten().unwrap_or_else(|| best_fit(case, case.events(), search.budget()))
+}
+
+/// A budget that leaves time for a hurried best fit.
+fn unhurried(case: &Case, budget: &Budget) -> Budget {
+    let mut unhurried = budget.clone();
+    unhurried.reserve(Duration::from_nanos(HURRIED_NANOS * case.requests.len() as u64));
+    unhurried
+}
 
 /// Packs VMs as `events` create and delete them. Once time is short, it only tries the places that
 /// were last left, which is several times faster.
-pub fn best_fit(
+fn best_fit(
     case: &Case,
     events: impl Iterator<Item = (usize, bool)>,
     budget: &mut Budget,
@@ -44,10 +68,8 @@ pub fn best_fit(
             nodes[index] = found.unwrap_or(free.len()) as u32;
             free.resize(free.len() + if found.is_none() { 2 } else { 0 }, case.capacity);
         }
+        add_room(&mut free, &vm, nodes[index], if is_create { -vm.size } else { vm.size });
         let first = nodes[index] as usize;
-        for room in &mut free[first..first + width] {
-            *room = if is_create { *room - vm.size } else { *room + vm.size };
-        }
         if is_hurried {
             vacated.extend([first ^ 1, first]);
         } else {
@@ -70,8 +92,7 @@ pub fn best_fit_decreasing(case: &Case, budget: &mut Budget) -> Option<Answer> {
     let weight = |vm: &Vm| case.capacity.share_of(vm.size) as u32 * vm.width;
     let order = sorted(0..case.vms.len() as u32, |index| !weight(&case.vms[index]), budget)?;
     // A hurried packing in this order would be slow and of no use, so it stops before that point.
-    let mut unhurried = budget.clone();
-    unhurried.reserve(Duration::from_nanos(HURRIED_NANOS * case.requests.len() as u64));
+    let mut unhurried = unhurried(case, budget);
     let chunks = order.chunks(CLOCK_INTERVAL).take_while(|_| !unhurried.out_of_time());
     let answer = best_fit(case, chunks.flatten().map(|&index| (index as usize, true)), budget);
     (!unhurried.out_of_time()).then_some(answer)

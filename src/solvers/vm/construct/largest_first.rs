@@ -1,10 +1,13 @@
 //! The VMs with the most size × lifetime first, each judged at its busiest bucket.
+//!
+//! Balancing a node's resources follows the heuristics of Panigrahy, Talwar, Uyeda and Wieder (2011).
 
 use super::order::sorted;
 use super::{Constructor, Packing, best_node};
 use crate::solvers::vm::case::{Size, Vm};
 use crate::solvers::vm::kernels::{self, Wanted};
 use lehr::Search;
+use std::cell::Cell;
 
 /// The low bits of a sort key, which hold the start time in place of the weight's last digits.
 const TIME_BITS: u32 = 18;
@@ -42,10 +45,14 @@ impl Constructor<'_> {
             let [memory, cores, _] = self.timeline.loads[busiest];
             let wanted = wanted(self.timeline.capacity, vm, [memory, cores], balance, tightness);
             let perfect = vm.size.dot(wanted.tightness) * vm.width as i32;
-            best_node(fleet, vm, nodes, perfect, |nodes, limit, blocked| {
-                let columns = [fleet.column(busiest), fleet.column(blocked.unwrap_or(busiest))];
+            // The bucket that stopped the last node is likely to stop the next.
+            let blocked = Cell::new(busiest);
+            let next = |nodes, limit| {
+                let columns = [fleet.column(busiest), fleet.column(blocked.get())];
                 kernels::next_candidate(columns, nodes, &wanted, limit)
-            })
+            };
+            let fits = |node| fleet.conflict(vm, node).map(|bucket| blocked.set(bucket)).is_none();
+            best_node(vm, nodes, perfect, next, fits)
         })
     }
 }

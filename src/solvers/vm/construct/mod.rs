@@ -6,28 +6,21 @@ mod first;
 mod largest_first;
 mod order;
 mod peak_first;
+mod window;
 
 use super::case::{Size, Vm};
 use super::fleet::{Fleet, Packing};
 use super::timeline::Timeline;
 pub use exact_time::fit_exactly;
-pub use first::{best_fit, best_fit_decreasing};
-use lehr::{Rng, Search};
+pub use first::{best_fit_decreasing, first_answer};
+use lehr::Search;
 pub use peak_first::Sweep;
 use std::ops::Range;
-use std::time::Duration;
+use window::Window;
 
-/// The nodes that one packing may scan in all. On a huge case, each VM sees only a window.
-const SCAN_WORK: usize = 1_200_000_000;
-const LEAST_WINDOW: usize = 64;
-/// How often in one packing the pace is checked against the deadline.
-const PACE_CHECKS: usize = 32;
-/// The first VMs, one in so many, may take this many times as long as the rest without alarm:
-/// they live longest, and are the first to touch the tables.
-const EARLY_PART: usize = 3;
+/// The first VMs of an order live longest and are the first to touch the tables, so they may take
+/// this many times as long as the rest.
 const EARLY_SLOWNESS: u32 = 4;
-/// The VMs that are placed between two readings of the clock.
-const CLOCK_INTERVAL: usize = 128;
 
 /// The settings of the greedy methods, which `configs/vm.toml` explains.
 #[derive(Clone, Copy)]
@@ -36,19 +29,6 @@ pub struct Style {
     pub tightness: f32,
     pub lead: f32,
     pub reserve: f32,
-}
-
-impl Style {
-    /// Up to twice or half of the settings that change a packing most.
-    pub fn varied(self, rng: &mut Rng) -> Self {
-        let mut vary = |value: f32| value * 4f32.powf(rng.unit() as f32 - 0.5);
-        Self {
-            focus: vary(self.focus),
-            tightness: vary(self.tightness).min(1.0),
-            lead: vary(self.lead),
-            ..self
-        }
-    }
 }
 
 /// What the greedy methods share. Each gives up when time or the servers run out.
@@ -86,9 +66,8 @@ impl<'a> Constructor<'a> {
         self.timeline.capacity.share_of(vm.size) as f32 * vm.width as f32 / area
     }
 
-    /// With one server to spare, on which a search keeps the VMs that fit nowhere yet.
     fn empty_packing(&self) -> Packing {
-        Packing::empty(self.timeline, self.timeline.least_servers, self.most_servers + 1)
+        Packing::empty(self.timeline, self.timeline.least_servers, self.most_servers)
     }
 
     /// Puts each VM of `order` where `choose` says among the given nodes, or else on a new server.
@@ -97,68 +76,46 @@ impl<'a> Constructor<'a> {
         mut packing: Packing,
         order: &[u32],
         search: &mut Search,
-        choose: impl Fn(&Fleet, &Vm, Range<usize>) -> Option<usize>,
+        choose: impl Fn(&Fleet, &Vm, Range<usize>) -> Option<(usize, i32)>,
     ) -> Option<Packing> {
-        let mut window = (SCAN_WORK / order.len().max(1) / 2).max(LEAST_WINDOW);
-        let (stretch, mut time_before) =
-            (order.len().div_ceil(PACE_CHECKS), search.budget().time_left());
-        for (done, &index) in order.iter().enumerate() {
-            if done % CLOCK_INTERVAL == 0 && search.budget().out_of_time() {
-                return None;
-            }
-            if done % stretch == stretch - 1 {
-                // At a pace that would miss the deadline, look at fewer servers.
-                let time = search.budget().time_left();
-                let stretches_left = ((order.len() - done) / stretch + 1) as u32;
-                let slowness = if done < order.len() / EARLY_PART { EARLY_SLOWNESS } else { 1 };
-                let is_late = |(before, now): (Duration, Duration)| {
-                    (before - now) * stretches_left > now * slowness
-                };
-                if time_before.zip(time).is_some_and(is_late) {
-                    window = (window.min(packing.servers) / 2).max(LEAST_WINDOW);
-                }
-                time_before = time;
-            }
-            let (vm, servers) = (&self.timeline.vms[index as usize], packing.servers);
-            let among = |servers: Range<usize>| {
-                choose(&packing.fleet, vm, 2 * servers.start..2 * servers.end)
-            };
-            let found = if servers <= window {
-                among(0..servers)
-            } else {
-                let middle = search.rng().below(servers);
-                among(middle.saturating_sub(window / 2)..servers.min(middle + window / 2))
-                    .or_else(|| among(servers - window..servers))
-            };
-            packing.servers += usize::from(found.is_none());
+        let mut window = Window::new(order.len(), EARLY_SLOWNESS, search);
+        for &index in order {
+            let (vm, fleet) = (&self.timeline.vms[index as usize], &packing.fleet);
+            let node = window.place(packing.servers, search, |nodes| choose(fleet, vm, nodes))?;
+            packing.servers = packing.servers.max(node / 2 + 1);
             if packing.servers > self.most_servers {
                 return None;
             }
-            packing.place(index, vm, found.unwrap_or(2 * servers));
+            packing.place(index, vm, node);
         }
         Some(packing)
     }
 }
 
-/// The node with the lowest score on which `vm` fits for all its life.
+/// The node with the lowest score, and that score. No score is below `perfect`.
 ///
-/// `next` finds the first node of a range that scores below a limit. It is also given the bucket
-/// that stopped the last candidate, since that is likely to stop the next.
+/// `next` finds the first node of a range that scores below a limit, and `suits` may refuse it.
 fn best_node(
-    fleet: &Fleet,
     vm: &Vm,
     mut nodes: Range<usize>,
     perfect: i32,
-    next: impl Fn(Range<usize>, i32, Option<usize>) -> Option<(usize, i32)>,
-) -> Option<usize> {
-    let (mut best, mut limit, mut blocked) = (None, i32::MAX, None);
-    while let Some((node, score)) = next(nodes.clone(), limit, blocked) {
-        match fleet.conflict(vm, node) {
-            None if score <= perfect => return Some(node),
-            None => (best, limit) = (Some(node), score),
-            conflict => blocked = conflict,
+    next: impl Fn(Range<usize>, i32) -> Option<(usize, i32)>,
+    suits: impl Fn(usize) -> bool,
+) -> Option<(usize, i32)> {
+    let (mut best, mut limit) = (None, i32::MAX);
+    while limit > perfect {
+        let Some((node, score)) = next(nodes.clone(), limit) else { break };
+        if suits(node) {
+            (best, limit) = (Some((node, score)), score);
         }
         nodes.start = node + vm.width as usize;
     }
     best
+}
+
+/// Adds `amount` to what is free on the nodes of `vm`, from `first` on.
+fn add_room(column: &mut [Size], vm: &Vm, first: u32, amount: Size) {
+    for room in &mut column[first as usize..][..vm.width as usize] {
+        *room = *room + amount;
+    }
 }

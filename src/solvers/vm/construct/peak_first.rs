@@ -13,10 +13,14 @@ use std::ops::Range;
 
 /// The points of a VM's life at which the sweep scores a node.
 const LOOKAHEAD: [f32; 3] = [0.0, 0.15, 0.5];
+/// The share of a sweep's work that is the same for each VM.
+const PLAIN_WORK: f64 = 0.35;
+/// The rest grows as the load to this power.
+const HARDNESS_POWER: i32 = 80;
 /// A class of sizes has one width, and one binary order of magnitude of memory and of cores.
 const MAGNITUDES: usize = 16;
 const CLASSES: usize = 2 * MAGNITUDES * MAGNITUDES;
-/// The servers that are filled between two readings of the clock.
+/// The servers that are filled, or VMs that are placed, between two readings of the clock.
 const CLOCK_INTERVAL: usize = 16;
 
 /// The order in which VMs are placed. Neighbours in it have similar lifetimes.
@@ -26,31 +30,30 @@ pub struct Sweep {
     pub order: Vec<Guest>,
     /// Each VM's position in that order.
     pub turns: Vec<u32>,
-    at_peak: usize,
+    /// How many VMs run at the peak.
+    pub at_peak: usize,
+    /// Those VMs with their nodes, server by server, as far as the constructor's servers hold them.
+    peak_homes: Vec<(u32, usize)>,
 }
 
 impl Sweep {
-    /// The one of `nodes` on which `vm` fits and spoils the least room.
-    pub fn choose(&self, fleet: &Fleet, vm: &Vm, nodes: Range<usize>) -> Option<usize> {
+    /// The one of `nodes` on which `vm` fits and spoils the least room, and how much.
+    pub fn choose(&self, fleet: &Fleet, vm: &Vm, nodes: Range<usize>) -> Option<(usize, i32)> {
+        let entry = self.entry_bucket(vm);
         let columns = LOOKAHEAD.map(|share| {
             let ahead = |start: u32| (share * (vm.end - start) as f32) as u32;
-            let bucket = if vm.end <= self.peak {
-                vm.end - 1 - ahead(vm.start)
-            } else {
-                let start = vm.start.max(self.peak);
-                start + ahead(start)
-            };
+            let bucket =
+                if vm.end <= self.peak { entry - ahead(vm.start) } else { entry + ahead(entry) };
             fleet.column(bucket as usize)
         });
-        best_node(fleet, vm, nodes, i32::MIN, |nodes, limit, _| {
-            kernels::next_least_spoiling(columns, nodes, vm, limit)
-        })
+        let next = |nodes, limit| kernels::next_least_spoiling(columns, nodes, vm, limit);
+        let fits = |node| fleet.conflict(vm, node).is_none();
+        best_node(vm, nodes, i32::MIN, next, fits)
     }
 
-    /// The VMs that `packing` lacks, in order.
-    pub fn waiting(&self, packing: &Packing) -> Vec<u32> {
-        let indexes = self.order.iter().map(|guest| guest.index);
-        indexes.filter(|&index| packing.homes[index as usize] == NOWHERE).collect()
+    /// The bucket of `vm`'s life that is nearest to the peak, where the sweep meets it.
+    pub fn entry_bucket(&self, vm: &Vm) -> u32 {
+        self.peak.clamp(vm.start, vm.end - 1)
     }
 }
 
@@ -58,7 +61,9 @@ impl Constructor<'_> {
     /// Best for many flavours, and for a steady load.
     pub fn peak_first(&self, sweep: &Sweep, search: &mut Search) -> Option<Packing> {
         let packing = self.fill_peak(sweep, self.most_servers, search.budget())?;
-        let waiting = sweep.waiting(&packing);
+        let indexes = sweep.order.iter().map(|guest| guest.index);
+        let waiting: Vec<u32> =
+            indexes.filter(|&index| packing.homes[index as usize] == NOWHERE).collect();
         self.place_all(packing, &waiting, search, |fleet, vm, nodes| sweep.choose(fleet, vm, nodes))
     }
 
@@ -75,25 +80,56 @@ impl Constructor<'_> {
         for (turn, &index) in (0..).zip(&order) {
             turns[index as usize] = turn;
         }
-        let order = order.iter().map(|&index| Guest { index, vm: vms[index as usize] }).collect();
-        Some(Sweep { peak, order, turns, at_peak })
+        let guest = |&index: &u32| Guest { index, vm: vms[index as usize] };
+        let order: Vec<Guest> = order.iter().map(guest).collect();
+        let peak_homes = self.peak_homes(peak as usize, &order[..at_peak], budget)?;
+        Some(Sweep { peak, order, turns, at_peak, peak_homes })
     }
 
-    /// Fills at most `servers` servers with what runs at the peak. Some of that may be left over.
-    pub fn fill_peak(&self, sweep: &Sweep, servers: usize, budget: &mut Budget) -> Option<Packing> {
-        let queue = &sweep.order[..sweep.at_peak];
-        let mut filler =
-            Filler::new(self.timeline, sweep.peak as usize, queue, self.style.reserve, budget);
-        let mut packing = self.empty_packing();
-        for server in 0..servers {
+    fn peak_homes(
+        &self,
+        peak: usize,
+        queue: &[Guest],
+        budget: &mut Budget,
+    ) -> Option<Vec<(u32, usize)>> {
+        let mut filler = Filler::new(self.timeline, peak, queue, self.style.reserve, budget);
+        let mut homes = Vec::new();
+        for server in 0..self.most_servers {
             if server % CLOCK_INTERVAL == 0 && budget.out_of_time() {
                 return None;
             }
             let Some(guests) = filler.next_server() else { break };
-            for (index, side) in guests {
-                packing.place(index, &self.timeline.vms[index as usize], 2 * server + side);
+            homes.extend(guests.into_iter().map(|(index, side)| (index, 2 * server + side)));
+        }
+        Some(homes)
+    }
+
+    /// For each turn of a sweep and for its end, the share of the work that is expected before it.
+    /// Ejections are needed only where the load is near the peak.
+    pub fn work_before(&self, sweep: &Sweep) -> Vec<f32> {
+        let hardness: Vec<f64> =
+            self.loads.iter().map(|&load| f64::from(load).powi(HARDNESS_POWER)).collect();
+        let swept = &sweep.order[sweep.at_peak..];
+        let of = |guest: &Guest| hardness[sweep.entry_bucket(&guest.vm) as usize];
+        let total = swept.iter().map(of).sum::<f64>() + f64::MIN_POSITIVE;
+        let (mut shares, mut share) = (vec![0.0; sweep.at_peak + 1], 0.0);
+        for guest in swept {
+            share += PLAIN_WORK / swept.len() as f64 + (1.0 - PLAIN_WORK) * of(guest) / total;
+            shares.push(share as f32);
+        }
+        shares
+    }
+
+    /// Fills at most `servers` servers with what runs at the peak. Some of that may be left over.
+    pub fn fill_peak(&self, sweep: &Sweep, servers: usize, budget: &mut Budget) -> Option<Packing> {
+        let mut packing = self.empty_packing();
+        let homes = sweep.peak_homes.iter().take_while(|home| home.1 < 2 * servers);
+        for (done, &(index, node)) in homes.enumerate() {
+            if done % CLOCK_INTERVAL == 0 && budget.out_of_time() {
+                return None;
             }
-            packing.servers = packing.servers.max(server + 1);
+            packing.place(index, &self.timeline.vms[index as usize], node);
+            packing.servers = packing.servers.max(node / 2 + 1);
         }
         Some(packing)
     }

@@ -159,7 +159,7 @@ pub unsafe fn next_least_spoiling(
             if vm.width == 2 {
                 own_loss = _mm256_add_epi32(own_loss, _mm256_shuffle_epi32::<OTHER_NODE>(own_loss));
             }
-            let totals = _mm256_add_epi32(own_loss, shared_loss);
+            let totals = _mm256_add_epi32(own_loss, _mm256_slli_epi32::<1>(shared_loss));
             let below = _mm256_cmpgt_epi32(_mm256_set1_epi32(limit), totals);
             let found = _mm256_movemask_epi8(_mm256_and_si256(fits, below)) & wanted_lanes;
             if found != 0 {

@@ -42,7 +42,7 @@ dispatch! {
 
 dispatch! {
     /// The first of `nodes` where `vm` fits in all columns and spoils less than `limit`, and how
-    /// much it spoils. Free room is worth memory × cores: on each node, and once more on what
+    /// much it spoils. Free room is worth memory × cores: on each node, and twice more on what
     /// both nodes of a server have. For a VM on both nodes, the range must have even ends.
     fn next_least_spoiling(columns: [&[Size]; 3], nodes: std::ops::Range<usize>, vm: &Vm, limit: i32) -> Option<(usize, i32)>
 }

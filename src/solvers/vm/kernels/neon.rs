@@ -222,6 +222,7 @@ pub fn next_least_spoiling(
             shared_loss =
                 shared_loss.plus(own.least(other).loss_to(after.least(other.minus(from_other))));
         }
+        let shared_loss = shared_loss.plus(shared_loss);
         let loss = shared_loss.plus(if vm.width == 2 { own_loss.by_server() } else { own_loss });
         let wanted = vandq_u16(fits, lanes_in(nodes.clone(), at));
         // Room is worth twice memory × cores.

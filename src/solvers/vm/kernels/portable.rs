@@ -47,9 +47,9 @@ pub fn next_least_spoiling(
         let (own, other) = (column[node], column[node ^ 1]);
         let other_after = if vm.width == 2 { other - vm.size } else { other };
         let shared = worth(own.least(other)) - worth((own - vm.size).least(other_after));
-        // What both nodes share counts once, also for a VM that is on both.
+        // What both nodes share counts on one node only, also for a VM that is on both.
         let shared = if vm.width == 2 && node % 2 == 1 { 0 } else { shared };
-        own.holds(vm.size).then(|| worth(own) - worth(own - vm.size) + shared)
+        own.holds(vm.size).then(|| worth(own) - worth(own - vm.size) + 2 * shared)
     };
     nodes.step_by(vm.width as usize).find_map(|first| {
         let cells = columns

@@ -1,24 +1,23 @@
-//! Anneals overload away: behind a sweep that places VMs, and after a server is closed.
-//!
-//! A sweep waits whenever a VM fits nowhere. The time ahead of it is still empty, so VMs are far
-//! easier to move then than in a finished packing.
+//! Closes a server, and anneals the overload away. Overload that stays gets costlier, as in Morris's
+//! breakout method (1993).
 
 mod migrate;
-mod pace;
 mod penalties;
-mod resize;
 mod state;
 mod swap;
 
 use super::case::{Size, Vm};
 use super::kernels;
 use lehr::{Model, Rng, Step};
-pub use pace::Pace;
 use state::SERVER_COST;
 pub use state::{Repair, Task};
 
 /// A move is drawn for one of this many buckets at the start of an overload.
 const OVERLOAD_SPREAD: usize = 8;
+/// The most servers that are compared to find one to close.
+const CLOSING_CANDIDATES: usize = 256;
+/// A closing may take this many times as long as all closings before it.
+const CLOSING_GROWTH: f64 = 6.0;
 
 lehr::moves!(
     enum Kind {
@@ -36,9 +35,6 @@ pub enum Move {
     Swap([(u32, usize); 2]),
     /// Makes an overload costlier, because no move was found for it.
     RaisePenalty(Cell),
-    /// Puts the first waiting VM on this node.
-    Admit(usize),
-    OpenSpare,
     /// Closes the open server at this position.
     Close(usize),
 }
@@ -58,7 +54,9 @@ impl Model for Repair<'_> {
     const DISPLAY_UNIT: f64 = SERVER_COST as f64;
 
     fn cost(&self) -> i64 {
-        self.recomputed_cost()
+        debug_assert!(self.are_tables_true());
+        let overload: i64 = (0..self.guests.len()).map(|node| self.overload_of(node)).sum();
+        self.open.len() as i64 * SERVER_COST + overload
     }
 
     /// The servers of the last valid packing, which is from before the last one was closed.
@@ -73,24 +71,16 @@ impl Model for Repair<'_> {
     }
 
     fn propose(&mut self, step: &mut Step) -> Option<(Move, i64)> {
-        self.pace.advance(step.progress, !self.hot.is_empty());
         let kind = Kind::of(step);
-        if self.hot.is_empty() {
-            return match self.waiting.first() {
-                Some(&index) => {
-                    step.force();
-                    Some(self.admission(index))
-                }
-                None if kind == Kind::Close => self.closing(),
-                None => None,
-            };
-        }
         if kind == Kind::Close {
-            if self.pace.is_stuck() {
+            if self.hot.is_empty() {
+                self.closed_at = step.progress;
+                return self.closing();
+            }
+            if step.progress > self.task.patience + (1.0 + CLOSING_GROWTH) * self.closed_at {
                 step.end_search();
             }
-            step.force();
-            return self.opening();
+            return None;
         }
         let cell = self.overloaded_cell(&mut step.rng)?;
         // A move must beat the limit, so at zero temperature it must gain.
@@ -99,9 +89,7 @@ impl Model for Repair<'_> {
             Kind::Migrate => self.migration(cell, limit, &mut step.rng),
             _ => self.swap(cell, limit, &mut step.rng),
         };
-        // Rises spread overload, which at the front of a sweep soon gets out of hand.
-        let damping = if self.waiting.is_empty() { 1 } else { self.hot.len() };
-        if found.is_some() || !step.rng.chance(self.task.params.penalty_rises / damping as f64) {
+        if found.is_some() || !step.rng.chance(self.task.penalty_rises) {
             return found;
         }
         step.force();
@@ -121,30 +109,30 @@ impl Model for Repair<'_> {
                 self.put(second.0, second.1);
             }
             Move::RaisePenalty(cell) => self.raise_penalty(cell.node, cell.bucket),
-            Move::Admit(home) => {
-                self.put(self.waiting[0], home);
-                self.waiting = &self.waiting[1..];
-            }
-            Move::OpenSpare => {
-                self.pace.note_opening();
-                self.open_spare();
-            }
-            Move::Close(position) => {
-                self.pace.note_closing();
-                self.close(position);
-            }
+            Move::Close(position) => self.close(position),
         }
     }
 
     fn save_into(&self, best: &mut Self) {
         best.valid_homes.clone_from(&self.valid_homes);
-        best.closings = self.closings;
     }
 }
 
 impl Repair<'_> {
+    /// Closes the least loaded of the servers that were opened last.
+    fn closing(&self) -> Option<(Move, i64)> {
+        let blocker = self.blocker();
+        let overload = |position: usize| {
+            self.change(2 * self.open[position] as usize, &blocker.emptied(), &blocker)
+        };
+        let positions = (0..self.open.len()).rev().take(CLOSING_CANDIDATES);
+        let (overload, position) =
+            positions.map(|position| (overload(position), position)).min()?;
+        Some((Move::Close(position), overload - SERVER_COST))
+    }
+
     fn overloaded_cell(&self, rng: &mut Rng) -> Option<Cell> {
-        let node = rng.pick(&self.hot)? as usize;
+        let node = rng.pick(&self.hot)?;
         let (row, buckets) = (self.fleet.row(node), self.task.timeline.loads.len());
         let overloaded_from = |start: usize| {
             kernels::first_conflict(row, &Vm { start: start as u32, ..self.blocker().emptied() })

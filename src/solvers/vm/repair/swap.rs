@@ -3,13 +3,11 @@
 use super::state::Repair;
 use super::{Cell, Move};
 use crate::solvers::vm::case::{Guest, Size, Vm};
-use crate::solvers::vm::fleet::NOWHERE;
 use crate::solvers::vm::kernels::{self, Wanted};
 use lehr::Rng;
 
 /// The share of swaps that seek a partner by its lifetime, and not by the room on its node.
 const BY_LIFETIME: f64 = 0.5;
-const BY_LIFETIME_IN_SWEEP: f64 = 0.85;
 /// One swap looks at so many nodes with room, or with few VMs to a node at enough for so many pairs.
 const ROOMY_NODES: usize = 4;
 const ROOMY_PAIRS: usize = 128;
@@ -30,8 +28,7 @@ impl Repair<'_> {
         let (column, penalty) =
             (self.fleet.column(cell.bucket), self.penalties.row(cell.node)[cell.bucket]);
         let mut swaps = Swaps { repair: self, cell, column, penalty, best: None, limit };
-        let by_lifetime = if self.waiting.is_empty() { BY_LIFETIME } else { BY_LIFETIME_IN_SWEEP };
-        if rng.chance(by_lifetime) {
+        if rng.chance(BY_LIFETIME) {
             swaps.try_similar_lifetimes(self.culprit(cell, rng)?, rng);
         } else {
             swaps.try_roomy_nodes(rng);
@@ -48,11 +45,9 @@ impl Swaps<'_> {
         let first = turn.saturating_sub(rng.below(count));
         for theirs in sweep.order[first..].iter().take(count) {
             let home = self.repair.homes[theirs.index as usize];
-            if home != NOWHERE {
-                // Of two nodes, a fixed one is enough: the next partner's may be the other.
-                let side = theirs.index % theirs.vm.width;
-                self.try_pair(&ours, theirs, (home + side) as usize);
-            }
+            // Of two nodes, a fixed one is enough: the next partner's may be the other.
+            let side = theirs.index % theirs.vm.width;
+            self.try_pair(&ours, theirs, (home + side) as usize);
         }
     }
 

@@ -19,8 +19,9 @@ const ONE_LETTER_NAMES: usize = 52;
 pub fn packed(code: &Code) -> Result<Option<Code>> {
     let mut hints = Edits::default();
     // In one module, the compiler sees every function without being told. A panic's place is lost anyway.
+    let is_hint = |at: usize| matches!(code.at(at + 2), "inline" | "cold" | "track_caller");
     (0..code.len())
-        .filter(|&at| code.has_at(at, "# [ inline ]") || code.has_at(at, "# [ track_caller ]"))
+        .filter(|&at| code.has_at(at, "# [") && is_hint(at) && code.at(at + 3) == "]")
         .for_each(|at| hints.remove(at..at + 4));
     // The macro's body is not minified any further, so that comes first.
     let analysis =
