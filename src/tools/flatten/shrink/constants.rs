@@ -3,7 +3,13 @@
 use crate::tools::flatten::analysis::{Analysis, References, Role, Sort};
 use crate::tools::flatten::code::{Code, Edits, Kind};
 
-pub fn with_numbers_in_place(analysis: &Analysis, references: &References) -> Code {
+/// With `infers_floats`, an `f64` gets no suffix where it is only an operand or an argument. It then
+/// keeps its type, or else the code does not compile.
+pub fn with_numbers_in_place(
+    analysis: &Analysis,
+    references: &References,
+    infers_floats: bool,
+) -> Code {
     let (code, outline, mut edits) = (&analysis.code, &analysis.outline, Edits::default());
     let is_veiled_name = |name: &str| {
         (0..code.len())
@@ -43,7 +49,12 @@ pub fn with_numbers_in_place(analysis: &Analysis, references: &References) -> Co
             && uses.iter().all(is_value)
             && !is_veiled_name(code.at(name))
         {
-            uses.iter().for_each(|&token| edits.replace(token..token + 1, literal.clone()));
+            for &token in &uses {
+                let is_inferred = infers_floats
+                    && kind == "f64"
+                    && !matches!(code.at(token + 1), "." | "as" | ";");
+                edits.replace(token..token + 1, if is_inferred { number } else { &literal });
+            }
             edits.remove(whole);
         }
     }

@@ -35,17 +35,22 @@ pub fn shortened(code: &Code, compiler: Option<&Compiler>) -> Result<Code> {
         }
     }
     let Some(flat) = merged(&analysis, &references) else { return Ok(analysis.code) };
-    let flat = Analysis::new(flat, Some(compiler))?;
-    let found = flat.references(compiler)?;
+    let mut flat = Analysis::new(flat, Some(compiler))?;
+    let mut found = flat.references(compiler)?;
     if !found.errors.is_empty()
         || !changed_meanings((&analysis, &references), (&flat, &found)).is_empty()
     {
         return Ok(analysis.code);
     }
-    let numbered = Analysis::new(with_numbers_in_place(&flat, &found), Some(compiler))?;
-    let still_found = numbered.references(compiler)?;
-    let (flat, found) =
-        if still_found.errors.is_empty() { (numbered, still_found) } else { (flat, found) };
+    for infers_floats in [true, false] {
+        let numbered = with_numbers_in_place(&flat, &found, infers_floats);
+        let numbered = Analysis::new(numbered, Some(compiler))?;
+        let still_found = numbered.references(compiler)?;
+        if still_found.errors.is_empty() {
+            (flat, found) = (numbered, still_found);
+            break;
+        }
+    }
     let aliased = with_aliases(&flat, &found);
     let compiles = !compiler.check(&aliased, &[])?.iter().any(|finding| finding.is_error);
     Ok(if compiles { aliased } else { flat.code })
