@@ -73,6 +73,10 @@ pub use search::{
 struct ManualOfModels;
 
 #[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
+
+#[cfg(doctest)]
 #[doc = include_str!("../docs/choices.md")]
 struct ManualOfChoices;
 

@@ -12,6 +12,13 @@ const BUFFER_LEN: usize = 1 << 16;
 /// Reads tokens that are separated by ASCII white space of any kind.
 ///
 /// It never waits for more input than the token that it was asked for.
+///
+/// ```
+/// let mut input = lehr::problem::Reader::new("case.txt", "3\n12".as_bytes());
+/// assert_eq!(input.int("a count", 1..=9).unwrap(), 3);
+/// let error = input.int("a digit", 0..=9).unwrap_err();
+/// assert!(error.to_string().contains("case.txt, line 2"));
+/// ```
 pub struct Reader<'a> {
     name: String,
     source: Box<dyn Read + 'a>,

@@ -17,6 +17,14 @@ struct Entry {
 /// The keys and values of a config. A key in a table is `table.key`.
 ///
 /// It notes which keys are asked for, so that the rest can be reported as unknown.
+///
+/// ```
+/// let mut settings = lehr::problem::Settings::default();
+/// settings.set("search.depth", "4", "the example");
+/// assert!(settings.reject_unknown().is_err());
+/// assert_eq!(settings.number("search.depth", 1..=9).unwrap(), 4);
+/// assert!(settings.reject_unknown().is_ok());
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     entries: Vec<Entry>,

@@ -6,6 +6,15 @@ use std::io::Write;
 const BUFFER_LEN: usize = 1 << 16;
 
 /// Writes lines of tokens with one space between them, through a buffer.
+///
+/// ```
+/// let mut text = Vec::new();
+/// let mut output = lehr::problem::Writer::new(&mut text);
+/// output.word("route").line([4, 1, 3]).unwrap();
+/// output.flush().unwrap();
+/// drop(output);
+/// assert_eq!(text, b"route 4 1 3\n");
+/// ```
 pub struct Writer<'a> {
     sink: &'a mut dyn Write,
     buffer: Vec<u8>,

@@ -7,6 +7,19 @@ use std::time::{Duration, Instant};
 const UNLIMITED: u64 = u64::MAX;
 
 /// How long a search may go on: until a deadline, or for a number of moves.
+///
+/// ```
+/// use lehr::Budget;
+/// use std::time::Duration;
+///
+/// let mut counted = Budget::iterations(100);
+/// counted.spend(100);
+/// assert!(counted.exhausted());
+///
+/// let mut timed = Budget::time(Duration::from_secs(60));
+/// timed.reserve(Duration::from_secs(10));
+/// assert!(!timed.has_time_for(Duration::from_secs(55)));
+/// ```
 #[derive(Clone)]
 pub struct Budget {
     start: Instant,

@@ -26,7 +26,19 @@ pub struct Outcome<M: Model> {
     pub temperatures: Option<Temperatures>,
 }
 
-/// Runs models within one budget. The [crate's front page](crate) has an example.
+/// Runs models within one budget. The [crate's front page](crate) anneals a model.
+///
+/// ```
+/// use lehr::{Budget, Search};
+///
+/// let mut search = Search::new(Budget::iterations(1000), 1);
+/// // A phase ends at its own share of the budget, and the rest is left for the next.
+/// search.with_share(0.25, |search| {
+///     search.budget().spend(250);
+///     assert!(search.budget().exhausted());
+/// });
+/// assert!(!search.budget().exhausted());
+/// ```
 pub struct Search {
     pub(super) budget: Budget,
     rng: Rng,

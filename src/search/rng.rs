@@ -5,6 +5,13 @@ use std::ops::{Range, RangeInclusive};
 /// A fast generator (xoshiro256++) that gives the same numbers here and in a flattened file.
 ///
 /// It is also a generator in the sense of `rand` 0.10 and 0.9, so their methods work on it.
+///
+/// ```
+/// let mut rng = lehr::Rng::new(7);
+/// assert!((1..=6).contains(&rng.range(1..=6)));
+/// assert!(rng.below(10) < 10);
+/// assert_eq!(rng.pick(&["only"]), Some("only"));
+/// ```
 #[derive(Clone, Debug)]
 pub struct Rng([u64; 4]);
 

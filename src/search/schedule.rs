@@ -11,8 +11,9 @@ pub enum Acceptance {
     Annealing,
     /// Threshold accepting: a loss passes if it is at most the temperature.
     Threshold,
-    /// Late acceptance with a history of so many moves. A losing move passes if it leads to a cost
-    /// below every cost that the search had a multiple of that many moves ago.
+    /// Late acceptance (Burke and Bykov, 2017) with a history of `n` moves. A move passes if it loses
+    /// nothing, or if it leads to a cost better than each of the costs `n`, `2n`, `3n`, … moves ago.
+    /// The first cost stands in for those before the start.
     Late(usize),
     /// Hill climbing: no loss passes.
     HillClimbing,
@@ -65,6 +66,16 @@ impl fmt::Display for BadTemperature {
 impl std::error::Error for BadTemperature {}
 
 /// How to search. The default is geometric annealing at automatic temperatures.
+///
+/// ```
+/// use lehr::{Cooling, Schedule};
+///
+/// let mut schedule = Schedule::between(50.0, 0.5);
+/// schedule.cooling = Cooling::Linear;
+/// // The first kind of move is tried three times as often as the second.
+/// schedule.weights = vec![3.0, 1.0];
+/// assert!(schedule.validate().is_ok());
+/// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Schedule {

@@ -117,7 +117,8 @@ fn automatic_temperatures_find_the_scale_that_matters_and_tell_it() {
     };
     let climbed = again(Bonds::new(), &Schedule::between(0.0, 0.0));
     let pinned = again(Bonds::new(), &Schedule::between(used.start, used.end));
-    assert!(outcome.cost < 1.03 * climbed.cost, "{} {}", outcome.cost, climbed.cost);
+    let gain = (climbed.cost - outcome.cost) / climbed.cost.abs();
+    assert!(gain > 0.03, "{} {}", outcome.cost, climbed.cost);
     assert!(!pinned.temperatures.unwrap().are_automatic);
     assert!(again(outcome.best, &Schedule::default()).cost <= outcome.cost);
 
