@@ -32,7 +32,9 @@ const LATER_AMBITION: f64 = 0.15;
 /// The first gets this share of the time left, and so many times what a plain sweep took.
 const FIRST_SHARE: f64 = 0.15;
 const SWEEP_SLOWNESS: f64 = 4.0;
-/// How long the first closing may take right after it, as a share of the time left.
+/// A sweep that cannot finish gains nothing, so it leaves some of the budget to closings.
+const MOST_SWEEP_SHARE: f64 = 0.97;
+/// How long the first closing may take right after the first sweep, as a share of the time left.
 const TRIAL_PATIENCE: f64 = 0.02;
 /// And in the first round of closings alone. It doubles with each round.
 const FIRST_CLOSING_PATIENCE: f64 = 0.1;
@@ -168,7 +170,8 @@ impl Improver<'_> {
         let state = EjectionSweep::new(self.timeline, sweep, packing, to_beat, &work_before, share);
         let mut schedule = Schedule::default();
         schedule.acceptance = Acceptance::HillClimbing;
-        let homes = search.anneal(state, &schedule).best.packing.homes;
+        let outcome = search.with_share(MOST_SWEEP_SHARE, |search| search.anneal(state, &schedule));
+        let homes = outcome.best.packing.homes;
         if !homes.contains(&NOWHERE) {
             self.offer(Some(Answer::new(self.case, homes)), search);
             self.swept = self.best.servers;
