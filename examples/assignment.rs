@@ -18,7 +18,10 @@ fn row(input: &mut Reader, what: &str, length: usize) -> Result<Vec<i64>> {
     (0..length).map(|_| input.int(what, -LARGEST..=LARGEST)).collect()
 }
 
-fn solve(input: &mut Reader, search: &mut Search) -> std::result::Result<String, Failure> {
+pub(crate) fn solve(
+    input: &mut Reader,
+    search: &mut Search,
+) -> std::result::Result<String, Failure> {
     let agents = input.int("the number of agents", 1..=100_000)?;
     let jobs = input.int("the number of jobs", 0..=1_000_000)?;
     let mut table = |what| (0..agents).map(|_| row(input, what, jobs)).collect::<Result<Vec<_>>>();

@@ -69,7 +69,10 @@ fn read(input: &mut Reader) -> Result<Graph> {
     Ok(graph)
 }
 
-fn solve(input: &mut Reader, search: &mut Search) -> std::result::Result<String, Failure> {
+pub(crate) fn solve(
+    input: &mut Reader,
+    search: &mut Search,
+) -> std::result::Result<String, Failure> {
     let colours = colour(&read(input)?, search)?;
     eprintln!("cost {}", colours.iter().max().map_or(0, |last| last + 1));
     Ok(driver::line(colours.iter().map(|colour| colour + 1)))

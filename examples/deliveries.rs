@@ -79,7 +79,7 @@ fn numbers<const N: usize>(input: &mut Reader, what: &str) -> Result<[f64; N], F
     Ok(numbers)
 }
 
-fn solve(input: &mut Reader, search: &mut Search) -> Result<String, Failure> {
+pub(crate) fn solve(input: &mut Reader, search: &mut Search) -> Result<String, Failure> {
     let requests: usize = input.int("the number of requests", 0..=1_000_000)?;
     let vans = input.int("the number of vans", 1..=1_000_000)?;
     let mut town = Town { garages: Vec::new(), stops: Vec::new() };

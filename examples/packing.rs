@@ -31,7 +31,7 @@ pub(crate) fn pack(case: &Case, search: &mut Search) -> Result<Vec<usize>, Failu
     Ok(model.solve(search)?.into_valid()?.options)
 }
 
-fn solve(input: &mut Reader, search: &mut Search) -> Result<String, Failure> {
+pub(crate) fn solve(input: &mut Reader, search: &mut Search) -> Result<String, Failure> {
     let count = input.int("the number of items", 0..=10_000_000)?;
     let mut capacity = || input.int("a capacity", 1..=1_000_000_000);
     let mut case = Case { capacity: [capacity()?, capacity()?], sizes: Vec::new() };

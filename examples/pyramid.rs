@@ -156,7 +156,7 @@ fn read(input: &mut Reader) -> Result<Pyramid, Failure> {
     Ok(pyramid)
 }
 
-fn solve(input: &mut Reader, search: &mut Search) -> Result<String, Failure> {
+pub(crate) fn solve(input: &mut Reader, search: &mut Search) -> Result<String, Failure> {
     let outcome = search.beam(read(input)?, &Options::default());
     let answer = outcome.answer?;
 

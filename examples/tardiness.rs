@@ -58,7 +58,10 @@ impl Rules for Shop {
     }
 }
 
-fn solve(input: &mut Reader, search: &mut Search) -> std::result::Result<String, Failure> {
+pub(crate) fn solve(
+    input: &mut Reader,
+    search: &mut Search,
+) -> std::result::Result<String, Failure> {
     let count = input.int("the number of jobs", 0..=1_000_000)?;
     let machines = input.int("the number of machines", 1..=100_000)?;
     let families = input.int("the number of families", 1..=100_000)?;

@@ -1,5 +1,6 @@
-"""Many short runs of every problem and command: no answer may be invalid, and nothing may panic.
+"""Many short runs of every problem, model and command. None may be invalid, or panic.
 
+    cargo build --release --bins --example routes
     python benches/soak target/release/lehr --runs 20000
 
 The runs at the limits come first, and need some GiB of memory.
@@ -11,11 +12,19 @@ import tempfile
 from pathlib import Path
 
 import fleets
+import models
 import problems
+import routes
 from tally import Tally
 
-FLEET_SHARE = 0.3
-TOOL_SHARE = 0.02
+# How often each kind of case is drawn.
+WEIGHTS = {
+    problems.at_random: 48,
+    problems.use_tools: 2,
+    fleets.at_random: 20,
+    models.at_random: 22,
+    routes.at_random: 8,
+}
 
 
 def main() -> None:
@@ -28,17 +37,13 @@ def main() -> None:
     rng = random.Random(args.seed)
     with tempfile.TemporaryDirectory() as folder:
         tally = Tally(args.lehr.resolve(), Path(folder))
+        models.build(tally)
         if not args.skip_limits:
             problems.at_limits(tally, rng)
+            models.at_limits(tally, rng)
             fleets.at_limits(tally, rng)
         while tally.runs.total() < args.runs:
-            draw = rng.random()
-            if draw < TOOL_SHARE:
-                problems.use_tools(tally, rng)
-            elif draw < FLEET_SHARE:
-                fleets.at_random(tally, rng)
-            else:
-                problems.at_random(tally, rng)
+            rng.choices(list(WEIGHTS), list(WEIGHTS.values()))[0](tally, rng)
     print(tally.summary())
     raise SystemExit(bool(tally.failures))
 

@@ -1,117 +1,58 @@
-"""Random fleets and traces, with a referee for plans and one for placements."""
+"""Random fleets under random rules, rebalanced and placed."""
 
-import csv
 import random
-from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass
 
-from problems import RUNS_PER_CASE, spread
-from tally import Tally
+from fleet import HOST_SIZES, random_fleet, write_proxmox, write_tables, write_trace
+from fleet_referee import Rules, fault_in_plan, is_right_placement
+from tally import Tally, short_budgets, spread
 
-HOST_SIZES = [(256, 64), (384, 128), (512, 96)]
 MOST_HOSTS, MOST_VMS = 100_000, 2_000_000
 SERVER = HOST_SIZES[2]
+FORMS = ["tables", "rvtools", "proxmox"]
+# With 1, a plan leaves a rule broken.
+PLAN_CODES = (0, 1)
 
 
-@dataclass(slots=True)
-class Vm:
-    size: tuple[int, int]
-    host: int
-    group: str
-    is_pinned: bool
-    start: int
-    end: int
+def answer(tally: Tally) -> list[list[int]]:
+    rows = (tally.folder / "answer").read_text(encoding="utf-8").splitlines()[1:]
+    return [[int(cell) for cell in row.split(",")] for row in rows]
 
 
-def write(tally: Tally, name: str, header: str, rows: Iterable[str]) -> None:
-    (tally.folder / name).write_text("\n".join([header, *rows]), encoding="utf-8")
-
-
-def answer(tally: Tally) -> list[list[str]]:
-    with (tally.folder / "answer").open(newline="", encoding="utf-8") as file:
-        return list(csv.reader(file))[1:]
-
-
-def random_vms(rng: random.Random, count: int, hosts: int) -> list[Vm]:
-    """Their hosts are random, so many fleets start overloaded or with a group twice on a host."""
-    vms, most_cores = [], rng.choice([4, 8, 32])
-    for number in range(count):
-        cores, start = rng.randint(1, most_cores), rng.randrange(count)
-        group = f"g{number // 3}" if number % 12 < 3 else ""
-        size, end = (cores * rng.randint(1, 7), cores), start + spread(rng, 1, count)
-        vms.append(Vm(size, rng.randrange(hosts), group, rng.random() < 0.01, start, end))
-    return vms
-
-
-def is_right_plan(tally: Tally, hosts: list[tuple[int, int]], vms: list[Vm], drained: int) -> bool:
-    """Whether each step is safe, and the exit code says truly whether the end is sound."""
-    guests: list[set[int]] = [set() for _ in hosts]
-    for number, vm in enumerate(vms):
-        guests[vm.host].add(number)
-
-    def is_sound(host: int, only_group: str | None = None) -> bool:
-        own = [vms[number] for number in guests[host]]
-        groups = [vm.group for vm in own if vm.group and only_group in (None, vm.group)]
-        fits = all(sum(vm.size[side] for vm in own) <= hosts[host][side] for side in (0, 1))
-        return fits and len(groups) == len(set(groups)) and not (host == drained and own)
-
-    for _, number, source, target in (map(int, row) for row in answer(tally)):
-        if number not in guests[source] or vms[number].is_pinned:
-            return False
-        guests[source].remove(number)
-        guests[target].add(number)
-        # A clash in another group does not stand in the way.
-        if not is_sound(target, vms[number].group):
-            return False
-    return all(map(is_sound, range(len(hosts)))) == (tally.code == 0)
-
-
-def is_right_placement(tally: Tally, vms: list[Vm]) -> bool:
-    servers = {int(number): int(server) for number, server in answer(tally)}
-    events = [(vm.start, 1, number) for number, vm in enumerate(vms)]
-    events += [(vm.end, -1, number) for number, vm in enumerate(vms)]
-    loads: Counter[tuple[int, int]] = Counter()
-    for _, sign, number in sorted(events):
-        for side in (0, 1):
-            loads[servers[number], side] += sign * vms[number].size[side]
-            if loads[servers[number], side] > SERVER[side]:
-                return False
-    return len(servers) == len(vms)
-
-
-def plan_and_place(tally: Tally, seed: int, counts: tuple[int, int], budgets: list[int]) -> None:
-    tally.origin, rng = f"the fleet {seed} of {counts}", random.Random(seed)
-    hosts = rng.choices(HOST_SIZES, k=counts[0])
-    vms = random_vms(rng, counts[1], len(hosts))
-    write(tally, "hosts", "host,memory,cores", (f"{n},{m},{c}" for n, (m, c) in enumerate(hosts)))
-    rows = (
-        f"{n},{vm.host},{vm.size[0]},{vm.size[1]},{vm.group},{vm.is_pinned},{vm.start},{vm.end}"
-        for n, vm in enumerate(vms)
-    )
-    write(tally, "vms", "vm,host,memory,cores,group,pinned,start,end", rows)
-    drained = rng.choice([-1, 0])
-    rebalance = "rebalance --hosts hosts --vms vms --output answer"
-    rebalance += " --drain 0" if drained == 0 else ""
-    place = f"place --trace vms --memory {SERVER[0]} --cores {SERVER[1]} --output answer"
-    first_plan = tally.run("rebalance", f"{rebalance} --goal balance --time-ms 1", (0, 1))
+def plan_and_place(tally: Tally, seed: int, form: str, size: list[int], budgets: list[int]) -> None:
+    tally.origin, rng = f"the fleet {seed} of {size} as {form}", random.Random(seed)
+    hosts, vms = size
+    clusters = 1 if form == "proxmox" else rng.choice([1, spread(rng, 1, hosts)])
+    fleet = random_fleet(rng, hosts, vms, clusters)
+    write_trace(fleet, tally.folder)
+    if form == "proxmox":
+        files = write_proxmox(fleet, tally.folder)
+    else:
+        files = write_tables(fleet, tally.folder, as_rvtools=form == "rvtools")
+    rules = Rules(rng.choice([None, 0]), rng.randint(1, 3), rng.choice([0, 10]), rng.random() < 0.2)
+    rebalance = f"rebalance {files} {rules.flags()} --output answer"
+    place = f"place --trace trace --memory {SERVER[0]} --cores {SERVER[1]} --output answer"
+    first_plan = tally.run("rebalance", f"{rebalance} --goal balance --time-ms 1", PLAN_CODES)
     first_place = tally.run("place", f"{place} --time-ms 1")
     for budget in budgets:
-        extra = rng.choice(["", "", "--threads 2", f"--max-moves {spread(rng, 1, len(vms))}"])
-        flags = f"{rebalance} --goal {rng.choice(['balance', 'consolidate'])} {extra}"
-        tally.timed("rebalance", flags, round(first_plan) + budget, (0, 1))
-        if not is_right_plan(tally, hosts, vms, drained):
-            tally.fail(f"{flags}: a wrong plan")
+        extras = ["", "", "--threads 2", "--min-gain 5%", f"--max-moves {spread(rng, 1, vms)}"]
+        goal = rng.choice(["balance", "consolidate", "repair"])
+        flags = f"{rebalance} --goal {goal} {rng.choice(extras) if goal != 'repair' else ''}"
+        tally.timed("rebalance", flags, round(first_plan) + budget, PLAN_CODES)
+        if tally.code in PLAN_CODES and (
+            fault := fault_in_plan(fleet, rules, answer(tally), tally.code)
+        ):
+            tally.fail(f"{flags}: {fault}")
         tally.timed("place", place, round(first_place) + budget)
-        if not is_right_placement(tally, vms):
+        if not is_right_placement(fleet.vms, SERVER, answer(tally)):
             tally.fail("a wrong placement")
 
 
 def at_random(tally: Tally, rng: random.Random) -> None:
     hosts = spread(rng, 1, 300)
-    budgets = [spread(rng, 2, 60) for _ in range(RUNS_PER_CASE)]
-    plan_and_place(tally, rng.randrange(10**6), (hosts, spread(rng, hosts, 20 * hosts)), budgets)
+    size = [hosts, spread(rng, hosts, 20 * hosts)]
+    plan_and_place(tally, rng.randrange(10**6), rng.choice(FORMS), size, short_budgets(rng))
 
 
 def at_limits(tally: Tally, rng: random.Random) -> None:
-    plan_and_place(tally, rng.randrange(10**6), (MOST_HOSTS, MOST_VMS), [rng.randint(1000, 3000)])
+    budgets = [rng.randint(1000, 3000)]
+    plan_and_place(tally, rng.randrange(10**6), "tables", [MOST_HOSTS, MOST_VMS], budgets)

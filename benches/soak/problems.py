@@ -1,9 +1,8 @@
 """Generated cases of the built-in problems, solved and checked."""
 
 import random
-import shutil
 
-from tally import Tally
+from tally import Tally, short_budgets, spread
 
 SHAPES = {
     "vm": "cloud uniform lasting full tiny instant",
@@ -14,7 +13,7 @@ SHAPES = {
     "reservation": "mixed equal",
     "honey": "spread crowded",
 }
-ANYTIME = list(SHAPES)[:4]
+ANYTIME, WITHOUT_BUDGET = list(SHAPES)[:4], list(SHAPES)[4:]
 # The highest size of a random case, and the range of each option.
 SIZES = {"falafel": 1000, "reassign": 5000}
 USUAL_SIZE = 20_000
@@ -36,12 +35,6 @@ LIMITS = [
     ("honey", "--size 3000000"),
 ]
 EXTRAS = ["", "", "", "--threads 2", "--start answer", "--record log", "--snapshots shots"]
-RUNS_PER_CASE = 5
-
-
-def spread(rng: random.Random, low: int, high: int) -> int:
-    """Small and large are equally likely."""
-    return round(low * float((high / low) ** rng.random()))
 
 
 def solve(tally: Tally, problem: str, options: str, budgets: list[tuple[int, str]]) -> None:
@@ -50,9 +43,10 @@ def solve(tally: Tally, problem: str, options: str, budgets: list[tuple[int, str
     tally.run("generate", tally.origin)
     flags = f"--problem {problem} --input case --output answer"
     check = f"check --problem {problem} case answer"
-    first = tally.run(problem, f"{flags} --time-ms 1" if problem in ANYTIME else flags)
+    has_budget = problem not in WITHOUT_BUDGET
+    first = tally.run(problem, f"{flags} --time-ms 1" if has_budget else flags)
     tally.run(None, check)
-    for seed, (budget, extra) in enumerate(budgets if problem in ANYTIME else []):
+    for seed, (budget, extra) in enumerate(budgets if has_budget else []):
         tally.timed(problem, f"{flags} --seed {seed} {extra}", round(first) + budget)
         tally.run(None, check)
 
@@ -64,7 +58,7 @@ def at_random(tally: Tally, rng: random.Random) -> None:
     ranges |= {"falafel": {"sacks": (1, size)}, "reassign": {"machines": (1, 300)}}.get(problem, {})
     options = " ".join(f"--set {key}={spread(rng, *ends)}" for key, ends in ranges.items())
     options += f" --size {size} --shape {rng.choice(SHAPES[problem].split())}"
-    budgets = [(spread(rng, 2, 60), rng.choice(EXTRAS)) for _ in range(RUNS_PER_CASE)]
+    budgets = [(budget, rng.choice(EXTRAS)) for budget in short_budgets(rng)]
     solve(tally, problem, f"{options} --seed {rng.randrange(10**6)}", budgets)
 
 
@@ -82,5 +76,3 @@ def use_tools(tally: Tally, rng: random.Random) -> None:
     tally.origin = "nothing"
     tally.run("bench", f"bench {flags} --jobs 2")
     tally.run("tune", f"tune {flags} --trials 3 --timeout-ms 60000")
-    tally.run("new", "new own")
-    shutil.rmtree(tally.folder / "own")

@@ -1,5 +1,6 @@
-"""Running lehr, and counting what went wrong or late."""
+"""Running a program, and counting what went wrong or late."""
 
+import random
 import subprocess
 import sys
 import time
@@ -9,18 +10,32 @@ from pathlib import Path
 
 GRACE_MS = 50
 HANG_SECONDS = 300
+RUNS_PER_CASE = 5
+
+
+def spread(rng: random.Random, low: int, high: int) -> int:
+    """Small and large are equally likely."""
+    return round(low * float((high / low) ** rng.random()))
+
+
+def short_budgets(rng: random.Random) -> list[int]:
+    """Milliseconds, on top of the time to a first answer."""
+    return [spread(rng, 2, 60) for _ in range(RUNS_PER_CASE)]
 
 
 @dataclass
 class Tally:
-    lehr: Path
+    program: Path
     folder: Path
     runs: Counter[str] = field(default_factory=Counter)
     failures: list[str] = field(default_factory=list)
     overshoots: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
     # How the current input was made, so that a failure can be repeated.
     origin: str = ""
+    standard_input: str = ""
+    # Of the last run.
     code: int = 0
+    standard_output: str = ""
 
     def fail(self, what: str) -> None:
         self.failures.append(what)
@@ -29,11 +44,18 @@ class Tally:
     def run(self, kind: str | None, flags: str, codes: tuple[int, ...] = (0,)) -> float:
         """Returns the milliseconds. A run of no kind only serves another, and is not counted."""
         start = time.perf_counter()
-        command = [str(self.lehr), *flags.split()]
-        ran = subprocess.run(command, cwd=self.folder, capture_output=True, timeout=HANG_SECONDS)
-        taken, self.code = 1000 * (time.perf_counter() - start), ran.returncode
+        ran = subprocess.run(
+            [str(self.program), *flags.split()],
+            cwd=self.folder,
+            input=self.standard_input,
+            capture_output=True,
+            encoding="utf-8",
+            timeout=HANG_SECONDS,
+        )
+        taken = 1000 * (time.perf_counter() - start)
+        self.code, self.standard_output = ran.returncode, ran.stdout
         self.runs.update([kind] if kind else [])
-        if ran.returncode not in codes or b"panicked" in ran.stderr:
+        if ran.returncode not in codes or "panicked" in ran.stderr:
             self.fail(f"{flags}: exit {ran.returncode}: {ran.stderr[-300:]!r}")
         return taken
 

@@ -24,7 +24,7 @@ const GUIDES: [Guide; 4] = [
 ];
 const TRIAL_SHARE: f64 = 0.08;
 
-fn solve(input: &mut Reader, search: &mut Search) -> Result<String, Failure> {
+pub(crate) fn solve(input: &mut Reader, search: &mut Search) -> Result<String, Failure> {
     let jobs = input.int("the number of jobs", 1..=100_000)?;
     let machines = input.int("the number of machines", 1..=10_000)?;
     let mut row = |_| (0..machines).map(|_| input.int("a time", 0..=1_000_000)).collect();

@@ -81,7 +81,7 @@ fn wrong_run_lengths(employee: &Employee, row: &[usize]) -> usize {
     wrong
 }
 
-fn solve(input: &mut Reader, search: &mut Search) -> Result<String, Failure> {
+pub(crate) fn solve(input: &mut Reader, search: &mut Search) -> Result<String, Failure> {
     let case = Case::read(input)?;
     let answer = model(&case).solve(search)?.into_valid()?;
     eprintln!("cost {}: {:?}", answer.cost, answer.costs);

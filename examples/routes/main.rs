@@ -92,7 +92,7 @@ impl Rules for Case {
     }
 }
 
-fn solve(input: &mut Reader, search: &mut Search) -> Result<String, Failure> {
+pub(crate) fn solve(input: &mut Reader, search: &mut Search) -> Result<String, Failure> {
     let case = vrplib::read(input)?;
     let model = Sequences::new(&case, case.nodes.len() - 1, case.vehicles);
     let plan = match model.solve(search)? {

@@ -173,7 +173,7 @@ fn steps(kinds: &[Kind; 4]) -> Vec<Step<'_>> {
     places.iter().enumerate().map(step).collect()
 }
 
-fn solve(input: &mut Reader, search: &mut Search) -> Result<String, Failure> {
+pub(crate) fn solve(input: &mut Reader, search: &mut Search) -> Result<String, Failure> {
     for (what, value) in
         [("the side", SIDE), ("the number of stamps", STAMPS), ("the most presses", PRESSES)]
     {
