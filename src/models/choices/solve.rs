@@ -257,7 +257,10 @@ impl Solver<'_> {
             return vec![given];
         }
         let (start, range) = match draws.typical_regret() {
-            regret if regret > 0.0 => (START_IN_REGRETS * regret, RANGE_BY_REGRETS),
+            // Regrets are kept in single precision, which huge costs overflow.
+            regret if regret > 0.0 && regret.is_finite() => {
+                (START_IN_REGRETS * regret, RANGE_BY_REGRETS)
+            }
             _ => (START_IN_CHANGES * self.scales.cost, RANGE_BY_CHANGES),
         };
         let from = |start: f64| {

@@ -173,6 +173,22 @@ fn a_permutation_is_counted_by_option_and_found() {
 }
 
 #[test]
+fn a_tight_assignment_ends_near_its_bound() {
+    // The cheaper an agent is for a job, the more of its capacity the job needs.
+    let (jobs, agents, rng) = (60, 6, &mut Rng::new(1));
+    let needs = Vec::from_iter((0..jobs * agents).map(|_| rng.range(1..=100)));
+    let costs = Vec::from_iter(needs.iter().map(|need: &i64| 111 - need + rng.range(-10..=10)));
+    let mut model = Choices::new(jobs, agents);
+    model.cost("fee", |job, agent| costs[job * agents + agent]);
+    model
+        .sums("need", agents, |job, agent| Some((agent, needs[job * agents + agent])))
+        .at_most(|_| 400);
+    let search = &mut Search::new(Budget::iterations(500_000), 1);
+    let answer = model.solve(search).unwrap().into_valid().unwrap();
+    assert!(answer.cost < 1.01 * answer.bound.unwrap(), "{answer:?}");
+}
+
+#[test]
 fn costs_and_broken_rules_are_listed_by_name() {
     let mut model = Choices::new(4, 2);
     model.cost("travel", |item, option| (10 * item + option) as i64);
@@ -255,6 +271,17 @@ fn empty_models_and_budgets_give_answers() {
     tight.capacity("room", |_| 1_000_000_007, |_| 3_000_000_021);
     tight.cost("rank", |_, option| option as i64);
     assert_eq!(solve(&tight, Budget::time(Default::default())).cost, 3.0 * 4950.0);
+}
+
+#[test]
+fn huge_and_tiny_costs_give_the_same_answer() {
+    for unit in [1.0, 1e-300, 1e39, 1e300] {
+        let mut model = Choices::new(4, 4);
+        model.cost("fee", move |item, option| unit * ((1 + item) * (1 + option)) as f64);
+        model.capacity("room", |_| 1, |_| 1);
+        let outcome = model.solve(&mut Search::new(Budget::iterations(20_000), 1)).unwrap();
+        assert_eq!(outcome.into_valid().unwrap().options, [3, 2, 1, 0], "{unit}");
+    }
 }
 
 #[test]
