@@ -24,11 +24,19 @@ const LONG_SHOT_SHARE: f64 = 0.05;
 const EMPTYING_SHARE: f64 = 0.2;
 const DESCENT_SHARE: f64 = 0.015;
 const SAMPLE_SHARE: f64 = 0.02;
+const PROBE_SHARE: f64 = 0.005;
+const TRIAL_SHARE: f64 = 0.04;
 /// The rest is for cooling to zero.
 const ANNEALING_SHARE: f64 = 0.92;
 /// Beyond so many moves for each pair of items, one more anneal gains more than a slower one.
 const AMPLE_MOVES_PER_PAIR: f64 = 300.0;
 const MOST_REHEATS: f64 = 50.0;
+/// Temperatures that may be too hot get a trial with each of these divisors. A trial ends so many
+/// times colder than the main run would, as it has no time to cool to zero.
+const DIVISORS: [f64; 4] = [1.0, 4.0, 16.0, 64.0];
+const TRIAL_QUENCH: f64 = 3.0;
+/// Short trials favour the cold, so a hotter one needs only this share of the best gain.
+const ENOUGH_GAIN: f64 = 0.6;
 /// Sequences are emptied on purpose if their charges are this share of the cost.
 const HEAVY_CHARGES: f64 = 0.2;
 /// The trials of `join` after each phase.
@@ -64,6 +72,12 @@ pub fn solve<R: Rules>(
     solver.lower_cost(anneal)?;
     solver.drop_losing_sequences()?;
     Ok(if frugal.is_better_than(&solver.best) { frugal } else { solver.best }.into_outcome())
+}
+
+fn with_temperatures(schedule: &Schedule, start: f64, end: f64) -> Schedule {
+    let mut schedule = schedule.clone();
+    (schedule.start_temperature, schedule.end_temperature) = (Some(start), Some(end));
+    schedule
 }
 
 struct Solver<'a, R: Rules> {
@@ -228,11 +242,7 @@ impl<'a, R: Rules> Solver<'a, R> {
         if !is_automatic {
             return self.improve(1.0, &schedule, anneal);
         }
-        let between = |start, end| {
-            let mut schedule = schedule.clone();
-            (schedule.start_temperature, schedule.end_temperature) = (Some(start), Some(end));
-            schedule
-        };
+        let between = |start, end| with_temperatures(&schedule, start, end);
         let earlier = self.moves();
         self.improve(DESCENT_SHARE, &between(0.0, 0.0), anneal)?;
         if !has_time(self.search, self.overhead) {
@@ -242,6 +252,7 @@ impl<'a, R: Rules> Solver<'a, R> {
         let (start, end) = self
             .search
             .with_share(SAMPLE_SHARE, |search| spillover.temperatures(solution, search, moves));
+        let (start, end) = self.checked_temperatures(&schedule, (start, end), anneal)?;
         let mut main = between(start, end);
         let ample = AMPLE_MOVES_PER_PAIR * (self.problem.free_items.len() as f64).powi(2);
         if moves > 2.0 * ample && main.reheats == 0 {
@@ -253,6 +264,47 @@ impl<'a, R: Rules> Solver<'a, R> {
         self.drop_losing_sequences()?;
         self.empty_sequences()?;
         self.improve(1.0, &between(end, 0.0), anneal)
+    }
+
+    /// The sampled temperatures, or colder ones if trials show that they are too hot.
+    ///
+    /// They follow the losses of ruin and recreate. Where costs break the triangle inequality, as
+    /// set-up times may, those losses are far larger than the differences between good plans.
+    fn checked_temperatures(
+        &mut self,
+        schedule: &Schedule,
+        (start, end): (f64, f64),
+        anneal: Anneal<R>,
+    ) -> Result<(f64, f64), ModelError> {
+        let earlier = self.accepted_deltas();
+        self.improve(PROBE_SHARE, &with_temperatures(schedule, end, end), anneal)?;
+        // If the cost still falls at the last temperature, that is cold enough.
+        if self.accepted_deltas() <= earlier {
+            return Ok((start, end));
+        }
+        let (first, mut gains) = (self.best.clone(), [0.0; DIVISORS.len()]);
+        for (gain, divisor) in gains.iter_mut().zip(DIVISORS) {
+            if !has_time(self.search, self.overhead) {
+                break;
+            }
+            let trial = with_temperatures(schedule, start / divisor, end / divisor / TRIAL_QUENCH);
+            let solution = self.solution(&first, Aim::Cost { unplaced: first.unplaced.len() });
+            let found = within(self.search, TRIAL_SHARE, self.overhead, |search| {
+                anneal(search, solution, &trial, &self.best)
+            });
+            *gain = first.cost - self.checked(&found)?.cost;
+            self.offer(&found)?;
+        }
+        let most = gains.into_iter().fold(0.0, f64::max);
+        // If no trial has gained, the run covers the temperatures of them all.
+        let hottest = gains.iter().position(|&gain| gain >= ENOUGH_GAIN * most).unwrap_or(0);
+        let best = gains.iter().rposition(|&gain| gain == most).unwrap_or(0);
+        Ok((start / DIVISORS[hottest], end / DIVISORS[best]))
+    }
+
+    /// The sum over all moves that were accepted so far.
+    fn accepted_deltas(&self) -> f64 {
+        self.search.stats().iter().map(|stats| stats.loss - stats.gain).sum()
     }
 
     /// How many the search has tried so far.

@@ -1,5 +1,5 @@
 use super::{Outcome, Rules, Sequences};
-use crate::{Budget, Rng, Search};
+use crate::{Acceptance, Budget, Rng, Schedule, Search};
 use std::sync::atomic::{AtomicU64, Ordering};
 
 /// Arcs of any cost and sign, a peak load, and sequences that differ. Every third model has `join`.
@@ -240,6 +240,40 @@ fn deltas_match_a_recomputation_and_plans_pass_the_judge() {
         accepted.iter_mut().zip(search.stats()).for_each(|(sum, stats)| *sum += stats.accepted);
     }
     assert!(accepted.iter().all(|&count| count > 50), "{accepted:?}");
+}
+
+#[test]
+fn a_round_trip_through_a_grid_has_only_steps_of_one() {
+    const SIDE: usize = 12;
+    let distance = |a: usize, b: usize| {
+        let [x, y] = [(a % SIDE).abs_diff(b % SIDE), (a / SIDE).abs_diff(b / SIDE)];
+        (100.0 * (x as f64).hypot(y as f64)) as i64
+    };
+    let row = |from| Vec::from_iter((0..SIDE * SIDE).map(|to| distance(from, to)));
+    let (arcs, stops) = ((0..SIDE * SIDE).map(row).collect(), SIDE * SIDE - 1);
+    let (vans, pairs) = (vec![[i64::MAX, 1, 0]], Vec::new());
+    let grid = Random { arcs, vans, pairs, ..Random::new(0, stops, 1) };
+    let outcome = Sequences::new(&grid, stops, 1).solve(&mut counted(300_000)).unwrap();
+    assert_eq!(outcome.plan().cost, (100 * SIDE * SIDE) as f64);
+}
+
+#[test]
+fn annealing_beats_hill_climbing_on_arcs_without_geometry() {
+    let total = |acceptance| -> f64 {
+        let cost = |seed| {
+            let arc =
+                |a: u64, b: u64| Rng::new(seed + 81 * a.min(b) + 6561 * a.max(b)).range(1..1000);
+            let arcs = (0..=80).map(|a| (0..=80).map(|b| arc(a, b)).collect()).collect();
+            let (vans, pairs) = (vec![[i64::MAX, 1, 0]], Vec::new());
+            let random = Random { arcs, vans, pairs, ..Random::new(0, 80, 1) };
+            let mut model = Sequences::new(&random, 80, 1);
+            model.set_schedule(&Schedule { acceptance, ..Schedule::default() });
+            model.solve(&mut counted(400_000)).unwrap().plan().cost
+        };
+        (0..3).map(cost).sum()
+    };
+    let (annealed, climbed) = (total(Acceptance::Annealing), total(Acceptance::HillClimbing));
+    assert!(annealed < 0.97 * climbed, "{annealed} {climbed}");
 }
 
 #[test]
