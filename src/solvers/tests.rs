@@ -112,6 +112,24 @@ fn deltas_are_right_answers_are_valid_and_bounds_hold() {
 }
 
 #[test]
+fn annealing_beats_the_constructor_and_hill_climbing() {
+    for (name, options, moves) in
+        [("messages", "size=600 cores=3", 30_000), ("reassign", "size=400 machines=20", 400_000)]
+    {
+        let (problem, goal) = (harness(name), harness(name).goal().unwrap());
+        let case = problem.generate(options, 1);
+        let result = |config: &str, moves| {
+            let search = &mut Search::new(Budget::iterations(moves), 1);
+            problem.solve_under(config, &case, search).unwrap().result
+        };
+        let (built, annealed) = (result("", 0), result("", moves));
+        let climbed = result("acceptance = \"hill_climbing\"", moves);
+        let is_in_order = goal.prefers(annealed, climbed) && goal.prefers(climbed, built);
+        assert!(is_in_order, "{name}: {annealed} {climbed} {built}");
+    }
+}
+
+#[test]
 fn time_may_run_out_at_any_clock_reading() {
     for (name, readings) in
         configured().into_iter().flat_map(|name| (0..90).map(move |readings| (name, readings)))

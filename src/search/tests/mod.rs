@@ -18,13 +18,20 @@ struct Sorting<const FIRST: bool> {
     tick: u64,
     clock: Arc<AtomicU64>,
     error: f64,
+    /// The least cost of any state that was reached, before scaling.
+    lowest: Arc<AtomicU64>,
 }
 
 impl<const FIRST: bool> Sorting<FIRST> {
     fn new(len: usize) -> Self {
         let mut items: Vec<usize> = (0..len).collect();
         Rng::new(7).shuffle(&mut items);
-        Self { items, scale: 1.0, bound: None, tick: 0, clock: Arc::default(), error: 0.0 }
+        let (clock, lowest) = (Arc::default(), Arc::new(u64::MAX.into()));
+        Self { items, scale: 1.0, bound: None, tick: 0, clock, error: 0.0, lowest }
+    }
+
+    fn distance(&self) -> u64 {
+        self.items.iter().enumerate().map(|(i, &x)| i.abs_diff(x) as u64).sum()
     }
 
     fn timed(&self, millis: u64) -> Budget {
@@ -41,7 +48,7 @@ impl<const FIRST: bool> Model for Sorting<FIRST> {
     const APPLIES_FIRST: bool = FIRST;
 
     fn cost(&self) -> f64 {
-        self.items.iter().enumerate().map(|(i, &x)| i.abs_diff(x) as f64).sum::<f64>() * self.scale
+        self.distance() as f64 * self.scale
     }
 
     fn propose(&mut self, step: &mut Step) -> Option<(Self::Move, f64)> {
@@ -62,6 +69,7 @@ impl<const FIRST: bool> Model for Sorting<FIRST> {
         if !FIRST {
             self.items.swap(i, j);
         }
+        self.lowest.fetch_min(self.distance(), Relaxed);
     }
 
     fn undo(&mut self, (i, j): Self::Move) {
@@ -105,11 +113,11 @@ fn a_hot_search_returns_the_best_state_that_it_left() {
     fn run<const FIRST: bool>(threads: usize) -> f64 {
         let mut search = Search::new(Budget::iterations(5000), 3).with_threads(threads);
         let outcome = search.anneal(Sorting::<FIRST>::new(30), &Schedule::between(1e3, 1e3));
-        assert_eq!(outcome.best.cost(), outcome.cost);
+        let lowest = outcome.best.lowest.load(Relaxed) as f64;
+        assert_eq!((outcome.best.cost(), outcome.cost), (lowest, lowest));
         outcome.cost
     }
     for threads in [1, 3] {
-        assert!(run::<false>(threads) < Plain::new(30).cost());
         assert_eq!(run::<false>(threads), run::<true>(threads));
     }
 }
