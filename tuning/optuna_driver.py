@@ -75,7 +75,7 @@ def literal(text: str) -> str:
 
 
 class Refusal(Exception):
-    """The study cannot go on, for a reason that the user must mend."""
+    """The study cannot go on, for a reason that the user must fix."""
 
 
 def setup_of(run: Run, space: Space, relative: bool) -> dict[str, Any]:

@@ -1,9 +1,51 @@
-//! Three shapes of problem. Each holds what a judge needs, and no more.
+//! The traits for three kinds of problem. Each holds only what runs on a judge.
 
 use super::{Error, Reader, Result, Settings, Summary, Writer};
 use crate::search::{Budget, Goal, Search};
 
 /// A problem whose answer gets better with time.
+///
+/// `lehr::main!(anytime Jobs)` gives it a command line, once it also has [`Tooling`](super::Tooling).
+///
+/// ```
+/// use lehr::models::choices::Choices;
+/// use lehr::problem::{Anytime, Reader, Result, Settings, Summary, Writer};
+/// use lehr::{Budget, Goal, Search};
+///
+/// /// Four jobs on two machines, at the least sum of squared loads.
+/// struct Jobs;
+///
+/// impl Anytime for Jobs {
+///     type Case = Vec<i64>;
+///     type Params = ();
+///     type Answer = Vec<usize>;
+///     const GOAL: Goal = Goal::Minimise;
+///     const TIME_MS: u64 = 900;
+///
+///     fn read(input: &mut Reader) -> Result<Vec<i64>> {
+///         (0..4).map(|_| input.int("a job's hours", 1..=1000)).collect()
+///     }
+///
+///     fn params(_: &Settings) -> Result<()> {
+///         Ok(())
+///     }
+///
+///     fn solve(hours: &Vec<i64>, _: &(), _: Option<Vec<usize>>, search: &mut Search) -> (Vec<usize>, Summary) {
+///         let mut model = Choices::new(hours.len(), 2);
+///         model.load("hours", |job| hours[job]).cost(|_, load| load * load);
+///         let answer = model.solve(search).unwrap().into_valid().unwrap();
+///         (answer.options, Summary::new(answer.cost, 1e6 / answer.cost))
+///     }
+///
+///     fn write(_: &Vec<i64>, machines: &Vec<usize>, output: &mut Writer) -> Result<()> {
+///         output.line(machines.iter().copied())
+///     }
+/// }
+///
+/// let case = Jobs::read(&mut Reader::new("the case", &b"1 2 3 4"[..])).unwrap();
+/// let (_, summary) = Jobs::solve(&case, &(), None, &mut Search::new(Budget::iterations(1000), 1));
+/// assert_eq!(summary.result, 50.0);
+/// ```
 pub trait Anytime {
     /// The input.
     type Case;
@@ -52,6 +94,25 @@ pub trait Anytime {
 }
 
 /// A problem with one right answer, which needs no budget and no parameters.
+///
+/// ```
+/// use lehr::problem::{Exact, Reader, Result, Summary, Writer};
+///
+/// struct Square;
+///
+/// impl Exact for Square {
+///     type Case = i64;
+///
+///     fn read(input: &mut Reader) -> Result<i64> {
+///         input.int("a number", 0..=1_000_000)
+///     }
+///
+///     fn solve(number: &i64, output: &mut Writer) -> Result<Summary> {
+///         output.line([number * number])?;
+///         Ok(Summary::new(1.0, 1.0))
+///     }
+/// }
+/// ```
 pub trait Exact {
     /// The input.
     type Case;
@@ -66,6 +127,47 @@ pub trait Exact {
 /// A problem whose requests must be answered one by one. The implementing type is the server.
 ///
 /// The caller flushes the replies before it waits for input.
+///
+/// ```
+/// use lehr::problem::{Online, Reader, Result, Settings, Summary, Writer, run_online};
+/// use lehr::{Budget, Search};
+///
+/// /// Each job goes to the less loaded of two machines. A job of 0 hours ends the input.
+/// struct Machines([i64; 2]);
+///
+/// impl Online for Machines {
+///     type Params = ();
+///     type Request = i64;
+///     const TIME_MS: u64 = 900;
+///
+///     fn params(_: &Settings) -> Result<()> {
+///         Ok(())
+///     }
+///
+///     fn open(_: &mut Reader, _: (), _seed: u64) -> Result<Self> {
+///         Ok(Self([0, 0]))
+///     }
+///
+///     fn next_request(&mut self, input: &mut Reader) -> Result<Option<i64>> {
+///         Ok(Some(input.int("a job's hours", 0..=1000)?).filter(|&hours| hours > 0))
+///     }
+///
+///     fn reply(&mut self, hours: i64, _: &mut Budget, output: &mut Writer) -> Result<()> {
+///         let machine = usize::from(self.0[1] < self.0[0]);
+///         self.0[machine] += hours;
+///         output.line([machine])
+///     }
+///
+///     fn summary(&self) -> Summary {
+///         let longest = self.0[0].max(self.0[1]) as f64;
+///         Summary::new(longest, 1e6 / (1.0 + longest))
+///     }
+/// }
+///
+/// let (mut replies, mut search) = (Vec::new(), Search::new(Budget::iterations(0), 1));
+/// run_online::<Machines>(&b"5 2 2 0"[..], &mut replies, &Settings::default(), &mut search).unwrap();
+/// assert_eq!(replies, b"0\n1\n1\n");
+/// ```
 pub trait Online: Sized {
     /// The solver's parameters.
     type Params;

@@ -4,6 +4,29 @@ use super::{Chart, Error, Reader, Result, Settings, Summary, Writer};
 use crate::search::{Budget, Rng};
 
 /// A problem's checker, generator, pictures and files. None of it goes into a flattened file.
+///
+/// ```
+/// use lehr::problem::{Reader, Result, Summary, Tooling};
+///
+/// struct Divisor;
+///
+/// impl Tooling for Divisor {
+///     const NAME: &'static str = "divisor";
+///
+///     fn check(input: &mut Reader, answer: &mut Reader) -> Result<Summary> {
+///         let number: i64 = input.int("a number", 2..=1_000_000)?;
+///         let divisor = answer.int("a divisor", 1..=number - 1)?;
+///         if number % divisor != 0 {
+///             return Err(answer.broken_rule(format!("{divisor} does not divide {number}")));
+///         }
+///         Ok(Summary::new(divisor as f64, divisor as f64))
+///     }
+/// }
+///
+/// let (mut input, mut answer) = (Reader::new("case", &b"12"[..]), Reader::new("answer", &b"5"[..]));
+/// let error = Divisor::check(&mut input, &mut answer).unwrap_err();
+/// assert!(error.to_string().contains("5 does not divide 12"));
+/// ```
 pub trait Tooling {
     /// The name for `--problem`.
     const NAME: &'static str;

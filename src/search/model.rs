@@ -7,6 +7,36 @@ use super::rng::Rng;
 ///
 /// [`cost`](Self::cost), [`propose`](Self::propose) and [`apply`](Self::apply) are all that is
 /// needed. The other items are for penalties, speed, threads and stopping early.
+///
+/// ```
+/// use lehr::{Budget, Model, Schedule, Search, Step};
+///
+/// /// A whole number whose square should be near 2026.
+/// #[derive(Clone)]
+/// struct Root(i64);
+///
+/// impl Model for Root {
+///     type Cost = i64;
+///     /// The next number.
+///     type Move = i64;
+///
+///     fn cost(&self) -> i64 {
+///         (self.0 * self.0 - 2026).abs()
+///     }
+///
+///     fn propose(&mut self, step: &mut Step) -> Option<(i64, i64)> {
+///         let next = self.0 + step.rng.range(-3..=3);
+///         (next >= 0).then(|| (next, Root(next).cost() - self.cost()))
+///     }
+///
+///     fn apply(&mut self, next: i64) {
+///         self.0 = next;
+///     }
+/// }
+///
+/// let outcome = Search::new(Budget::iterations(5000), 1).anneal(Root(0), &Schedule::default());
+/// assert_eq!((outcome.best.0, outcome.cost), (45, 1));
+/// ```
 pub trait Model: Clone + Send {
     /// An integer or a float.
     type Cost: Cost;
@@ -22,7 +52,7 @@ pub trait Model: Clone + Send {
     /// The cost that is shown as 1 in a progress bar and a report.
     const DISPLAY_UNIT: f64 = 1.0;
 
-    /// The cost, computed from scratch. It is not called once a move, except to verify deltas.
+    /// The cost, computed from scratch. The core calls it rarely, unless it verifies deltas.
     fn cost(&self) -> Self::Cost;
 
     /// Draws a move and says what it would add to the cost.
@@ -79,6 +109,14 @@ pub trait Model: Clone + Send {
 }
 
 /// What a model may use to propose one move.
+///
+/// ```
+/// /// Draws an item to add, and gives up at once if its cost alone would be rejected.
+/// fn draw_item(costs: &[f64], step: &mut lehr::Step) -> Option<usize> {
+///     let item = step.rng.below(costs.len());
+///     (costs[item] <= step.tolerance).then_some(item)
+/// }
+/// ```
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Step {
@@ -90,7 +128,7 @@ pub struct Step {
     pub name: &'static str,
     /// The most that the move may lose and still be accepted. Never negative.
     pub tolerance: f64,
-    /// How far the search has come, from 0 to 1.
+    /// The share of this search's budget that is used, from 0 to 1.
     pub progress: f64,
     pub(super) is_forced: bool,
     pub(super) is_last: bool,

@@ -41,7 +41,7 @@ pub enum OnStall {
     Reheat,
 }
 
-/// The temperatures of a search, in units of cost. [`Schedule::between`] pins them.
+/// The temperatures of a search, in units of cost. [`Schedule::between`] fixes them.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Temperatures {
@@ -87,7 +87,7 @@ pub struct Schedule {
     pub start_temperature: Option<f64>,
     /// The last temperature. `None` takes it from a pilot run.
     pub end_temperature: Option<f64>,
-    /// How many times the curve starts over. The cycles are equally long.
+    /// How many times the temperature returns to its start. The cycles are equally long.
     pub reheats: u32,
     /// How often each kind of move is tried, relative to the others. A missing weight is 1.
     /// One that is negative or not a number is 0, and infinite ones share all the tries.

@@ -6,7 +6,7 @@ use super::population::walk_population;
 use super::run::Run;
 use super::walk::Walk;
 
-/// How often the threads meet.
+/// How many times in a run the threads synchronise.
 const MEETINGS: u32 = 24;
 
 /// A run of any model, as a `Search` sees it before it knows the model's type.

@@ -103,15 +103,16 @@ impl Options<'_, '_> {
         if most_steps == usize::MAX {
             return vec![0; count];
         }
-        let wishes: Vec<usize> = self.proposals.iter().map(|own| own[0].steps.len()).collect();
-        if wishes.iter().sum::<usize>() > most_steps {
+        let wanted_steps: Vec<usize> =
+            self.proposals.iter().map(|own| own[0].steps.len()).collect();
+        if wanted_steps.iter().sum::<usize>() > most_steps {
             self.add_prefixes();
             // The last of these comes when the time is up, with twice as many plans.
             let before = search.budget().elapsed();
             self.best_combination();
             let taken = search.budget().elapsed().saturating_sub(before);
             search.budget().reserve(taken.saturating_mul(COMBINING_RESERVE));
-            search.with_share(QUOTAS_SHARE, |search| self.try_quotas(&wishes, search));
+            search.with_share(QUOTAS_SHARE, |search| self.try_quotas(&wanted_steps, search));
         }
         // Each cluster may now try its quota with all the steps that are left over.
         let picks = self.best_combination();
@@ -142,10 +143,11 @@ impl Options<'_, '_> {
         }
     }
 
-    fn try_quotas(&mut self, wishes: &[usize], search: &mut Search) {
+    fn try_quotas(&mut self, wanted_steps: &[usize], search: &mut Search) {
         for rung in 1..QUOTAS {
             let quota = |cluster: usize| {
-                let [below, own] = [rung - 1, rung].map(|rung| wishes[cluster] * rung / QUOTAS);
+                let [below, own] =
+                    [rung - 1, rung].map(|rung| wanted_steps[cluster] * rung / QUOTAS);
                 (own > below).then_some(own)
             };
             if !search.budget().exhausted() {

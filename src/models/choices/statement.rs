@@ -9,10 +9,23 @@ use std::sync::OnceLock;
 /// The most items, options, and sums of one rule.
 const LARGEST_COUNT: usize = 100_000_000;
 
-/// An assignment problem whose cost is to be minimised. The [module](super) has an example.
+/// An assignment problem whose cost is to be minimised.
 ///
 /// Items and options are numbered from 0. A cost is any [`Cost`], and may be negative. Each rule has
 /// a name for the outcome, which many rules may share. Closures must give the same result each time.
+///
+/// ```
+/// use lehr::models::choices::{Choices, UNASSIGNED};
+/// use lehr::{Budget, Search};
+///
+/// // A knapsack is one option. An item that is left out costs its value.
+/// let (weights, values) = ([5, 4, 3], [9, 6, 5]);
+/// let mut model = Choices::new(3, 1);
+/// model.capacity("weight", |item| weights[item], |_| 7);
+/// model.optional("left out", 0..3, |item| values[item]);
+/// let outcome = model.solve(&mut Search::new(Budget::iterations(5000), 1)).unwrap();
+/// assert_eq!(outcome.into_valid().unwrap().options, [UNASSIGNED, 0, 0]);
+/// ```
 pub struct Choices<'a> {
     pub(super) items: usize,
     pub(super) options: usize,

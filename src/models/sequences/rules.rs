@@ -6,7 +6,32 @@ use crate::Cost;
 ///
 /// [`start`](Self::start), [`append`](Self::append) and [`cost`](Self::cost) are all that is needed.
 /// With [`segment`](Self::segment) and [`join`](Self::join) too, a change is scored in constant
-/// time. Each function must give the same result every time. The [module](super) has an example.
+/// time. Each function must give the same result every time.
+///
+/// ```
+/// use lehr::models::sequences::Rules;
+///
+/// /// Stops at these kilometres of one road. Each van starts at 0, and must be back within 100.
+/// struct Road(Vec<i64>);
+///
+/// impl Rules for Road {
+///     /// The van's place, and its distance so far.
+///     type State = (i64, i64);
+///     type Cost = i64;
+///
+///     fn start(&self, _van: usize) -> (i64, i64) {
+///         (0, 0)
+///     }
+///
+///     fn append(&self, &(place, driven): &(i64, i64), stop: usize) -> Option<(i64, i64)> {
+///         Some((self.0[stop], driven + (self.0[stop] - place).abs()))
+///     }
+///
+///     fn cost(&self, &(place, driven): &(i64, i64)) -> Option<i64> {
+///         Some(driven + place.abs()).filter(|&distance| distance <= 100)
+///     }
+/// }
+/// ```
 pub trait Rules: Sync {
     /// All that the rest of a sequence depends on: the last place, the load, the time, the cost so far.
     ///

@@ -7,10 +7,23 @@ use crate::{Cost, Schedule};
 /// The most items, and the most sequences.
 const LARGEST_COUNT: usize = 100_000_000;
 
-/// A problem in which items are ordered into sequences at the least cost. The [module](super) has
-/// an example.
+/// A problem in which items are ordered into sequences at the least cost.
 ///
 /// Items and sequences are numbered from 0. Any sequence may stay empty.
+///
+/// ```
+/// use lehr::models::sequences::{Rules, Sequences};
+///
+/// /// Ten parcels on three vans. Each pickup is an even item, and its delivery the next one.
+/// fn parcels<R: Rules>(roads: &R) -> Sequences<'_, R> {
+///     let mut model = Sequences::new(roads, 20, 3);
+///     (0..10).for_each(|parcel| model.pair(2 * parcel, 2 * parcel + 1));
+///     model.charge_for_use(|_van| 500);
+///     model
+/// }
+/// ```
+///
+/// The [module](super) has a whole program.
 pub struct Sequences<'a, R> {
     pub(super) rules: &'a R,
     pub(super) ties: Vec<Tie>,

@@ -9,7 +9,43 @@ use std::fmt::Debug;
 /// A partial answer, and the actions that extend it.
 ///
 /// [`expand`](Self::expand) and [`apply`](Self::apply) are all that is needed. The
-/// [module](super) has an example.
+/// [module](super) has a whole program. This state also has `undo`, so it is never copied:
+///
+/// ```
+/// use lehr::beam::{Children, Options, State};
+/// use lehr::{Budget, Search};
+///
+/// /// Signs for the numbers 1 to 7, so that their sum is near 0.
+/// #[derive(Clone, Default)]
+/// struct Sum { terms: i32, total: i32 }
+///
+/// impl State for Sum {
+///     /// The next term.
+///     type Action = i32;
+///     type Cost = i32;
+///     const HAS_UNDO: bool = true;
+///
+///     fn expand(&mut self, children: &mut Children<Self>) {
+///         if self.terms == 7 {
+///             return children.finish(self.total.abs());
+///         }
+///         for term in [self.terms + 1, -self.terms - 1] {
+///             children.push(term, (self.total + term).abs());
+///         }
+///     }
+///
+///     fn apply(&mut self, term: &i32) {
+///         *self = Sum { terms: self.terms + 1, total: self.total + term };
+///     }
+///
+///     fn undo(&mut self, term: &i32) {
+///         *self = Sum { terms: self.terms - 1, total: self.total - term };
+///     }
+/// }
+///
+/// let outcome = Search::new(Budget::iterations(5000), 1).beam(Sum::default(), &Options::default());
+/// assert_eq!(outcome.answer.unwrap().cost, 0);
+/// ```
 pub trait State: Clone {
     /// A small value that describes one step.
     type Action: Clone + Debug;

@@ -36,7 +36,7 @@ const SWEEP_SLOWNESS: f64 = 4.0;
 const MOST_SWEEP_SHARE: f64 = 0.97;
 /// How long the first closing may take right after the first sweep, as a share of the time left.
 const TRIAL_PATIENCE: f64 = 0.02;
-/// And in the first round of closings alone. It doubles with each round.
+/// The same share for a round in which closings lead. It doubles with each round.
 const FIRST_CLOSING_PATIENCE: f64 = 0.1;
 /// Sweeps and closings take turns. Whichever has done better gets the larger share of the time left.
 const ROUNDS: usize = 6;
