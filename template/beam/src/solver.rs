@@ -2,12 +2,20 @@
 
 use crate::case::{Case, DIRECTIONS};
 use crate::state::Walk;
-use lehr::beam::{NoAnswer, Options};
-use lehr::problem::{Anytime, Error, Reader, Result, Settings, Summary, Writer};
+use lehr::beam::Options;
+use lehr::problem::{Anytime, Reader, Result, Settings, Summary, Writer};
 use lehr::{Goal, Search};
 
 pub fn summary(points: i64) -> Summary {
     Summary::new(points as f64, points as f64)
+}
+
+/// A valid walk and its points, for a budget that is too short even for a beam of width 1.
+fn to_and_fro(case: &Case) -> (Vec<usize>, i64) {
+    let (left, right) = (2, 3);
+    let walk = [right, left].into_iter().cycle().take(case.turns);
+    let cells = [1, 0].into_iter().take(case.turns);
+    (walk.collect(), cells.map(|cell| case.points[cell]).sum())
 }
 
 pub struct Collecting;
@@ -15,8 +23,8 @@ pub struct Collecting;
 impl Anytime for Collecting {
     type Case = Case;
     type Params = Options;
-    /// The direction of each turn, or why there is no answer.
-    type Answer = std::result::Result<Vec<usize>, NoAnswer>;
+    /// The direction of each turn.
+    type Answer = Vec<usize>;
 
     const GOAL: Goal = Goal::Maximise;
     const TIME_MS: u64 = 900;
@@ -41,20 +49,23 @@ impl Anytime for Collecting {
         match outcome.answer {
             Ok(answer) => {
                 let walk = answer.actions.iter().map(|step| step.direction).collect();
-                (Ok(walk), summary(answer.cost).with_note(note))
+                (walk, summary(answer.cost).with_note(note))
             }
-            Err(cause) => (Err(cause), summary(0)),
+            Err(cause) => {
+                let (walk, points) = to_and_fro(case);
+                (walk, summary(points).with_note(cause.to_string()))
+            }
         }
     }
 
     fn write(_case: &Case, answer: &Self::Answer, output: &mut Writer) -> Result<()> {
-        for &direction in answer.as_ref().map_err(Error::broken_rule)? {
+        for &direction in answer {
             output.word(DIRECTIONS[direction]);
         }
         output.end_line()
     }
 
     fn read_answer(case: &Case, answer: &mut Reader) -> Result<Self::Answer> {
-        case.read_walk(answer).map(Ok)
+        case.read_walk(answer)
     }
 }
