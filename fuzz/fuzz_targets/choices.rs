@@ -50,6 +50,23 @@ enum Call {
     ChangeCost(Table, Table),
 }
 
+impl Call {
+    /// The most that it adds to the cost of one choice. Rounding errors are in proportion to this.
+    fn largest_cost(&self) -> f64 {
+        let largest = |table: &Table| {
+            let indexes = 0..table.values.len().max(1);
+            indexes.map(|index| (table.at(0, index) as f64).abs()).fold(0.0, f64::max)
+        };
+        match self {
+            Self::Cost(table) | Self::Optional(_, table) | Self::ChangeCost(_, table) => {
+                largest(table)
+            }
+            Self::FloatCost(table, unit) => largest(table) * f64::from(unit.abs()),
+            _ => 0.0,
+        }
+    }
+}
+
 fn limit<'a>(sums: &mut Sums<'a>, limits: &'a [Option<Limit>]) {
     for limit in limits.iter().flatten() {
         match limit {
@@ -118,12 +135,14 @@ libfuzzer_sys::fuzz_target!(|input: (u8, u8, u8, Vec<Call>)| {
     let search = &mut Search::new(Budget::iterations(600), seed.into());
     let Ok(Outcome::Valid(answer)) = model.solve(search) else { return };
     assert!(answer.cost.is_finite(), "{answer:?}");
+    let size: f64 = calls.iter().take(MOST_CALLS).map(Call::largest_cost).sum();
     // A bound holds for every assignment, so also for each that differs in one item.
     for (item, option) in (0..items).flat_map(|item| (0..options).map(move |to| (item, to))) {
         let mut other = answer.options.clone();
         other[item] = option;
         if let (Some(bound), Ok(Outcome::Valid(other))) = (answer.bound, model.evaluate(&other)) {
-            assert!(bound <= other.cost + 1e-9 * other.cost.abs(), "{answer:?} and {other:?}");
+            let rounding = 1e-12 * (size + other.cost.abs());
+            assert!(bound <= other.cost + rounding, "{answer:?} and {other:?}");
         }
     }
 });
