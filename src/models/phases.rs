@@ -1,7 +1,15 @@
-//! The budget of a phase that has an overhead: time around its search that the search cannot see.
+//! The schedule and the budget of one phase of a solve.
+//!
+//! A phase has an overhead: time around its search that the search cannot see.
 
-use crate::Search;
+use crate::{Schedule, Search};
 use std::time::Duration;
+
+pub fn with_temperatures(schedule: &Schedule, start: f64, end: f64) -> Schedule {
+    let mut schedule = schedule.clone();
+    (schedule.start_temperature, schedule.end_temperature) = (Some(start), Some(end));
+    schedule
+}
 
 /// Also returns the time that `task` took.
 pub fn timed<T>(search: &mut Search, task: impl FnOnce(&mut Search) -> T) -> (T, Duration) {

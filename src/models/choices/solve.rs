@@ -11,7 +11,7 @@ use super::scales::{self, Scales};
 use super::state::State;
 use super::statement::Choices;
 use crate::models::ModelError;
-use crate::models::phases::{has_time, timed, within};
+use crate::models::phases::{has_time, timed, with_temperatures, within};
 use crate::{Schedule, Search};
 use std::time::Duration;
 
@@ -156,7 +156,7 @@ impl Solver<'_> {
 
     /// Ever longer searches, which in turn rely on the weights and on the temperature.
     fn seek_validity(&mut self, mut closest: Outcome) -> Result<Outcome, ModelError> {
-        let (problem, mut schedule) = (self.problem, self.schedule());
+        let (problem, given) = (self.problem, self.schedule());
         let mut moves = FIRST_MOVES_PER_ITEM * (problem.model.items as u64 + 10);
         let (mut draws, mut is_greedy) = (None, true);
         while matches!(closest, Outcome::Invalid(_)) && self.has_time() {
@@ -165,7 +165,7 @@ impl Solver<'_> {
                 break;
             }
             let (start, end) = if is_greedy { GREEDY_TEMPERATURES } else { SLOW_TEMPERATURES };
-            (schedule.start_temperature, schedule.end_temperature) = (Some(start), Some(end));
+            let schedule = with_temperatures(&given, start, end);
             let (options, violation) = self.within(1.0, |search, scales| {
                 let state = State::new(
                     problem,
@@ -263,12 +263,7 @@ impl Solver<'_> {
             }
             _ => (START_IN_CHANGES * self.scales.cost, RANGE_BY_CHANGES),
         };
-        let from = |start: f64| {
-            let mut schedule = given.clone();
-            (schedule.start_temperature, schedule.end_temperature) =
-                (Some(start), Some(start / range));
-            schedule
-        };
+        let from = |start: f64| with_temperatures(&given, start, start / range);
         vec![from(start), from(start / COLDER), given]
     }
 }

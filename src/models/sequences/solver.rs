@@ -10,7 +10,7 @@ use super::rules::Rules;
 use super::solution::{Aim, Solution};
 use super::statement::Sequences;
 use crate::models::ModelError;
-use crate::models::phases::{has_time, timed, within};
+use crate::models::phases::{has_time, timed, with_temperatures, within};
 use crate::{Acceptance, Schedule, Search};
 use std::time::Duration;
 
@@ -72,12 +72,6 @@ pub fn solve<R: Rules>(
     solver.lower_cost(anneal)?;
     solver.drop_losing_sequences()?;
     Ok(if frugal.is_better_than(&solver.best) { frugal } else { solver.best }.into_outcome())
-}
-
-fn with_temperatures(schedule: &Schedule, start: f64, end: f64) -> Schedule {
-    let mut schedule = schedule.clone();
-    (schedule.start_temperature, schedule.end_temperature) = (Some(start), Some(end));
-    schedule
 }
 
 struct Solver<'a, R: Rules> {
