@@ -118,6 +118,7 @@ fn a_hot_search_returns_the_best_state_that_it_left() {
         outcome.cost
     }
     for threads in [1, 3] {
+        assert!(run::<false>(threads) < Plain::new(30).cost());
         assert_eq!(run::<false>(threads), run::<true>(threads));
     }
 }
