@@ -32,12 +32,12 @@ pub struct Answer<S: State> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum NoAnswer {
-    /// Every state was a dead end: it had no action, and was no answer.
+    /// There is no answer: no state was dropped, and each was a dead end or led to nothing else.
     DeadEnd {
         /// The greatest depth that was reached.
         depth: u64,
     },
-    /// The budget or the memory ran out while there were states to go on from.
+    /// The budget, the width or the memory was too small. There may be an answer all the same.
     OutOfBudget {
         /// The greatest depth that was reached.
         depth: u64,
@@ -51,7 +51,7 @@ impl fmt::Display for NoAnswer {
         match self {
             Self::DeadEnd { depth } => write!(f, "every state was a dead end by depth {depth}"),
             Self::OutOfBudget { depth } => {
-                write!(f, "the budget ended at depth {depth}, before any answer")
+                write!(f, "the budget or the width gave out by depth {depth}, before any answer")
             }
             Self::Mismatch => write!(f, "the state's `undo` or hash is wrong"),
         }

@@ -257,7 +257,7 @@ impl<'a, S: State> Passes<'a, S> {
                     self.search.stop_at(Mismatch::of_method("undo", pass.expanded, account.into()));
                 }
             }
-        } else if best.is_none() && end == End::Done {
+        } else if best.is_none() && self.outcome.is_exhaustive {
             self.outcome.answer = Err(NoAnswer::DeadEnd { depth });
         } else if let Err(NoAnswer::OutOfBudget { .. }) = self.outcome.answer {
             self.outcome.answer = Err(NoAnswer::OutOfBudget { depth });

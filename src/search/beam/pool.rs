@@ -2,8 +2,7 @@
 //!
 //! They stay in the order of their arrival. Whenever there are twice too many, the worse ones go.
 
-use super::state::State;
-use crate::search::cost::Cost;
+use crate::search::cost::{Cost, Goal};
 use std::cmp::Ordering;
 
 /// The parent of a candidate that a better duplicate has replaced.
@@ -12,9 +11,16 @@ const SMALLEST_TABLE: usize = 16;
 /// The table has at least so many entries for each candidate, so that most probes find a free one.
 const SPARSENESS: usize = 6;
 
+/// What a pool needs to know of a state.
+pub trait Ranked: Clone {
+    type Action: Clone;
+    type Cost: Cost;
+    const GOAL: Goal;
+}
+
 /// A state that is not built yet.
 #[derive(Clone)]
-pub struct Candidate<S: State> {
+pub struct Candidate<S: Ranked> {
     pub action: S::Action,
     pub rank: S::Cost,
     /// From its hash, or else 0.
@@ -32,7 +38,7 @@ pub fn hash_key(hash: u64) -> u64 {
     hash.wrapping_mul(0x9e37_79b9_7f4a_7c15).max(1)
 }
 
-pub struct Pool<S: State> {
+pub struct Pool<S: Ranked> {
     pub width: usize,
     pub rank_to_beat: Option<S::Cost>,
     candidates: Vec<Candidate<S>>,
@@ -42,7 +48,7 @@ pub struct Pool<S: State> {
     ranks: Vec<S::Cost>,
 }
 
-impl<S: State> Pool<S> {
+impl<S: Ranked> Pool<S> {
     pub fn new(width: usize) -> Self {
         let (candidates, table, ranks) = (Vec::new(), Vec::new(), Vec::new());
         Self { width, rank_to_beat: None, candidates, table, is_hashed: false, ranks }

@@ -1,6 +1,6 @@
 //! The contract between beam search and a problem's state.
 
-use super::pool::{Candidate, Pool, hash_key};
+use super::pool::{Candidate, Pool, Ranked, hash_key};
 use crate::search::cost::{Cost, Goal};
 use crate::search::rng::Rng;
 use std::collections::BTreeMap;
@@ -84,6 +84,12 @@ pub trait State: Clone {
     fn heap_bytes(&self) -> Option<usize> {
         None
     }
+}
+
+impl<S: State> Ranked for S {
+    type Action = <S as State>::Action;
+    type Cost = <S as State>::Cost;
+    const GOAL: Goal = <S as State>::GOAL;
 }
 
 /// Takes the actions of one state.

@@ -120,6 +120,22 @@ fn an_unlimited_width_finds_the_optimum_or_a_dead_end() {
 }
 
 #[test]
+fn a_beam_that_dropped_states_claims_no_dead_end() {
+    let mut misses = 0;
+    for seed in 0..400 {
+        let graph = Graph::random(seed, 1 + seed as usize % 18);
+        for (states, options) in [(1000, Options::with_width(1)), (0, Options::default())] {
+            let answer = graph.search::<false>(&mut counted(states), &options).answer;
+            if let (Err(error), Some(_)) = (answer, graph.optimum(0)) {
+                assert!(matches!(error, NoAnswer::OutOfBudget { .. }), "seed {seed}");
+                misses += 1;
+            }
+        }
+    }
+    assert!(misses > 0);
+}
+
+#[test]
 fn both_forms_give_the_same_actions() {
     for seed in 0..120 {
         // The last ones are long enough for the history to be pruned.
