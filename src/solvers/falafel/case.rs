@@ -18,6 +18,15 @@ pub struct Case {
 }
 
 impl Case {
+    /// Of the `count` lightest packs.
+    pub fn weight(&self, count: usize) -> i64 {
+        self.weights[..count].iter().sum()
+    }
+
+    pub fn mean_weight(&self, count: usize) -> f64 {
+        self.weight(count) as f64 / count as f64
+    }
+
     pub fn read(input: &mut Reader) -> Result<Self> {
         let packs = input.int("the number of packs", 1..=MOST_PACKS)?;
         let sacks = input.int("the number of sacks", 0..=MOST_SACKS)?;

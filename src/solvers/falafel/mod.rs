@@ -110,8 +110,8 @@ impl Solver<'_> {
         if self.is_done() {
             return;
         }
-        let slack = case.capacities.iter().sum::<i64>() - self.weight();
-        let is_exact = slack as f64 <= params.exact.most_slack * self.mean_weight();
+        let slack = case.capacities.iter().sum::<i64>() - case.weight(self.bound);
+        let is_exact = slack as f64 <= params.exact.most_slack * case.mean_weight(self.bound);
         let can_dive = dive::suits(case, self.bound);
         if can_dive {
             search.with_share(WAIT_BEFORE_DIVING, |search| self.anneal(search));
@@ -130,26 +130,13 @@ impl Solver<'_> {
         self.best.placed() >= self.bound
     }
 
-    /// Of the packs that the bound allows.
-    fn weight(&self) -> i64 {
-        self.case.weights[..self.bound].iter().sum()
-    }
-
-    fn mean_weight(&self) -> f64 {
-        self.weight() as f64 / self.bound as f64
-    }
-
     fn anneal(&mut self, search: &mut Search) {
         if self.is_done() {
             return;
         }
-        let mut schedule = self.params.schedule.clone();
-        for temperature in [&mut schedule.start_temperature, &mut schedule.end_temperature] {
-            *temperature = temperature.map(|share| share * self.mean_weight());
-        }
         let text = |state: &Overfill| FalafelPacking::answer_text(self.case, &state.valid);
         let start = Overfill::new(self.case, self.params, self.bound, &self.best);
-        self.best.clone_from(&search.anneal_watched(start, &schedule, text).best.valid);
+        self.best.clone_from(&search.anneal_watched(start, &self.params.schedule, text).best.valid);
     }
 
     fn dive(&mut self, search: &mut Search) {

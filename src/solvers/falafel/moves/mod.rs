@@ -12,8 +12,8 @@ pub use repartition::REPARTITION_PACKS;
 use std::sync::Arc;
 use subsets::Splitter;
 
-/// What a pack that is left out costs. It outweighs any overflow.
-const PACK_COST: i64 = 1 << 46;
+/// What each pack short of the bound costs. It outweighs the overflow from admitting any pack.
+const PACK_COST: f64 = 1e5;
 
 lehr::moves!(
     enum Kind {
@@ -37,6 +37,8 @@ pub struct Overfill<'a> {
     case: &'a Case,
     params: &'a Params,
     bound: usize,
+    /// What a unit of overflow costs. The mean pack is 1, so temperatures suit any scale of weights.
+    unit_cost: f64,
     /// Each pack's place: a sack, or the one after the last for those left out.
     places: Vec<usize>,
     contents: Vec<Vec<usize>>,
@@ -51,27 +53,27 @@ pub struct Overfill<'a> {
 }
 
 impl Model for Overfill<'_> {
-    type Cost = i64;
+    type Cost = f64;
     type Move = Move;
 
     const MOVES: &'static [&'static str] = Kind::NAMES;
-    const DISPLAY_UNIT: f64 = PACK_COST as f64;
+    const DISPLAY_UNIT: f64 = PACK_COST;
 
-    fn cost(&self) -> i64 {
+    fn cost(&self) -> f64 {
         let loads = self.answer().loads(self.case);
         let rooms = || self.case.capacities.iter().zip(&loads).map(|(most, load)| most - load);
         let overflow: i64 = rooms().map(|room| (-room).max(0)).sum();
         debug_assert!(rooms().eq(self.rooms.iter().copied()) && overflow == self.overflow);
         debug_assert!((0..).zip(&self.places).all(|(pack, &at)| self.contents[at].contains(&pack)));
-        (self.places.len() - self.valid.placed()) as i64 * PACK_COST + overflow
+        (self.bound - self.valid.placed()) as f64 * PACK_COST + overflow as f64 * self.unit_cost
     }
 
-    fn is_optimal(&self, cost: i64) -> bool {
-        cost / PACK_COST <= (self.places.len() - self.bound) as i64
+    fn is_optimal(&self, _cost: f64) -> bool {
+        self.valid.placed() >= self.bound
     }
 
     #[inline]
-    fn propose(&mut self, step: &mut Step) -> Option<(Move, i64)> {
+    fn propose(&mut self, step: &mut Step) -> Option<(Move, f64)> {
         let delta = match Kind::of(step) {
             Kind::Shift => self.shift(step),
             Kind::Swap => self.swap(step),
@@ -79,7 +81,7 @@ impl Model for Overfill<'_> {
             Kind::Repartition => self.repartition(&mut step.rng),
             Kind::Admit => return Some((Move::Admit, self.admission()?)),
         };
-        Some((Move::Transfer, delta?))
+        Some((Move::Transfer, delta? as f64 * self.unit_cost))
     }
 
     fn apply(&mut self, change: Move) {
@@ -115,6 +117,7 @@ impl<'a> Overfill<'a> {
             case,
             params,
             bound,
+            unit_cost: 1.0 / case.mean_weight(bound),
             places,
             contents,
             rooms,
@@ -160,7 +163,7 @@ impl<'a> Overfill<'a> {
     }
 
     /// Once there is no overflow, puts the lightest pack that is left out into the roomiest sack.
-    fn admission(&mut self) -> Option<i64> {
+    fn admission(&mut self) -> Option<f64> {
         if self.overflow > 0 {
             return None;
         }
@@ -169,6 +172,6 @@ impl<'a> Overfill<'a> {
         self.transfers.clear();
         self.transfers.extend(pack.map(|pack| (pack, sack)));
         let overflow = pack.map_or(0, |pack| self.overflow_change(sack, self.case.weights[pack]));
-        Some(overflow - PACK_COST)
+        Some(overflow as f64 * self.unit_cost - PACK_COST)
     }
 }

@@ -44,7 +44,7 @@ impl Overfill<'_> {
         }
         let weight = self.case.weights[pack] - partner.map_or(0, |other| self.case.weights[other]);
         let delta = self.overflow_change(here, -weight) + self.overflow_change(there, weight);
-        if delta as f64 > tolerance {
+        if delta as f64 * self.unit_cost > tolerance {
             return None;
         }
         self.transfers.clear();

@@ -26,8 +26,12 @@ const LISTED_SEARCHES: usize = 4;
 pub fn describe_temperatures(all: &[Temperatures]) -> Option<String> {
     let rounded = |value: f64| format!("{value:.3e}").parse().unwrap_or(value);
     let describe = |used: &Temperatures| {
-        let (start, end): (f64, f64) = (rounded(used.start), rounded(used.end));
-        let origin = if used.are_automatic { "automatic" } else { "fixed" };
+        // Fixed ones keep every digit, so that they give the same run when pasted into a config.
+        let (start, end, origin): (f64, f64, _) = if used.are_automatic {
+            (rounded(used.start), rounded(used.end), "automatic")
+        } else {
+            (used.start, used.end, "fixed")
+        };
         format!("start_temperature = {start:?}, end_temperature = {end:?} ({origin})")
     };
     let mut parts: Vec<String> = all.iter().map(describe).collect();
