@@ -169,24 +169,63 @@ fn vm_servers(case: &[u8], budget: Budget) -> f64 {
 }
 
 #[test]
-fn vm_ejections_save_servers_on_a_steady_load() {
+fn vm_search_saves_servers_unless_it_is_too_hot() {
     let case = harness("vm").generate("size=60000 shape=uniform", 1);
-    let plain = vm_servers(&case, Budget::iterations(0));
-    let config = "moves.migrate = 0\nmoves.swap = 0";
-    let mut search = Search::new(Budget::iterations(100_000), 0);
-    let ejected = harness("vm").solve_under(config, &case, &mut search).unwrap().result;
-    assert!(ejected < plain, "{ejected} {plain}");
+    let servers = |config: &str, moves| {
+        let search = &mut Search::new(Budget::iterations(moves), 0);
+        harness("vm").solve_under(config, &case, search).unwrap().result
+    };
+    let (greedy, annealed) = (servers("", 0), servers("", 500_000));
+    let boiled = servers("start_temperature = 1e9\nend_temperature = 1e9", 500_000);
+    let automatic = servers("start_temperature = \"auto\"", 500_000);
+    assert!(annealed < boiled && boiled <= greedy, "{annealed} {boiled} {greedy}");
+    assert!(automatic <= greedy, "{automatic} {greedy}");
 }
 
 #[test]
-fn vm_sweeps_in_exact_time_if_there_is_no_time_for_more() {
+fn vm_keeps_the_part_of_a_sweep_that_it_had_time_for() {
     let case = harness("vm").generate("size=60000 shape=uniform", 1);
-    let best_fit = vm_servers(&case, Budget::time(Duration::ZERO));
-    // Enough readings for one pass over the VMs, and too few for a timeline after it.
-    let ticks = AtomicU64::new(0);
-    let clock = move || Duration::from_micros(50 * ticks.fetch_add(1, Ordering::Relaxed));
-    let swept = vm_servers(&case, Budget::time(Duration::from_millis(25)).with_clock(clock));
-    assert!(swept < 0.93 * best_fit, "{swept} {best_fit}");
+    // The clock stands still, and then jumps to the end.
+    let cut_at = |reading: u64| {
+        let ticks = AtomicU64::new(0);
+        let clock = move || Duration::from_secs(ticks.fetch_add(1, Ordering::Relaxed) / reading);
+        vm_servers(&case, Budget::time(Duration::from_secs(1)).with_clock(clock))
+    };
+    let (hurried, greedy) = (cut_at(1), vm_servers(&case, Budget::iterations(0)));
+    let cut: Vec<f64> = (1..=20).map(|part| cut_at(25 * part)).collect();
+    assert!(greedy < 0.93 * hurried && cut[19] <= greedy, "{hurried} {greedy} {cut:?}");
+    assert!(cut.iter().any(|&servers| greedy < servers && servers < hurried), "{cut:?}");
+}
+
+/// A vm case on nodes of 100 GB and 100 cores. Each group is its count, memory, cores and nodes.
+/// The first groups are created in turn; then every second of their VMs goes; then come the rest.
+fn vm_case(first: &[[usize; 4]], later: &[[usize; 4]]) -> Vec<u8> {
+    let creates = |groups: &[[usize; 4]]| -> Vec<String> {
+        let create = |&[count, memory, cores, nodes]: &[usize; 4]| {
+            vec![format!("0 {} {} {nodes}", memory * nodes, cores * nodes); count]
+        };
+        groups.iter().flat_map(create).collect()
+    };
+    let mut requests = creates(first);
+    if !later.is_empty() {
+        requests.extend((1..=requests.len()).step_by(2).map(|id| format!("1 {id}")));
+        requests.extend(creates(later));
+    }
+    format!("{} 100 100\n{}", requests.len(), requests.join("\n")).into_bytes()
+}
+
+#[test]
+fn vm_first_answer_mixes_vms_that_arrive_in_phases() {
+    // Three of each fill a node, but three of one kind leave no room for a fourth.
+    let case = vm_case(&[[6000, 30, 3, 1], [6000, 3, 30, 1]], &[]);
+    assert_eq!(vm_servers(&case, Budget::iterations(0)), 1000.0);
+}
+
+#[test]
+fn vm_leaves_room_for_a_later_peak_of_large_vms() {
+    // Each of 50 servers must keep exactly half of its small VMs.
+    let case = vm_case(&[[1000, 1, 10, 1]], &[[50, 90, 40, 2]]);
+    assert_eq!(vm_servers(&case, Budget::iterations(200_000)), 50.0);
 }
 
 #[test]

@@ -116,15 +116,15 @@ fn bad_settings_are_named() {
     let desk = Desk::new();
     desk.write("typo.toml", "version = 1\n[moves]\nswop = 1");
     desk.write("newer.toml", "version = 2");
-    desk.write("torn.toml", "rounding = 0.1\nreheats =");
+    desk.write("torn.toml", "candidates = 9\nreheats =");
     for (flags, words) in [
         ("--config typo.toml", "typo.toml, line 3: unknown key `moves.swop`"),
         ("--config newer.toml", "expected `version` to be 1, found 2"),
         ("--config torn.toml", "torn.toml, line 2"),
-        ("--set rounding=7", "expected `rounding` to be a number from 0.001 to 0.7"),
+        ("--set weight_rise=70", "expected `weight_rise` to be a number from 0 to 10"),
         ("--set start_temperature=nan", "`start_temperature`"),
         ("--set acceptance=maybe", "one of annealing, threshold, late, hill_climbing"),
-        ("--set rounding", "KEY=VALUE"),
+        ("--set candidates", "KEY=VALUE"),
     ] {
         desk.lehr(&format!("--problem vm --demo {flags}")).fails(2, words);
     }
@@ -350,6 +350,21 @@ fn the_temperatures_are_told_and_far_off_ones_are_warned_of() {
     assert!(run("1e-9").1.contains("was frozen"));
     assert!(run("1e4").1.contains("was boiling"));
     assert!(!run("0.01").1.contains("Warning"));
+}
+
+#[test]
+fn the_temperatures_that_are_told_give_the_same_run() {
+    let desk = Desk::new();
+    desk.lehr("generate --problem vm --shape uniform --size 9000 --output vm").ok();
+    desk.lehr("generate --problem falafel --shape loose --sacks 70 --output falafel").ok();
+    for (problem, start) in [("vm", "1234.5678"), ("falafel", "0.0123456789")] {
+        let flags = format!("--problem {problem} --input {problem} --iterations 60000");
+        let first = desk.lehr(&format!("{flags} --set start_temperature={start}")).ok();
+        let told = first.err.split_once("temperatures: ").unwrap().1.split_once(" (").unwrap().0;
+        assert!(told.starts_with(&format!("start_temperature = {start}, ")), "{told}");
+        desk.write("told.toml", told.replace(", ", "\n"));
+        assert_eq!(desk.lehr(&format!("{flags} --config told.toml")).ok().out, first.out);
+    }
 }
 
 #[test]

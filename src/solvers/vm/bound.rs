@@ -31,8 +31,10 @@ pub struct Bound {
     pub servers: usize,
     /// Each VM's price, such that no node holds more than [`NODE_PRICE`]. It may be empty.
     pub prices: Vec<i32>,
-    /// Whether the busiest moment has few sizes or large VMs, which do not fill every gap.
-    pub is_lumpy: bool,
+    /// Whether the busiest moment has few sizes, and whether it has few VMs to a node. Either
+    /// keeps VMs from filling every gap.
+    pub has_few_sizes: bool,
+    pub has_large_vms: bool,
     /// The request after which the volume is at its peak.
     busiest: u32,
 }
@@ -44,7 +46,14 @@ impl Bound {
             (load.div_ceil(2 * resource(case.capacity) as u64) as usize, request)
         };
         let (volume, busiest) = by(|size| size.memory).max(by(|size| size.cores));
-        Self { volume, servers: volume.max(1), prices: Vec::new(), is_lumpy: false, busiest }
+        Self {
+            volume,
+            servers: volume.max(1),
+            prices: Vec::new(),
+            has_few_sizes: false,
+            has_large_vms: false,
+            busiest,
+        }
     }
 
     /// Raises the bound by the pattern LP, unless an answer with `servers` shows that it cannot be.
@@ -55,10 +64,10 @@ impl Bound {
         let mut busiest = self.busiest;
         let running = case.vms.iter().filter(|vm| vm.runs_at(busiest));
         let pieces: u32 = running.map(|vm| vm.width).sum();
-        self.is_lumpy = f64::from(pieces) < MANY_PER_NODE * 2.0 * self.servers as f64
-            || Demand::at(case, busiest, false)
-                .is_some_and(|demand| demand.sizes.len() <= FEW_FLAVOURS);
-        if !self.is_lumpy {
+        self.has_large_vms = f64::from(pieces) < MANY_PER_NODE * 2.0 * self.servers as f64;
+        self.has_few_sizes = Demand::at(case, busiest, false)
+            .is_some_and(|demand| demand.sizes.len() <= FEW_FLAVOURS);
+        if !self.has_large_vms && !self.has_few_sizes {
             return;
         }
         let mut work = WORK;
@@ -98,6 +107,11 @@ impl Bound {
         }
         (self.servers, self.prices) = (servers, prices);
         Some(dearest)
+    }
+
+    #[inline]
+    pub fn price(&self, index: usize) -> i32 {
+        self.prices.get(index).copied().unwrap_or(0)
     }
 
     pub fn summary(&self, servers: usize) -> Summary {

@@ -4,12 +4,11 @@ use lehr::problem::{Reader, Result};
 use std::ops::{Add, Neg, Sub};
 
 pub const MOST_REQUESTS: u32 = 10_000_000;
-/// Six times this fits in 16 bits, which leaves room for overload.
+/// Sums of a few amounts then fit in 16 bits.
 pub const LARGEST_NODE: i16 = 5000;
 
-/// Amounts of both resources on one node. The vector kernels see it as two 16-bit lanes.
+/// Amounts of both resources on one node.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[repr(C)]
 pub struct Size {
     pub memory: i16,
     pub cores: i16,
@@ -25,7 +24,7 @@ impl Size {
 
     #[inline]
     pub fn holds(self, other: Self) -> bool {
-        self.memory >= other.memory && self.cores >= other.cores
+        (self.memory >= other.memory) & (self.cores >= other.cores)
     }
 
     #[inline]
@@ -38,13 +37,6 @@ impl Size {
     #[inline]
     pub fn share_of(self, size: Self) -> i32 {
         size.dot(Self { memory: self.cores, cores: self.memory })
-    }
-
-    /// About `part` of each amount.
-    #[inline]
-    pub fn scaled(self, part: f32) -> Self {
-        let scale = |amount: i16| (f32::from(amount) * part + 0.5) as i16;
-        Self { memory: scale(self.memory), cores: scale(self.cores) }
     }
 
     /// The lesser amount of each resource.
@@ -93,7 +85,7 @@ pub struct Vm {
     pub size: Size,
     /// How many nodes it runs on: 1 or 2.
     pub width: u32,
-    /// It runs during `start..end`: in requests in a case, and in buckets on a timeline.
+    /// It runs during the requests `start..end`.
     pub start: u32,
     pub end: u32,
 }
@@ -103,19 +95,6 @@ impl Vm {
     pub fn runs_at(&self, time: u32) -> bool {
         time.wrapping_sub(self.start) < self.end - self.start
     }
-
-    /// The same lifetime with no size, to stand for no VM in an exchange.
-    #[inline]
-    pub fn emptied(&self) -> Self {
-        Self { size: Size::ZERO, ..*self }
-    }
-}
-
-/// A VM with its index.
-#[derive(Clone, Copy)]
-pub struct Guest {
-    pub index: u32,
-    pub vm: Vm,
 }
 
 pub struct Case {
@@ -127,13 +106,6 @@ pub struct Case {
 }
 
 impl Case {
-    /// The share of a node that the mean VM takes of it, as the mean over both resources.
-    pub fn mean_share(&self) -> f64 {
-        let share = |size: Size| f64::from(self.capacity.share_of(size));
-        let total: f64 = self.vms.iter().map(|vm| share(vm.size)).sum();
-        total / share(self.capacity) / self.vms.len() as f64
-    }
-
     pub fn read(input: &mut Reader) -> Result<Self> {
         let count = input.int("the number of requests", 1..=MOST_REQUESTS)?;
         let memory = input.int("a node's memory", 1..=LARGEST_NODE)?;

@@ -1,226 +1,219 @@
-//! Shares the time out among constructors, sweeps with ejections, and the closing of servers.
+//! Shares the time out: one greedy sweep, and then sweeps on ever fewer servers.
 
 use super::answer::Answer;
 use super::bound::Bound;
 use super::case::Case;
-use super::construct::{self, Constructor, Sweep};
-use super::ejection::EjectionSweep;
-use super::fleet::{NOWHERE, Packing};
-use super::repair::{Repair, Task};
-use super::timeline::Timeline;
+use super::draft::draft;
+use super::fill::fill;
+use super::hurry::hurried_answer;
+use super::order::Order;
+use super::profile::Profile;
+use super::sweep::{self, EjectionSearch, NOWHERE, Pace, Sweep};
 use super::{Params, VmScheduling};
 use lehr::problem::Anytime;
-use lehr::{Acceptance, Schedule, Search};
+use lehr::{Schedule, Search};
 use std::time::Duration;
 
-/// About how long a sweep takes for each VM, and for each server that the VM is scored on.
-const SWEEP_NANOS_PER_VM: usize = 600;
-const SWEEP_NANOS_PER_SERVER: usize = 1;
-/// About how long it takes to free a search's tables on a slow machine, for each VM and cell.
-const TEARDOWN_NANOS_PER_VM: usize = 80;
-const TEARDOWN_NANOS_PER_CELL: usize = 8;
-/// A node's own lists count as this many cells.
-const CELLS_PER_NODE: usize = 30;
-/// Building the tables takes this many times as long as freeing them.
-const SETUP_FACTOR: u32 = 4;
-
-/// The share of the time left for the second of the largest-first constructors.
+/// The most of the time left for the first packing of the peak, and for each rival of a plan.
+const PEAK_SHARE: f64 = 0.3;
 const RIVAL_SHARE: f64 = 0.15;
-/// The first sweep with ejections aims to save this share of the gap, and later ones the second.
-const FIRST_AMBITION: f64 = 0.55;
-const LATER_AMBITION: f64 = 0.15;
-/// The first gets this share of the time left, and so many times what a plain sweep took.
-const FIRST_SHARE: f64 = 0.15;
-const SWEEP_SLOWNESS: f64 = 4.0;
-/// A sweep that cannot finish gains nothing, so it leaves some of the budget to closings.
-const MOST_SWEEP_SHARE: f64 = 0.97;
-/// How long the first closing may take right after the first sweep, as a share of the time left.
-const TRIAL_PATIENCE: f64 = 0.02;
-/// The same share for a round in which closings lead. It doubles with each round.
-const FIRST_CLOSING_PATIENCE: f64 = 0.1;
-/// Sweeps and closings take turns. Whichever has done better gets the larger share of the time left.
-const ROUNDS: usize = 6;
-const LEADING_SHARE: f64 = 0.9;
-const TRAILING_SHARE: f64 = 0.3;
-/// Where the mean VM takes more than this share of a node, every move changes much. Closings are
-/// then hotter, by up to the second figure, and rely less on rising penalties.
-const SMALL_SHARE: f64 = 0.22;
-const MOST_HEAT: f64 = 30.0;
+/// The first search gets this share of the time left, and so many times that of a greedy sweep.
+const FIRST_SHARE: f64 = 0.03;
+const FIRST_SLOWNESS: f64 = 3.3;
+/// A search aims to save at most this share of the gap.
+const AMBITION: f64 = 0.5;
+/// It aims to save what the last one did, or this share of that if the last one missed its aim.
+const AFTER_MISS: f64 = 0.35;
+/// Each gets so many times as long as the one before it.
+const GROWTH: f64 = 1.5;
+/// A search that never waits takes so many times as long as a greedy sweep.
+const OVERHEAD: f64 = 1.4;
+/// The share of the budget for finding automatic temperatures.
+const PILOT_SHARE: f64 = 0.1;
 
 pub struct Improver<'a> {
     case: &'a Case,
     params: &'a Params,
     bound: &'a Bound,
-    timeline: &'a Timeline,
-    best: &'a mut Answer,
-    /// The fewest servers that a sweep has reached by itself.
-    swept: usize,
+    order: &'a Order,
+    /// What a hurried packing takes for one request.
+    hurried_step: Duration,
+    best: Answer,
+    /// By turn, the node that each VM tries first.
+    plan: Vec<u32>,
+    /// What a greedy sweep takes.
+    sweep_time: Duration,
 }
 
 impl Improver<'_> {
-    /// Goes on until `best` meets the bound or the budget ends.
-    pub fn run(
+    /// Goes on until an answer meets the bound or the budget ends. A hurried packing takes `hurry`.
+    pub fn solve(
         case: &Case,
         params: &Params,
         bound: &Bound,
-        best: &mut Answer,
+        start: Option<Answer>,
+        hurry: Duration,
         search: &mut Search,
-    ) {
-        let Some(timeline) = Timeline::new(case, bound, best.servers, params, search.budget())
-        else {
-            return;
-        };
-        let mut improver =
-            Improver { case, params, bound, timeline: &timeline, best, swept: usize::MAX };
-        // Buckets would cost most of what there is to gain.
-        if 2 * timeline.least_servers > bound.servers + improver.best.servers {
-            improver.fit_in_exact_time(search);
-        }
-        improver.use_timeline(search);
-        // Rounding keeps the timeline from the bound, or its tables take too long to build.
-        while improver.best.servers > bound.servers && !search.budget().exhausted() {
-            improver.fit_in_exact_time(search);
-            search.budget().spend(case.requests.len() as u64);
-        }
-    }
-
-    fn fit_in_exact_time(&mut self, search: &mut Search) {
-        let peak = |resource: usize| {
-            self.timeline.loads.iter().fold(0.0, |peak: f32, load| peak.max(load[resource]))
-        };
-        let servers = self.bound.servers..self.best.servers;
-        let found = construct::fit_exactly(self.case, servers, [peak(0), peak(1)], search);
-        self.offer(found, search);
-    }
-
-    /// `None` means that there is nothing more to gain on the timeline, or no time.
-    fn use_timeline(&mut self, search: &mut Search) -> Option<()> {
-        if self.bound.is_lumpy {
-            let methods = [Constructor::balanced, Constructor::first_fit];
-            for (method, share) in methods.into_iter().zip([1.0, RIVAL_SHARE]) {
-                let constructor = self.constructor(search)?;
-                let packing = search.with_share(share, |search| method(&constructor, search));
-                self.offer(packing.map(|packing| Answer::new(self.case, packing.homes)), search);
-            }
-        }
-        let sweep = self.constructor(search)?.sweep(search.budget())?;
-        let time_before = search.budget().time_left();
-        let packing = self.constructor(search)?.peak_first(&sweep, search);
-        let times = time_before.zip(search.budget().time_left());
-        let plain_share = times.map_or(0.0, |(before, now)| (before - now).div_duration_f64(now));
-        if let Some(packing) = packing {
-            self.swept = packing.servers;
-            self.offer(Some(Answer::new(self.case, packing.homes)), search);
-        }
-        search.budget().reserve(self.teardown());
-        for round in 0..ROUNDS {
-            if round == 1 {
-                self.close_servers(&sweep, TRIAL_PATIENCE, search);
-            }
-            if !self.are_sweeps_leading() {
-                let patience = FIRST_CLOSING_PATIENCE * (1 << round) as f64;
-                search.with_share(LEADING_SHARE, |search| {
-                    self.close_servers(&sweep, patience, search)
-                });
-            }
-            let (ambition, share) = match round {
-                0 => (FIRST_AMBITION, (FIRST_SHARE + SWEEP_SLOWNESS * plain_share).min(1.0)),
-                _ if self.are_sweeps_leading() => (LATER_AMBITION, 1.0),
-                _ => (LATER_AMBITION, TRAILING_SHARE),
+    ) -> Answer {
+        let mut unhurried = search.budget().clone();
+        unhurried.reserve(hurry);
+        let prepared = Profile::new(case, bound, &mut unhurried).and_then(|profile| {
+            Some((Order::new(case, bound, &profile, &mut unhurried)?, profile))
+        });
+        let mut best = Answer { servers: usize::MAX, nodes: Vec::new() };
+        if let Some((order, profile)) = &prepared {
+            let hurried_step = hurry / case.requests.len() as u32;
+            let mut improver = Improver {
+                case,
+                params,
+                bound,
+                order,
+                hurried_step,
+                best,
+                plan: Vec::new(),
+                sweep_time: Duration::ZERO,
             };
-            self.sweep_with_ejections(&sweep, ambition, share, search);
+            improver.construct(profile, start.as_ref(), search);
+            improver.improve(search);
+            best = improver.best;
         }
-        self.close_servers(&sweep, f64::INFINITY, search)
+        start.into_iter().for_each(|start| best.keep_better(start));
+        if best.nodes.is_empty() { hurried_answer(case) } else { best }
     }
 
-    fn are_sweeps_leading(&self) -> bool {
-        self.swept <= self.best.servers + 1
-    }
-
-    /// For packings that beat the best answer, unless the timeline has none or the time is up.
-    fn constructor<'a>(&self, search: &mut Search) -> Option<Constructor<'a>>
-    where
-        Self: 'a,
-    {
-        if self.best.servers <= self.timeline.least_servers || search.budget().out_of_time() {
-            return None;
+    /// Finds the best of a few plans by greedy sweeps.
+    fn construct(&mut self, profile: &Profile, start: Option<&Answer>, search: &mut Search) {
+        let (order, least) = (self.order, self.bound.servers);
+        let filled = |search: &mut Search| Some(fill(order, least, search.budget()));
+        let first =
+            if self.bound.has_large_vms { None } else { search.with_share(PEAK_SHARE, filled) };
+        self.try_plan(first.unwrap_or_default(), search);
+        if let Some(start) = start.filter(|start| start.servers <= self.best.servers) {
+            self.plan =
+                order.guests.iter().map(|guest| start.nodes[guest.index as usize]).collect();
+            self.offer(start.clone(), search);
         }
-        Some(Constructor::new(self.timeline, self.params.style, self.best.servers - 1))
+        if self.bound.has_large_vms {
+            self.try_rival(search, filled);
+        }
+        if self.bound.has_few_sizes {
+            let case = self.case;
+            self.try_rival(search, |search| draft(case, profile, order, least, search));
+        }
     }
 
-    fn sweep_with_ejections(
+    fn try_rival(
         &mut self,
-        sweep: &Sweep,
-        ambition: f64,
-        share: f64,
         search: &mut Search,
-    ) -> Option<()> {
-        let constructor = self.constructor(search)?;
-        if search.budget().exhausted()
-            || !search.budget().has_time_for(self.sweep_time() + self.teardown() * SETUP_FACTOR)
-        {
-            return None;
+        plan: impl FnOnce(&mut Search) -> Option<Vec<u32>>,
+    ) {
+        let is_cheap = search.budget().has_time_for(self.sweep_time.div_f64(RIVAL_SHARE));
+        if self.best.servers > self.bound.servers && is_cheap {
+            if let Some(plan) = search.with_share(RIVAL_SHARE, plan) {
+                self.try_plan(plan, search);
+            }
         }
-        let gap = self.best.servers - self.timeline.least_servers;
-        let servers = self.best.servers - (ambition * gap as f64).ceil() as usize;
-        let packing =
-            Packing { servers, ..constructor.fill_peak(sweep, servers, search.budget())? };
-        let work_before = constructor.work_before(sweep);
-        let to_beat = self.best.servers;
-        let state = EjectionSweep::new(self.timeline, sweep, packing, to_beat, &work_before, share);
-        let mut schedule = Schedule::default();
-        schedule.acceptance = Acceptance::HillClimbing;
-        let outcome = search.with_share(MOST_SWEEP_SHARE, |search| search.anneal(state, &schedule));
-        let homes = outcome.best.packing.homes;
-        if !homes.contains(&NOWHERE) {
-            self.offer(Some(Answer::new(self.case, homes)), search);
-            self.swept = self.best.servers;
+    }
+
+    /// Sweeps greedily by `plan`, and keeps the plan if the answer is the best so far. The VMs of
+    /// the peak that it has no node for go in by best fit, the heaviest first.
+    fn try_plan(&mut self, mut plan: Vec<u32>, search: &mut Search) -> Option<()> {
+        let (order, budget) = (self.order, search.budget());
+        let (before, mut unhurried) = (budget.elapsed(), budget.clone());
+        unhurried.reserve(self.hurried_step * self.case.requests.len() as u32);
+        let servers = self.bound.servers.max(self.peak_servers(&plan));
+        let mut sweep = Sweep::new(order, &plan, servers, self.params.candidates, &mut unhurried)?;
+        let setup_time = budget.elapsed() - before;
+        sweep.empty_pool(&mut unhurried)?;
+        (sweep.servers() < self.best.servers).then_some(())?;
+        let before = budget.elapsed();
+        let homes = sweep.finish(self.hurried_step, budget);
+        let answer = sweep::answer(self.case, order, &homes);
+        if answer.servers < self.best.servers {
+            self.sweep_time = (budget.elapsed() - before).saturating_add(setup_time);
+            plan.resize(homes.len(), NOWHERE);
+            plan[order.at_peak.clone()].copy_from_slice(&homes[order.at_peak.clone()]);
+            self.plan = plan;
+            self.offer(answer, search);
         }
         Some(())
     }
 
-    fn close_servers(&mut self, sweep: &Sweep, patience: f64, search: &mut Search) -> Option<()> {
-        if self.best.servers <= self.timeline.least_servers
-            || search.budget().exhausted()
-            || !search.budget().has_time_for(self.teardown() * SETUP_FACTOR)
-        {
-            return None;
+    /// The servers that `plan` uses at the peak.
+    fn peak_servers(&self, plan: &[u32]) -> usize {
+        let nodes = plan.get(self.order.at_peak.clone()).unwrap_or_default();
+        nodes.iter().filter(|&&node| node != NOWHERE).max().map_or(0, |&node| node as usize / 2 + 1)
+    }
+
+    /// Short searches come first, to find out how few servers a long one should aim for.
+    fn improve(&mut self, search: &mut Search) -> Option<()> {
+        let mut schedule = self.params.schedule.clone();
+        let mut saving = f64::INFINITY;
+        let mut share = FIRST_SHARE + FIRST_SLOWNESS * self.sweep_share(search)?;
+        if schedule.start_temperature.and(schedule.end_temperature).is_none() {
+            self.find_temperatures(&mut schedule, search);
         }
-        let packing = Packing::of(self.best, self.timeline, search.budget())?;
-        let Self { timeline, params, .. } = *self;
-        let heat = (self.case.mean_share() / SMALL_SHARE).powi(4).clamp(1.0, MOST_HEAT);
-        let mut schedule = params.schedule.clone();
-        for temperature in [&mut schedule.start_temperature, &mut schedule.end_temperature] {
-            *temperature = temperature.map(|temperature| temperature * heat);
+        while self.best.servers > self.bound.servers && !search.budget().exhausted() {
+            let (to_beat, sweep_share) = (self.best.servers, self.sweep_share(search)?);
+            // What would be left is too little for a better search than this one.
+            share = if share > 0.5 { 1.0 } else { share };
+            saving = saving.min(AMBITION * (to_beat - self.bound.servers) as f64).ceil();
+            let aim = to_beat - saving as usize;
+            let pace = self.pace(aim..to_beat, OVERHEAD * sweep_share / share);
+            let used = search.with_share(share, |search| self.search(&pace, &schedule, search));
+            if self.best.servers < to_beat {
+                saving = (to_beat - self.best.servers) as f64;
+            }
+            if self.best.servers > aim {
+                saving *= AFTER_MISS;
+            }
+            share *= GROWTH / (1.0 - share * used.unwrap_or(1.0));
         }
-        let (to_beat, penalty_rises) = (self.best.servers, params.penalty_rises / heat.sqrt());
-        let task = Task { timeline, params, sweep, to_beat, patience, penalty_rises };
-        let answer =
-            |state: &Repair| Some(Answer::new(self.case, state.valid_homes.as_deref()?.clone()));
-        let text = |state: &Repair| {
-            VmScheduling::answer_text(self.case, answer(state).as_ref().unwrap_or(self.best))
-        };
-        let state = search.anneal_watched(Repair::new(task, packing), &schedule, text).best;
-        self.offer(answer(&state), search);
         Some(())
     }
 
-    fn offer(&mut self, answer: Option<Answer>, search: &mut Search) {
-        if let Some(answer) = answer {
-            self.best.keep_better(answer);
-            search.snapshot(|| VmScheduling::answer_text(self.case, self.best));
+    /// The share of the time left that a greedy sweep takes, unless there is no time for a search.
+    fn sweep_share(&self, search: &mut Search) -> Option<f64> {
+        let has_time = search.budget().has_time_for(self.sweep_time.mul_f64(OVERHEAD));
+        let share = |left: Duration| self.sweep_time.div_duration_f64(left);
+        (has_time && !self.plan.is_empty()).then(|| search.budget().time_left().map_or(0.0, share))
+    }
+
+    /// The core's pilot runs each have a progress of their own, which would upset a pace. So they
+    /// get a sweep that opens no servers, and the later searches take its temperatures.
+    fn find_temperatures(&mut self, schedule: &mut Schedule, search: &mut Search) {
+        let least = self.bound.servers;
+        if self.best.servers > least {
+            let pace = self.pace(least..least + 1, 0.0);
+            search.with_share(PILOT_SHARE, |search| self.search(&pace, schedule, search));
+            let (start, end) =
+                search.temperatures().last().map_or((0.0, 0.0), |it| (it.start, it.end));
+            (schedule.start_temperature, schedule.end_temperature) = (Some(start), Some(end));
         }
     }
 
-    fn sweep_time(&self) -> Duration {
-        let per_vm = SWEEP_NANOS_PER_VM + SWEEP_NANOS_PER_SERVER * self.best.servers;
-        Duration::from_nanos((per_vm * self.case.vms.len()) as u64)
+    /// Of the search's time, `plain_share` goes to steps and the rest to waiting.
+    fn pace(&self, servers: std::ops::Range<usize>, plain_share: f64) -> Pace {
+        let waits_at_peak = self.peak_servers(&self.plan) > servers.start;
+        let gap = servers.end as f64 / self.bound.servers as f64 - 1.0;
+        Pace::new(self.order, servers, (1.0 - plain_share).max(0.0), waits_at_peak, gap)
     }
 
-    fn teardown(&self) -> Duration {
-        let cells = 2 * self.best.servers * (self.timeline.loads.len() + CELLS_PER_NODE);
-        Duration::from_nanos(
-            (TEARDOWN_NANOS_PER_VM * self.case.vms.len() + TEARDOWN_NANOS_PER_CELL * cells) as u64,
-        )
+    /// One sweep under the core. Returns the share of its budget that it took, if it has finished.
+    fn search(&mut self, pace: &Pace, schedule: &Schedule, search: &mut Search) -> Option<f64> {
+        let Self { case, order, params, .. } = *self;
+        let sweep =
+            Sweep::new(order, &self.plan, pace.servers.start, params.candidates, search.budget())?;
+        let state = search.anneal(EjectionSearch::new(sweep, params, pace), schedule).best;
+        let answer = sweep::answer(case, order, state.homes()?);
+        let (peak_homes, progress) = (state.peak_homes().to_vec(), state.progress);
+        self.plan[order.at_peak.clone()].copy_from_slice(&peak_homes);
+        self.offer(answer, search);
+        Some(progress)
+    }
+
+    fn offer(&mut self, answer: Answer, search: &mut Search) {
+        self.best.keep_better(answer);
+        search.snapshot(|| VmScheduling::answer_text(self.case, &self.best));
     }
 }

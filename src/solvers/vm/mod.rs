@@ -3,17 +3,21 @@
 mod answer;
 mod bound;
 mod case;
-mod construct;
-mod ejection;
-mod fleet;
+mod draft;
+mod fill;
 mod generate;
+mod hurry;
 mod improve;
-mod kernels;
+mod order;
 mod patterns;
 mod plot;
-mod repair;
-mod timeline;
+mod poll;
+mod profile;
+mod rooms;
+mod sort;
+mod sweep;
 mod tooling;
+mod worth;
 
 pub use answer::Answer;
 pub use case::{Case, LARGEST_NODE, Size, Vm};
@@ -21,28 +25,30 @@ pub use case::{Case, LARGEST_NODE, Size, Vm};
 pub use plot::charts;
 
 use bound::Bound;
-use construct::Style;
 use improve::Improver;
 use lehr::problem::{Anytime, Reader, Result, Settings, Summary, Writer};
-use lehr::{Goal, Model, Schedule, Search};
-use repair::Repair;
+use lehr::{Goal, Schedule, Search};
 use std::time::Duration;
 
-/// The most that a pass over a large case takes for each request, between two readings of the
-/// clock. On a case that fits the cache, the margin for writing covers that.
-const LONGEST_STEP_NANOS: u64 = 35;
+/// On a case that fits the cache, the margin for writing covers the longest step between two
+/// readings of the clock. On a larger one, that step takes about so many hurried packings.
 const CACHED_REQUESTS: usize = 500_000;
+const LONGEST_STEP: f64 = 1.5;
+/// A hurried packing takes about so many times as long as the volume bound.
+const HURRY: u32 = 3;
+/// The most of the budget that the LP bound may take.
+const BOUND_SHARE: f64 = 0.15;
 
 pub struct VmScheduling;
 
 /// The parameters, which `configs/vm.toml` explains.
 pub struct Params {
     schedule: Schedule,
-    migration_targets: usize,
-    swap_partners: usize,
-    penalty_rises: f64,
-    rounding: f32,
-    style: Style,
+    candidates: usize,
+    age_weight: f32,
+    weight_rise: f32,
+    /// In the order of [`sweep::KINDS`].
+    move_weights: [f64; 3],
 }
 
 impl Anytime for VmScheduling {
@@ -58,43 +64,49 @@ impl Anytime for VmScheduling {
     }
 
     fn params(settings: &Settings) -> Result<Params> {
-        settings.retire(&["construct.retries", "construct.retry_share"]);
-        // Nothing is gained unless servers close.
-        settings.number("moves.close", 1e-3..=1e9)?;
+        settings.retire(&[
+            "rounding",
+            "migration_targets",
+            "swap_partners",
+            "price_rises",
+            "moves.close",
+            "construct.focus",
+            "construct.tightness",
+            "construct.lead",
+            "construct.reserve",
+            "construct.retries",
+            "construct.retry_share",
+        ]);
+        let mut schedule = settings.schedule(sweep::KINDS)?;
+        let weights = std::mem::take(&mut schedule.weights);
         Ok(Params {
-            schedule: settings.schedule(Repair::MOVES)?,
-            migration_targets: settings.number("migration_targets", 1..=10_000)?,
-            swap_partners: settings.number("swap_partners", 1..=100_000)?,
-            penalty_rises: settings.number("price_rises", 0.0..=1.0)?,
-            rounding: settings.number("rounding", 0.001..=0.7)?,
-            style: Style {
-                focus: settings.number("construct.focus", 0.0..=50.0)?,
-                tightness: settings.number("construct.tightness", 0.0..=1.0)?,
-                lead: settings.number("construct.lead", 0.0..=10.0)?,
-                reserve: settings.number("construct.reserve", 0.0..=5.0)?,
-            },
+            schedule,
+            candidates: settings.number("candidates", 1..=1000)?,
+            age_weight: settings.number("age_weight", 0.0..=1000.0)?,
+            weight_rise: settings.number("weight_rise", 0.0..=10.0)?,
+            move_weights: std::array::from_fn(|kind| weights[kind]),
         })
     }
 
     fn solve(
         case: &Case,
         params: &Params,
-        start: Option<Answer>,
+        mut start: Option<Answer>,
         search: &mut Search,
     ) -> (Answer, Summary) {
-        let uncached = case.requests.len().saturating_sub(CACHED_REQUESTS) as u64;
-        search.budget().reserve(Duration::from_nanos(LONGEST_STEP_NANOS * uncached));
-        let mut bound = Bound::by_volume(case);
-        let mut best = construct::first_answer(case, bound.servers, search);
-        let others = [start, construct::best_fit_decreasing(case, search.budget())];
-        for other in others.into_iter().flatten() {
-            best.keep_better(other);
+        // Timing the first passes over the case shows how fast this machine is on it.
+        let (mut bound, pass) = timed(search, || Bound::by_volume(case));
+        if case.requests.len() > CACHED_REQUESTS {
+            let (hurried, time) = timed(search, || hurry::hurried_answer(case));
+            search.budget().reserve(time.mul_f64(LONGEST_STEP));
+            start = start.filter(|start| start.servers <= hurried.servers).or(Some(hurried));
         }
-        search.snapshot(|| Self::answer_text(case, &best));
-        bound.tighten(case, best.servers, search.budget());
-        if best.servers > bound.servers {
-            Improver::run(case, params, &bound, &mut best, search);
-        }
+        let known = start.as_ref().map_or(usize::MAX, |start| start.servers);
+        search.with_share(BOUND_SHARE, |search| bound.tighten(case, known, search.budget()));
+        let best = match start {
+            Some(start) if known <= bound.servers => start,
+            start => Improver::solve(case, params, &bound, start, pass * HURRY, search),
+        };
         let summary = bound.summary(best.servers);
         (best, summary)
     }
@@ -106,4 +118,11 @@ impl Anytime for VmScheduling {
     fn read_answer(case: &Case, answer: &mut Reader) -> Result<Answer> {
         Answer::read(case, answer)
     }
+}
+
+/// Also returns the time that `task` took. An interrupt, which ends all time, counts as none.
+fn timed<T>(search: &mut Search, task: impl FnOnce() -> T) -> (T, Duration) {
+    let (before, result) = (search.budget().elapsed(), task());
+    let time = search.budget().elapsed() - before;
+    (result, if search.budget().out_of_time() { Duration::ZERO } else { time })
 }

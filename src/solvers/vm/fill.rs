@@ -1,16 +1,21 @@
-//! Fills one server at a time from a queue of VMs that all run at the same moment.
+//! Fills one server at a time from the queue of the VMs that run at the peak.
 //!
 //! The head of the queue goes in as long as the room that is left keeps a useful shape. Then each
 //! node is topped up by the one or two VMs, from a window at the head, that leave the least waste.
 //! This is a cheap form of minimum bin slack (Gupta and Ho, 1999).
 
-use crate::solvers::vm::case::{Guest, Size};
-use crate::solvers::vm::timeline::Timeline;
+use super::case::Size;
+use super::order::{Guest, Order};
+use super::sweep::NOWHERE;
 use lehr::Budget;
 
-/// The VMs that may be looked at, over all nodes, to top them up; and the time that one may take.
+/// The VMs that may be looked at, over all nodes, to top them up; and the time to allow for one.
 const WORK: usize = 40_000_000;
-const NANOS_PER_WORK: usize = 40;
+const NANOS_PER_WORK: usize = 12;
+/// The room to keep for topping up, in mean one-node VMs.
+const RESERVE: f64 = 1.25;
+/// The servers that are filled between two readings of the clock.
+const CLOCK_INTERVAL: u32 = 16;
 /// How much of the queue is tried before topping up, and the most that topping up draws on.
 const HEAD: usize = 100;
 const WINDOW: usize = 2000;
@@ -21,12 +26,27 @@ const PEERS: usize = 32;
 /// A pair that wastes more units of the scarce resource than this is worth another look.
 const GOOD_WASTE: i32 = 3;
 
-/// A VM's size on one node, and its index.
+/// By turn, a node for each VM of the peak that there is time for. They need about `servers`.
+pub fn fill(order: &Order, servers: usize, budget: &mut Budget) -> Vec<u32> {
+    let affordable =
+        budget.time_left().map_or(WORK, |time| time.as_nanos() as usize / NANOS_PER_WORK);
+    let mut filler = Filler::new(order, WORK.min(affordable) / (2 * servers));
+    let mut plan = vec![NOWHERE; order.guests.len()];
+    for server in (0..).take_while(|server| server % CLOCK_INTERVAL != 0 || !budget.out_of_time()) {
+        let Some(guests) = filler.next_server() else { break };
+        for (index, side) in guests {
+            plan[order.at_peak.start + index as usize] = 2 * server + side as u32;
+        }
+    }
+    plan
+}
+
+/// A VM's size on one node, and its position in the queue.
 type Piece = (Size, u32);
 
-pub struct Filler<'a> {
+struct Filler<'a> {
     capacity: Size,
-    queue: std::slice::Iter<'a, Guest>,
+    queue: std::iter::Zip<std::ops::RangeFrom<u32>, std::slice::Iter<'a, Guest>>,
     /// The head of the queue, as pieces with their widths.
     window: Vec<(Piece, u32)>,
     /// The window's one-node VMs by how much they take of the scarcer resource, oldest first.
@@ -45,29 +65,25 @@ pub struct Filler<'a> {
 }
 
 impl<'a> Filler<'a> {
-    /// `reserve` is the room to keep for topping up, in mean one-node VMs.
-    pub fn new(
-        timeline: &'a Timeline,
-        bucket: usize,
-        queue: &'a [Guest],
-        reserve: f32,
-        budget: &mut Budget,
-    ) -> Self {
-        let (capacity, [memory, cores, _]) = (timeline.capacity, timeline.loads[bucket]);
+    fn new(order: &'a Order, work_per_node: usize) -> Self {
+        let (capacity, queue) = (order.capacity, &order.guests[order.at_peak.clone()]);
+        let load = |amount: fn(Size) -> i16| {
+            let taken = |guest: &Guest| f64::from(amount(guest.size)) * f64::from(guest.width);
+            queue.iter().map(taken).sum::<f64>() as f32 / f32::from(amount(capacity))
+        };
+        let (memory, cores) = (load(|size| size.memory), load(|size| size.cores));
         let unused = |amount: i16, load: f32| {
             (f32::from(amount - 1) * (1.0 - load / memory.max(cores))) as i16
         };
-        let singles = || queue.iter().map(|guest| guest.vm).filter(|vm| vm.width == 1);
+        let singles = || queue.iter().filter(|vm| vm.width == 1);
         let kept = |amount: fn(Size) -> i16| {
             let total: f64 = singles().map(|vm| f64::from(amount(vm.size))).sum();
-            (f64::from(reserve) * total / singles().count() as f64) as i16
+            (RESERVE * total / singles().count() as f64) as i16
         };
         let scarce = Size::unit_of_scarcer(memory, cores);
-        let affordable =
-            budget.time_left().map_or(WORK, |time| time.as_nanos() as usize / NANOS_PER_WORK);
         Self {
             capacity,
-            queue: queue.iter(),
+            queue: (0..).zip(queue),
             window: Vec::new(),
             by_amount: vec![Vec::new(); capacity.dot(scarce) as usize + 1],
             scarce,
@@ -76,19 +92,18 @@ impl<'a> Filler<'a> {
                 cores: unused(capacity.cores, cores),
             },
             reserve: Size { memory: kept(|size| size.memory), cores: kept(|size| size.cores) },
-            work_per_node: WORK.min(affordable) / (2 * timeline.least_servers),
-            taken: vec![false; timeline.vms.len()],
+            work_per_node,
+            taken: vec![false; queue.len()],
             rooms: [capacity; 2],
             guests: Vec::new(),
         }
     }
 
     /// The VMs of the next server, each with its first node, 0 or 1.
-    pub fn next_server(&mut self) -> Option<Vec<(u32, usize)>> {
+    fn next_server(&mut self) -> Option<Vec<(u32, usize)>> {
         self.window.retain(|((_, index), _)| !self.taken[*index as usize]);
         let wanted = (2 * self.work_per_node).clamp(HEAD, WINDOW) - self.window.len();
-        for &Guest { index, vm } in self.queue.by_ref().take(wanted) {
-            let (size, width) = (vm.size, vm.width);
+        for (index, &Guest { size, width, .. }) in self.queue.by_ref().take(wanted) {
             self.window.push(((size, index), width));
             if width == 1 {
                 self.by_amount[size.dot(self.scarce) as usize].push((size, index));
