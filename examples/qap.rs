@@ -2,7 +2,7 @@
 //!
 //!     cargo run --release --example qap -- --input sko100a.dat --time-ms 3800
 
-mod common;
+mod driver;
 
 use lehr::problem::{Reader, Result};
 use lehr::{Budget, Model, Step};
@@ -84,7 +84,7 @@ fn read(input: &mut Reader, budget: &mut Budget) -> Result<Assignment> {
 }
 
 fn main() -> std::process::ExitCode {
-    common::run(read, |assignment| &assignment.places)
+    driver::anneal(read, |assignment| &assignment.places)
 }
 
 #[test]

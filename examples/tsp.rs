@@ -2,7 +2,7 @@
 //!
 //!     cargo run --release --example tsp -- --input pr1002.tsp --time-ms 3800
 
-mod common;
+mod driver;
 mod plane;
 mod tsplib;
 
@@ -120,7 +120,7 @@ impl Tour {
 }
 
 fn main() -> std::process::ExitCode {
-    common::run(
+    driver::anneal(
         |input, budget| {
             tsplib::read(input).map(|(metric, points)| Tour::new(metric, points, budget))
         },

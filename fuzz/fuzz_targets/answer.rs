@@ -1,7 +1,7 @@
 //! The first byte picks the problem. A case and an answer follow, with `|` between them.
 #![no_main]
 
-#[path = "../../src/solvers/mod.rs"]
+#[path = "../../src/bin/lehr/solvers/mod.rs"]
 #[allow(unused)]
 mod solvers;
 

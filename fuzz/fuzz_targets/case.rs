@@ -1,7 +1,7 @@
 //! The first byte picks the problem, and the rest is a case.
 #![no_main]
 
-#[path = "../../src/solvers/mod.rs"]
+#[path = "../../src/bin/lehr/solvers/mod.rs"]
 #[allow(unused)]
 mod solvers;
 

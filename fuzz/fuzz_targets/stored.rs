@@ -1,7 +1,7 @@
 //! The first byte picks the problem. The rest is a config, a space, a run, a journal or a log.
 #![no_main]
 
-#[path = "../../src/solvers/mod.rs"]
+#[path = "../../src/bin/lehr/solvers/mod.rs"]
 #[allow(unused)]
 mod solvers;
 

@@ -1,10 +1,10 @@
 //! The hosts and the VMs of a fleet, with `|` between them, or else a trace. And an export.
 #![no_main]
 
-#[path = "../../src/fleet/mod.rs"]
+#[path = "../../src/bin/lehr/fleet/mod.rs"]
 #[allow(dead_code)]
 mod fleet;
-#[path = "../../src/solvers/mod.rs"]
+#[path = "../../src/bin/lehr/solvers/mod.rs"]
 #[allow(dead_code)]
 mod solvers;
 

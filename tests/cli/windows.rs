@@ -85,7 +85,7 @@ fn new_writes_a_crate() {
     let desk = Desk::new();
     desk.lehr("new own").ok();
     assert!(desk.read("own/vendor/lehr/src/lib.rs").contains("pub mod problem"));
-    assert!(!desk.path().join("own/vendor/lehr/src/solvers").exists());
+    assert!(!desk.path().join("own/vendor/lehr/src/bin").exists());
     Ran::of(desk.command(LEHR, "new linked --path").arg(ROOT)).ok();
     assert!(!desk.read("linked/Cargo.toml").contains('?'));
 }

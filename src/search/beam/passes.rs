@@ -228,11 +228,11 @@ impl<'a, S: State> Passes<'a, S> {
                 self.greedy = self.profile.clone();
             }
         }
-        self.take_answer(pass, end);
+        self.take_answer(pass);
         end
     }
 
-    fn take_answer<F: Frontier<S>>(&mut self, pass: &Pass<S, F>, end: End) {
+    fn take_answer<F: Frontier<S>>(&mut self, pass: &Pass<S, F>) {
         let (best, depth) =
             (self.outcome.answer.as_ref().ok().map(|answer| answer.cost), self.depth);
         let is_better = |&cost: &S::Cost| best.is_none_or(|best| S::GOAL.prefers(cost, best));

@@ -65,5 +65,5 @@ pub struct OwnCrate {
 fn the_library_carries_none_of_the_binarys_sources() {
     let paths: Vec<String> = LEHR.all().into_iter().map(|file| file.0).collect();
     assert!(paths.iter().any(|path| path == "search/walk.rs") && LEHR.get("lib.rs").is_some());
-    assert!(!paths.iter().any(|path| path.starts_with("solvers") || path.starts_with("fleet")));
+    assert!(!paths.iter().any(|path| path.starts_with("bin")));
 }

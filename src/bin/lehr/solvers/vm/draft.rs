@@ -15,6 +15,8 @@ use lehr::Search;
 /// The most moments, and the most servers × moments.
 const MOMENTS: usize = 64;
 const MOST_CELLS: usize = 1 << 22;
+/// Moments are as dense as the load to this power.
+const FOCUS: i32 = 8;
 /// The nodes that are compared for a VM, and the most that are tried if none of them holds it.
 const WINDOW: usize = 256;
 const WIDEST_WINDOW: usize = 4096;
@@ -99,8 +101,9 @@ pub fn draft(
 /// The busiest moment in each of `count` periods that matter equally. The peak is among them.
 fn busiest_moments(profile: &Profile, count: usize) -> Vec<Moment> {
     let mut moments = vec![Moment::default(); count + 1];
-    let whole = profile.time_before[profile.moments.len()];
-    for (moment, before) in profile.moments.iter().zip(&profile.time_before) {
+    let time_before = profile.time_before(FOCUS);
+    let whole = time_before[profile.moments.len()];
+    for (moment, before) in profile.moments.iter().zip(&time_before) {
         let busiest = &mut moments[(before / whole * count as f32) as usize];
         if moment.load > busiest.load || moment.request == profile.peak {
             *busiest = *moment;

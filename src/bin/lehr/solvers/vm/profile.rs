@@ -14,8 +14,6 @@ const HEAVIEST_NODE: f32 = 5e7;
 const SAMPLE: usize = 4096;
 /// A resource weighs as its highest load to this power.
 const SCARCITY_POWER: i32 = 4;
-/// A moment matters as its load to this power.
-const FOCUS: i32 = 200;
 /// The load is kept for at most so many stretches of requests.
 const STRETCHES: usize = 1 << 14;
 
@@ -34,8 +32,6 @@ pub struct Profile {
     /// The requests in one stretch.
     pub stretch: usize,
     pub moments: Vec<Moment>,
-    /// For each stretch and for the end, how much the time before it matters.
-    pub time_before: Vec<f32>,
     /// What a full node weighs by volume.
     pub node_weight: f32,
     /// The share of that for one unit of memory, and of cores.
@@ -74,16 +70,11 @@ impl Profile {
             load: if top > 0.0 { (load / top) as f32 } else { 1.0 },
         };
         let moments: Vec<Moment> = busiest.iter().map(moment).collect();
-        let mut time_before = vec![0.0];
-        for (stretch, moment) in moments.iter().enumerate() {
-            time_before.push(time_before[stretch] + moment.load.powi(FOCUS));
-        }
         let scarcity =
             [0, 1].map(|r| (highest[r] / highest[0].max(highest[1])).powi(SCARCITY_POWER));
         let unit_shares =
             [0, 1].map(|r| (units[r] * scarcity[r] / (scarcity[0] + scarcity[1])) as f32);
-        let mut profile =
-            Self { peak, stretch, moments, time_before, node_weight: 1.0, unit_shares };
+        let mut profile = Self { peak, stretch, moments, node_weight: 1.0, unit_shares };
         let sample = (0..case.vms.len()).step_by(case.vms.len().div_ceil(SAMPLE));
         let total: f32 = sample.clone().map(|index| profile.weight(case, bound, index)).sum();
         profile.node_weight = (MEAN_WEIGHT * sample.len() as f32 / total).min(HEAVIEST_NODE);
@@ -101,9 +92,13 @@ impl Profile {
         (volume * (1.0 + volume) + price) * case.vms[index].width as f32 * self.node_weight
     }
 
-    /// The time from one request to a later one, counting mostly that near the peak load.
-    pub fn life(&self, start: u32, end: u32) -> f32 {
-        let last = (end as usize).div_ceil(self.stretch);
-        self.time_before[last] - self.time_before[start as usize / self.stretch]
+    /// For each stretch and for the end, the time before it. A stretch counts as its load to the
+    /// power `focus`.
+    pub fn time_before(&self, focus: i32) -> Vec<f32> {
+        let mut times = vec![0.0];
+        for (stretch, moment) in self.moments.iter().enumerate() {
+            times.push(times[stretch] + moment.load.powi(focus));
+        }
+        times
     }
 }

@@ -9,8 +9,8 @@ use lehr::problem::{Chart, Reader, Result, Settings, Summary, Tooling, Writer};
 impl Tooling for BufferSharing {
     const NAME: &'static str = "buffer";
     const RESULT: &'static str = "cost";
-    const CONFIG: &'static str = include_str!("../../../configs/buffer.toml");
-    const SPACE: &'static str = include_str!("../../../tuning/buffer.toml");
+    const CONFIG: &'static str = include_str!("../../../../../configs/buffer.toml");
+    const SPACE: &'static str = include_str!("../../../../../tuning/buffer.toml");
     const GENERATOR: &'static str = generate::OPTIONS;
     const HEADER_LINES: usize = 4;
 

@@ -4,7 +4,8 @@ use super::Sweep;
 use crate::solvers::vm::order::Order;
 use std::ops::Range;
 
-/// A sweep is expected to wait e times as long where the load is higher by this share of the gap.
+/// A sweep is expected to wait e times as long where the load is higher by this share of the gap
+/// between the servers at the peak and those of the best answer.
 const HARDNESS_SCALE: f64 = 0.4;
 /// The share of the time for waiting that is kept back for delays.
 const GRACE: f64 = 0.35;
@@ -19,17 +20,11 @@ pub struct Pace {
 }
 
 impl Pace {
-    /// `waiting` is the share of the time that the steps leave. Some of it goes to the peak if the
-    /// VMs there are on too many servers. `gap` is that of the answer to beat, as a share.
-    pub fn new(
-        order: &Order,
-        servers: Range<usize>,
-        waiting: f64,
-        waits_at_peak: bool,
-        gap: f64,
-    ) -> Self {
-        let (mut steps, mut hardness) =
-            (0.0, if waits_at_peak { order.at_peak.len() as f64 } else { 0.0 });
+    /// The VMs of the peak are on `peak_servers`. `waiting` is the share of the time that the steps leave.
+    pub fn new(order: &Order, servers: Range<usize>, peak_servers: usize, waiting: f64) -> Self {
+        let gap = (1 + servers.end.saturating_sub(peak_servers)) as f64 / servers.end as f64;
+        let to_repack = if peak_servers > servers.start { order.at_peak.len() } else { 0 };
+        let (mut steps, mut hardness) = (0.0, to_repack as f64);
         let mut before = vec![(steps, hardness)];
         for leg in &order.legs {
             let length = leg.steps.len() as f64;

@@ -14,6 +14,8 @@ use std::ops::Range;
 
 /// Each side is cut into at most so many legs.
 const LEGS: usize = 512;
+/// A moment counts toward a VM's life as its load to this power.
+const FOCUS: i32 = 200;
 /// A class of sizes has one width, and one binary order of magnitude of memory and of cores.
 const MAGNITUDES: usize = 16;
 
@@ -153,7 +155,12 @@ fn peak_queue(
     for &index in &running {
         counts[class(index as usize)] += 1.0;
     }
-    let life = |index: usize| !profile.life(vms[index].start, vms[index].end).to_bits();
+    let time_before = profile.time_before(FOCUS);
+    let life = |index: usize| {
+        let (start, end) = (vms[index].start as usize, vms[index].end as usize);
+        !(time_before[end.div_ceil(profile.stretch)] - time_before[start / profile.stretch])
+            .to_bits()
+    };
     let quantile = |index: usize| {
         ranks[class(index)] += 1.0;
         (ranks[class(index)] / counts[class(index)]).to_bits()

@@ -165,15 +165,16 @@ impl<'a> EjectionSearch<'a> {
         }
         self.chain.tries += usize::from(self.chain.has_begun());
         self.rest = self.rest.saturating_sub(1);
-        let (limit, [eject, swap, migrate]) = (step.tolerance as i64, self.params.move_weights);
+        let tolerance = (step.tolerance as i64).min(SERVER_COST);
+        let [eject, swap, migrate] = self.params.move_weights;
         let may_eject = self.rest == 0;
         let draw = step.rng.unit() * (migrate + swap + if may_eject { eject } else { 0.0 });
         if draw < migrate {
             self.migration(&mut step.rng)
         } else if draw < migrate + swap || !may_eject {
-            self.swap(limit, &mut step.rng)
+            self.swap(tolerance, &mut step.rng)
         } else {
-            self.ejection(position, limit, &mut step.rng).or_else(|| {
+            self.ejection(position, tolerance, &mut step.rng).or_else(|| {
                 step.force();
                 Some(self.rise(self.sweep.pool[position]))
             })

@@ -18,11 +18,12 @@ const SET_STEPS: usize = 32;
 const UNFINISHED: f32 = 1.5;
 
 impl EjectionSearch<'_> {
-    /// The best of some ways to place the VM at `position` of the pool, if it loses at most `limit`.
+    /// A way to place the VM at `position` of the pool that loses at most `tolerance`. Of those
+    /// that are tried, it is within that of the best, so a hot search ejects whatever comes first.
     pub(super) fn ejection(
         &self,
         position: usize,
-        limit: i64,
+        tolerance: i64,
         rng: &mut Rng,
     ) -> Option<(Move, i64)> {
         let (sweep, turn) = (&self.sweep, self.sweep.pool[position]);
@@ -31,7 +32,8 @@ impl EjectionSearch<'_> {
             search: self,
             sweep,
             guest: sweep.guest(turn),
-            limit: limit.saturating_add(relief),
+            tolerance,
+            limit: relief + tolerance,
             found: None,
         };
         if rng.chance(SET_SHARE) {
@@ -39,8 +41,8 @@ impl EjectionSearch<'_> {
         } else {
             cheapest.try_singles(self.window(turn, SINGLES, rng));
         }
-        let (node, victims) = cheapest.found?;
-        Some((Move::Place(position, node, victims), cheapest.limit + 1 - relief))
+        let (node, victims, cost) = cheapest.found?;
+        Some((Move::Place(position, node, victims), cost - relief))
     }
 }
 
@@ -49,9 +51,11 @@ struct Cheapest<'a> {
     search: &'a EjectionSearch<'a>,
     sweep: &'a Sweep<'a>,
     guest: &'a Guest,
+    tolerance: i64,
     /// The most that a better way may cost.
     limit: i64,
-    found: Option<(u32, Vec<u32>)>,
+    /// The node, the victims and their cost.
+    found: Option<(u32, Vec<u32>, i64)>,
 }
 
 impl Cheapest<'_> {
@@ -129,7 +133,8 @@ impl Cheapest<'_> {
             let waiting: i64 = victims.iter().map(|&turn| self.search.waiting_cost(turn)).sum();
             let cost = waiting + self.sweep.front().loss(node, rooms.with(self.guest, node));
             if cost <= self.limit && self.sweep.admits(self.guest, node, victims) {
-                (self.found, self.limit) = (Some((node, victims.to_vec())), cost - 1);
+                self.found = Some((node, victims.to_vec(), cost));
+                self.limit = cost - 1 - self.tolerance;
             }
         }
     }

@@ -7,8 +7,8 @@ use lehr::problem::{Chart, Reader, Result, Settings, Summary, Tooling, Writer};
 impl Tooling for MachineReassignment {
     const NAME: &'static str = "reassign";
     const RESULT: &'static str = "cost";
-    const CONFIG: &'static str = include_str!("../../../configs/reassign.toml");
-    const SPACE: &'static str = include_str!("../../../tuning/reassign.toml");
+    const CONFIG: &'static str = include_str!("../../../../../configs/reassign.toml");
+    const SPACE: &'static str = include_str!("../../../../../tuning/reassign.toml");
     const GENERATOR: &'static str = generate::OPTIONS;
 
     fn check(input: &mut Reader, text: &mut Reader) -> Result<Summary> {

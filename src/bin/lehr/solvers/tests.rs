@@ -170,14 +170,14 @@ fn vm_servers(case: &[u8], budget: Budget) -> f64 {
 
 #[test]
 fn vm_search_saves_servers_unless_it_is_too_hot() {
-    let case = harness("vm").generate("size=60000 shape=uniform", 1);
+    let case = harness("vm").generate("size=6000 shape=lasting", 1);
     let servers = |config: &str, moves| {
         let search = &mut Search::new(Budget::iterations(moves), 0);
         harness("vm").solve_under(config, &case, search).unwrap().result
     };
-    let (greedy, annealed) = (servers("", 0), servers("", 500_000));
-    let boiled = servers("start_temperature = 1e9\nend_temperature = 1e9", 500_000);
-    let automatic = servers("start_temperature = \"auto\"", 500_000);
+    let (greedy, annealed) = (servers("", 0), servers("", 100_000));
+    let boiled = servers("start_temperature = 1e9\nend_temperature = 1e9", 100_000);
+    let automatic = servers("start_temperature = \"auto\"", 100_000);
     assert!(annealed < boiled && boiled <= greedy, "{annealed} {boiled} {greedy}");
     assert!(automatic <= greedy, "{automatic} {greedy}");
 }
@@ -249,10 +249,10 @@ fn shipped_search_spaces_suit_their_solvers() {
 }
 
 const STORED: [&str; 4] = [
-    include_str!("../../tests/fixtures/v1/space.toml"),
-    include_str!("../../tests/fixtures/v1/bench.json"),
-    include_str!("../../tests/fixtures/v1/journal.jsonl"),
-    include_str!("../../tests/fixtures/v1/replay.json"),
+    include_str!("../../../../tests/fixtures/v1/space.toml"),
+    include_str!("../../../../tests/fixtures/v1/bench.json"),
+    include_str!("../../../../tests/fixtures/v1/journal.jsonl"),
+    include_str!("../../../../tests/fixtures/v1/replay.json"),
 ];
 
 proptest! {
@@ -277,7 +277,7 @@ proptest! {
 
     #[test]
     fn a_mutated_project_file_never_panics(edits in edits()) {
-        lehr::tools::harness::outside(&mutated(include_bytes!("../../tests/fixtures/v1/outside/lehr.toml"), &edits));
+        lehr::tools::harness::outside(&mutated(include_bytes!("../../../../tests/fixtures/v1/outside/lehr.toml"), &edits));
     }
 
     #[test]

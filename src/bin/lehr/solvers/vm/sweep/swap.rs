@@ -63,11 +63,11 @@ impl EjectionSearch<'_> {
         ))
     }
 
-    /// The best swap of a young VM that loses at most `limit`.
-    pub(super) fn swap(&self, mut limit: i64, rng: &mut Rng) -> Option<(Move, i64)> {
+    /// A swap of a young VM that loses at most `tolerance`, and is within that of the best.
+    pub(super) fn swap(&self, tolerance: i64, rng: &mut Rng) -> Option<(Move, i64)> {
         let (sweep, front, (turn, home)) =
             (&self.sweep, self.sweep.front(), self.young_guest(rng)?);
-        let (ours, mut best) = (sweep.guest(turn), None);
+        let (ours, mut best, mut limit) = (sweep.guest(turn), None, tolerance);
         let vacated = front.rooms(home).without(ours, home);
         let room = vacated.at(home, ours.width);
         for other in self.window(turn, PARTNERS, rng) {
@@ -93,7 +93,8 @@ impl EjectionSearch<'_> {
                 && sweep.admits(ours, to, &[other])
                 && sweep.admits(theirs, back, &[turn])
             {
-                (best, limit) = (Some((Move::Swap([(turn, to), (other, back)]), delta)), delta - 1);
+                (best, limit) =
+                    (Some((Move::Swap([(turn, to), (other, back)]), delta)), delta - 1 - tolerance);
             }
         }
         best

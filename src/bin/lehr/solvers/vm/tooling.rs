@@ -13,8 +13,8 @@ use lehr::problem::{Chart, Reader, Result, Settings, Summary, Tooling, Writer};
 impl Tooling for VmScheduling {
     const NAME: &'static str = "vm";
     const RESULT: &'static str = "servers";
-    const CONFIG: &'static str = include_str!("../../../configs/vm.toml");
-    const SPACE: &'static str = include_str!("../../../tuning/vm.toml");
+    const CONFIG: &'static str = include_str!("../../../../../configs/vm.toml");
+    const SPACE: &'static str = include_str!("../../../../../tuning/vm.toml");
     const GENERATOR: &'static str = generate::OPTIONS;
     /// The default case meets its bound at once, and would not show the search.
     const DEMO: &'static [&'static str] = &["shape=uniform"];

@@ -12,8 +12,8 @@ use lehr::problem::{Chart, Reader, Result, Settings, Summary, Tooling, Writer};
 impl Tooling for FalafelPacking {
     const NAME: &'static str = "falafel";
     const RESULT: &'static str = "packs";
-    const CONFIG: &'static str = include_str!("../../../configs/falafel.toml");
-    const SPACE: &'static str = include_str!("../../../tuning/falafel.toml");
+    const CONFIG: &'static str = include_str!("../../../../../configs/falafel.toml");
+    const SPACE: &'static str = include_str!("../../../../../tuning/falafel.toml");
     const GENERATOR: &'static str = generate::OPTIONS;
 
     fn check(input: &mut Reader, text: &mut Reader) -> Result<Summary> {

@@ -18,14 +18,14 @@ use std::time::Duration;
 const PEAK_SHARE: f64 = 0.3;
 const RIVAL_SHARE: f64 = 0.15;
 /// The first search gets this share of the time left, and so many times that of a greedy sweep.
-const FIRST_SHARE: f64 = 0.03;
+const FIRST_SHARE: f64 = 0.08;
 const FIRST_SLOWNESS: f64 = 3.3;
 /// A search aims to save at most this share of the gap.
 const AMBITION: f64 = 0.5;
 /// It aims to save what the last one did, or this share of that if the last one missed its aim.
 const AFTER_MISS: f64 = 0.35;
 /// Each gets so many times as long as the one before it.
-const GROWTH: f64 = 1.5;
+const GROWTH: f64 = 2.0;
 /// A search that never waits takes so many times as long as a greedy sweep.
 const OVERHEAD: f64 = 1.4;
 /// The share of the budget for finding automatic temperatures.
@@ -194,9 +194,7 @@ impl Improver<'_> {
 
     /// Of the search's time, `plain_share` goes to steps and the rest to waiting.
     fn pace(&self, servers: std::ops::Range<usize>, plain_share: f64) -> Pace {
-        let waits_at_peak = self.peak_servers(&self.plan) > servers.start;
-        let gap = servers.end as f64 / self.bound.servers as f64 - 1.0;
-        Pace::new(self.order, servers, (1.0 - plain_share).max(0.0), waits_at_peak, gap)
+        Pace::new(self.order, servers, self.peak_servers(&self.plan), (1.0 - plain_share).max(0.0))
     }
 
     /// One sweep under the core. Returns the share of its budget that it took, if it has finished.

@@ -6,11 +6,11 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 use std::io::{Cursor, Read, Write};
 
-const HOSTS: &[u8] = include_bytes!("../../examples/fleet/hosts.csv");
-const VMS: &[u8] = include_bytes!("../../examples/fleet/vms.csv");
-const TRACE: &[u8] = include_bytes!("../../examples/fleet/trace.csv");
-const PROXMOX: &[u8] = include_bytes!("../../examples/fleet/proxmox.json");
-const RVTOOLS: &[u8] = include_bytes!("../../examples/fleet/rvtools.xlsx");
+const HOSTS: &[u8] = include_bytes!("../../../../examples/fleet/hosts.csv");
+const VMS: &[u8] = include_bytes!("../../../../examples/fleet/vms.csv");
+const TRACE: &[u8] = include_bytes!("../../../../examples/fleet/trace.csv");
+const PROXMOX: &[u8] = include_bytes!("../../../../examples/fleet/proxmox.json");
+const RVTOOLS: &[u8] = include_bytes!("../../../../examples/fleet/rvtools.xlsx");
 
 /// The workbook as a sound archive, with one of its parts changed.
 fn repacked(part: Index, change: impl Fn(&[u8]) -> Vec<u8>) -> Vec<u8> {

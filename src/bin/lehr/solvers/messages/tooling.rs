@@ -13,8 +13,8 @@ use lehr::problem::{Chart, Reader, Result, Settings, Summary, Tooling, Writer};
 impl Tooling for MessageScheduling {
     const NAME: &'static str = "messages";
     const RESULT: &'static str = "points";
-    const CONFIG: &'static str = include_str!("../../../configs/messages.toml");
-    const SPACE: &'static str = include_str!("../../../tuning/messages.toml");
+    const CONFIG: &'static str = include_str!("../../../../../configs/messages.toml");
+    const SPACE: &'static str = include_str!("../../../../../tuning/messages.toml");
     const GENERATOR: &'static str = generate::OPTIONS;
 
     fn check(input: &mut Reader, answer: &mut Reader) -> Result<Summary> {
