@@ -28,7 +28,6 @@ pub struct FalafelPacking;
 /// The parameters, which `configs/falafel.toml` explains.
 pub struct Params {
     schedule: Schedule,
-    repartition_packs: usize,
     dive_share: f64,
     exact: exact::Params,
 }
@@ -46,12 +45,12 @@ impl Anytime for FalafelPacking {
     }
 
     fn params(settings: &Settings) -> Result<Params> {
+        settings.retire(&["repartition_packs", "exact.release"]);
         // Nothing is gained unless packs are admitted.
         settings.number("moves.admit", 1e-3..=1e9)?;
         let temperature = |key| settings.number(key, 0.0..=1e4);
         Ok(Params {
             schedule: settings.schedule(Overfill::MOVES)?,
-            repartition_packs: settings.number("repartition_packs", moves::REPARTITION_PACKS)?,
             dive_share: settings.number("dive_share", 0.0..=1.0)?,
             exact: exact::Params {
                 most_slack: settings.number("exact.most_slack", 0.0..=1e3)?,
@@ -65,7 +64,6 @@ impl Anytime for FalafelPacking {
                 ],
                 reward: settings.number("exact.reward", 0.0..=100.0)?,
                 most_moves: settings.number("exact.most_moves", 1..=1_000_000_000)?,
-                release: settings.number("exact.release", 0.01..=1.0)?,
                 bias: settings.number("exact.bias", 0.0..=10.0)?,
                 commit: settings.number("exact.commit", 0.0..=1.0)?,
             },
@@ -135,7 +133,7 @@ impl Solver<'_> {
             return;
         }
         let text = |state: &Overfill| FalafelPacking::answer_text(self.case, &state.valid);
-        let start = Overfill::new(self.case, self.params, self.bound, &self.best);
+        let start = Overfill::new(self.case, self.bound, &self.best);
         self.best.clone_from(&search.anneal_watched(start, &self.params.schedule, text).best.valid);
     }
 

@@ -12,8 +12,6 @@ use lehr::Budget;
 /// The VMs that may be looked at, over all nodes, to top them up; and the time to allow for one.
 const WORK: usize = 40_000_000;
 const NANOS_PER_WORK: usize = 12;
-/// The room to keep for topping up, in mean one-node VMs.
-const RESERVE: f64 = 1.25;
 /// The servers that are filled between two readings of the clock.
 const CLOCK_INTERVAL: u32 = 16;
 /// How much of the queue is tried before topping up, and the most that topping up draws on.
@@ -27,10 +25,11 @@ const PEERS: usize = 32;
 const GOOD_WASTE: i32 = 3;
 
 /// By turn, a node for each VM of the peak that there is time for. They need about `servers`.
-pub fn fill(order: &Order, servers: usize, budget: &mut Budget) -> Vec<u32> {
+/// `reserve` is the room to keep for topping up, in mean one-node VMs.
+pub fn fill(order: &Order, servers: usize, reserve: f64, budget: &mut Budget) -> Vec<u32> {
     let affordable =
         budget.time_left().map_or(WORK, |time| time.as_nanos() as usize / NANOS_PER_WORK);
-    let mut filler = Filler::new(order, WORK.min(affordable) / (2 * servers));
+    let mut filler = Filler::new(order, reserve, WORK.min(affordable) / (2 * servers));
     let mut plan = vec![NOWHERE; order.guests.len()];
     for server in (0..).take_while(|server| server % CLOCK_INTERVAL != 0 || !budget.out_of_time()) {
         let Some(guests) = filler.next_server() else { break };
@@ -65,7 +64,7 @@ struct Filler<'a> {
 }
 
 impl<'a> Filler<'a> {
-    fn new(order: &'a Order, work_per_node: usize) -> Self {
+    fn new(order: &'a Order, reserve: f64, work_per_node: usize) -> Self {
         let (capacity, queue) = (order.capacity, &order.guests[order.at_peak.clone()]);
         let load = |amount: fn(Size) -> i16| {
             let taken = |guest: &Guest| f64::from(amount(guest.size)) * f64::from(guest.width);
@@ -78,7 +77,7 @@ impl<'a> Filler<'a> {
         let singles = || queue.iter().filter(|vm| vm.width == 1);
         let kept = |amount: fn(Size) -> i16| {
             let total: f64 = singles().map(|vm| f64::from(amount(vm.size))).sum();
-            (RESERVE * total / singles().count() as f64) as i16
+            (reserve * total / singles().count() as f64) as i16
         };
         let scarce = Size::unit_of_scarcer(memory, cores);
         Self {

@@ -58,7 +58,7 @@ impl Improver<'_> {
         let mut unhurried = search.budget().clone();
         unhurried.reserve(hurry);
         let prepared = Profile::new(case, bound, &mut unhurried).and_then(|profile| {
-            Some((Order::new(case, bound, &profile, &mut unhurried)?, profile))
+            Some((Order::new(case, bound, &profile, params, &mut unhurried)?, profile))
         });
         let mut best = Answer { servers: usize::MAX, nodes: Vec::new() };
         if let Some((order, profile)) = &prepared {
@@ -83,8 +83,8 @@ impl Improver<'_> {
 
     /// Finds the best of a few plans by greedy sweeps.
     fn construct(&mut self, profile: &Profile, start: Option<&Answer>, search: &mut Search) {
-        let (order, least) = (self.order, self.bound.servers);
-        let filled = |search: &mut Search| Some(fill(order, least, search.budget()));
+        let (order, least, reserve) = (self.order, self.bound.servers, self.params.reserve);
+        let filled = |search: &mut Search| Some(fill(order, least, reserve, search.budget()));
         let first =
             if self.bound.has_large_vms { None } else { search.with_share(PEAK_SHARE, filled) };
         self.try_plan(first.unwrap_or_default(), search);

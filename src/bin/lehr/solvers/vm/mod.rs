@@ -45,6 +45,9 @@ pub struct VmScheduling;
 pub struct Params {
     schedule: Schedule,
     candidates: usize,
+    area_share: f32,
+    lookahead: f32,
+    reserve: f64,
     age_weight: f32,
     weight_rise: f32,
     /// In the order of [`sweep::KINDS`].
@@ -73,7 +76,6 @@ impl Anytime for VmScheduling {
             "construct.focus",
             "construct.tightness",
             "construct.lead",
-            "construct.reserve",
             "construct.retries",
             "construct.retry_share",
         ]);
@@ -82,6 +84,9 @@ impl Anytime for VmScheduling {
         Ok(Params {
             schedule,
             candidates: settings.number("candidates", 1..=1000)?,
+            area_share: settings.number("area_share", 0.0..=1.0)?,
+            lookahead: settings.number("lookahead", 0.0..=10.0)?,
+            reserve: settings.number("construct.reserve", 0.0..=5.0)?,
             age_weight: settings.number("age_weight", 0.0..=1000.0)?,
             weight_rise: settings.number("weight_rise", 0.0..=10.0)?,
             move_weights: std::array::from_fn(|kind| weights[kind]),

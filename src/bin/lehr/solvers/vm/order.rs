@@ -3,6 +3,7 @@
 //! Each side of the peak has a time of its own, which counts steps away from the peak. A step is
 //! the arrival or the departure of one VM. Before the peak, a VM arrives at its deletion.
 
+use super::Params;
 use super::bound::Bound;
 use super::case::{Case, Size, Vm};
 use super::poll::in_time;
@@ -59,11 +60,19 @@ pub struct Order {
     /// it goes first, so that the VMs of the peak are still free to move where that matters.
     pub legs: Vec<Leg>,
     pub worth: Worth,
+    /// Room is also scored at a horizon, which is so many steps ahead.
+    pub lookahead: u32,
 }
 
 impl Order {
     /// `None` if time runs out.
-    pub fn new(case: &Case, bound: &Bound, profile: &Profile, budget: &mut Budget) -> Option<Self> {
+    pub fn new(
+        case: &Case,
+        bound: &Bound,
+        profile: &Profile,
+        params: &Params,
+        budget: &mut Budget,
+    ) -> Option<Self> {
         let (peak, vms) = (profile.peak, &case.vms);
         let (before, after) = case.requests.split_at(peak as usize + 1);
         let started = before[peak as usize] + 1;
@@ -104,7 +113,8 @@ impl Order {
             [guests[vms.len() - 1].stays[0], guests[0].stays[1]].map(|stay| stay.arrival + 1);
         Some(Self {
             capacity: case.capacity,
-            worth: Worth::new(case.capacity, &guests, profile.node_weight),
+            worth: Worth::new(case.capacity, &guests, profile.node_weight, params.area_share),
+            lookahead: (params.lookahead * first as f32) as u32,
             guests,
             at_peak,
             steps: [forward, backward],

@@ -13,8 +13,6 @@ const RESOLUTION: u32 = 512;
 const SAMPLE: usize = 16384;
 /// What an empty server is worth, against the weight of the VMs that fill it.
 const SCALE: f32 = 0.45;
-/// The part of that which goes by memory × cores.
-const AREA_SHARE: f32 = 0.45;
 /// The room that both nodes have counts so many times as much as that of one.
 const SHARED_FACTOR: f32 = 3.0;
 /// More copies of one VM than this are not counted.
@@ -28,16 +26,17 @@ pub struct Worth {
 }
 
 impl Worth {
-    pub fn new(capacity: Size, guests: &[Guest], node_weight: f32) -> Self {
+    /// `area_share` is the part of the worth that goes by memory × cores.
+    pub fn new(capacity: Size, guests: &[Guest], node_weight: f32, area_share: f32) -> Self {
         let shift = |most: i16| (most as u32 / RESOLUTION + 1).next_power_of_two().ilog2();
         let shifts = [shift(capacity.memory), shift(capacity.cores)];
         let stride = (capacity.cores >> shifts[1]) as usize + 1;
         let mut worth = Self { shifts, stride, tables: Default::default() };
         let counts = [1, 2].map(|width| worth.fitting(capacity, guests, width));
         let full = worth.cell(capacity);
-        let per_count = (1.0 - AREA_SHARE) / (2.0 * counts[0][full] + counts[1][full]).max(1.0);
+        let per_count = (1.0 - area_share) / (2.0 * counts[0][full] + counts[1][full]).max(1.0);
         let area = (full / stride * (stride - 1)).max(1) as f32;
-        let per_area = AREA_SHARE / area / (2.0 + SHARED_FACTOR);
+        let per_area = area_share / area / (2.0 + SHARED_FACTOR);
         let server = 2.0 * SCALE * node_weight;
         for ((table, counts), factor) in
             worth.tables.iter_mut().zip(counts).zip([1.0, SHARED_FACTOR])

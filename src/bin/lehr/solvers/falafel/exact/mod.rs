@@ -21,6 +21,8 @@ use partial::Rest;
 
 /// The share of the time that plain filling gets where guessing suits. It is quicker on easy cases.
 const SHARE_BEFORE_GUESSING: f64 = 0.12;
+/// The mean share of the sacks that is emptied again at a dead end.
+const RELEASE: f64 = 0.4;
 
 /// The settings of exact filling, which `configs/falafel.toml` explains.
 pub struct Params {
@@ -33,7 +35,6 @@ pub struct Params {
     pub temperatures: [f64; 2],
     pub reward: f32,
     pub commit: f64,
-    pub release: f64,
     pub bias: f64,
 }
 
@@ -109,7 +110,7 @@ fn release(answer: &mut Answer, sacks: usize, params: &Params, rng: &mut Rng) {
     for &sack in answer.sacks.iter().flatten() {
         counts[sack] += 1.0;
     }
-    let (mean, share) = (answer.placed() as f64 / sacks as f64, 2.0 * params.release * rng.unit());
+    let (mean, share) = (answer.placed() as f64 / sacks as f64, 2.0 * RELEASE * rng.unit());
     let is_released: Vec<bool> =
         counts.iter().map(|count| rng.chance(share * (count / mean).powf(params.bias))).collect();
     for sack in &mut answer.sacks {

@@ -4,11 +4,9 @@ mod repartition;
 mod subsets;
 mod transfer;
 
-use super::Params;
 use super::answer::Answer;
 use super::case::Case;
 use lehr::{Model, Step};
-pub use repartition::REPARTITION_PACKS;
 use std::sync::Arc;
 use subsets::Splitter;
 
@@ -35,7 +33,6 @@ pub enum Move {
 #[derive(Clone)]
 pub struct Overfill<'a> {
     case: &'a Case,
-    params: &'a Params,
     bound: usize,
     /// What a unit of overflow costs. The mean pack is 1, so temperatures suit any scale of weights.
     unit_cost: f64,
@@ -98,7 +95,7 @@ impl Model for Overfill<'_> {
 
 impl<'a> Overfill<'a> {
     /// Starts from a valid answer below the bound, with one more pack in it.
-    pub fn new(case: &'a Case, params: &'a Params, bound: usize, answer: &Answer) -> Self {
+    pub fn new(case: &'a Case, bound: usize, answer: &Answer) -> Self {
         let outside = case.capacities.len();
         let places: Vec<usize> = answer.sacks.iter().map(|sack| sack.unwrap_or(outside)).collect();
         let mut contents = vec![Vec::new(); outside + 1];
@@ -115,7 +112,6 @@ impl<'a> Overfill<'a> {
             (Vec::new(), Splitter::default(), Arc::new(answer.clone()));
         let mut overfill = Self {
             case,
-            params,
             bound,
             unit_cost: 1.0 / case.mean_weight(bound),
             places,

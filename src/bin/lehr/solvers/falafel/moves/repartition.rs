@@ -2,11 +2,10 @@
 
 use super::Overfill;
 use lehr::Rng;
-use std::ops::RangeInclusive;
 
-/// How many packs one repartition may deal out.
-pub const REPARTITION_PACKS: RangeInclusive<usize> = 6..=MOST_PACKS;
-const MOST_PACKS: usize = 28;
+/// How many packs one repartition deals out. Its time doubles with every two.
+const FEWEST_PACKS: usize = 6;
+const MOST_PACKS: usize = 16;
 /// How many sacks are drawn to find an overfull one, or a roomy one.
 const DRAWS: usize = 4;
 /// The chance that a third sack, drawn blindly, takes part.
@@ -64,8 +63,7 @@ impl Overfill<'_> {
             self.transfers.extend(self.contents[sack].iter().map(|&pack| (pack, sack)));
         }
         rng.shuffle(&mut self.transfers);
-        self.transfers
-            .truncate(rng.between(*REPARTITION_PACKS.start(), self.params.repartition_packs));
+        self.transfers.truncate(rng.between(FEWEST_PACKS, MOST_PACKS));
         let mut rooms = [0; 3];
         for (room, &sack) in rooms.iter_mut().zip(sacks) {
             let lifted = self.transfers.iter().filter(|&&(_, from)| from == sack);

@@ -9,8 +9,6 @@ use crate::solvers::vm::case::Size;
 use crate::solvers::vm::order::{Guest, Order, Stay};
 use crate::solvers::vm::rooms::Rooms;
 
-/// The horizon is so many steps ahead of the front for each VM that runs at the peak.
-const HORIZON: f32 = 0.3;
 /// Room that a VM spoils at the front counts so many times as much as that at the horizon.
 const URGENCY: i32 = 2;
 /// At most one in so many candidates for a VM comes from one cell of the index.
@@ -32,8 +30,6 @@ pub struct Front<'a> {
     side: usize,
     /// The steps that it has taken.
     pub time: u32,
-    /// The steps from there to the horizon.
-    distance: u32,
     servers: Vec<Server>,
     /// For each step, the one before it on the same server.
     earlier: Vec<u32>,
@@ -48,7 +44,6 @@ impl<'a> Front<'a> {
             order,
             side,
             time: order.at_peak.len() as u32,
-            distance: (HORIZON * order.at_peak.len() as f32) as u32,
             servers: Vec::new(),
             earlier: vec![0; order.steps[side].len()],
             indexes: [(); 2].map(|()| RoomIndex::new(order.capacity)),
@@ -96,7 +91,7 @@ impl<'a> Front<'a> {
             let turn = *order.steps[self.side].get(step as usize)? as usize;
             (homes[turn] != NOWHERE).then(|| (&order.guests[turn], homes[turn]))
         };
-        let (at_front, at_horizon) = (placed(now), placed(now + self.distance));
+        let (at_front, at_horizon) = (placed(now), placed(now + self.order.lookahead));
         self.time += 1;
         if let Some((guest, node)) = at_horizon {
             self.add(1, guest, node, guest.size);
@@ -161,7 +156,7 @@ impl<'a> Front<'a> {
     #[inline]
     fn sees_horizon(&self, guest: &Guest) -> bool {
         let last = self.order.steps[self.side].len() as u32;
-        guest.stays[self.side].departure >= last.min(self.time + self.distance)
+        guest.stays[self.side].departure >= last.min(self.time + self.order.lookahead)
     }
 
     /// The steps of `guest` that the front has taken.

@@ -106,8 +106,8 @@ impl<'a> Sweep<'a> {
         Some(())
     }
 
-    /// Goes on greedily from an empty pool, and compares fewer nodes at a pace that would miss the deadline.
-    /// It hurries through the rest once only `hurried_step` is left for each step.
+    /// Goes on greedily from an empty pool. At a pace that would miss the deadline, it compares
+    /// fewer nodes. Once only `hurried_step` is left for each step, it hurries through the rest.
     pub fn finish(mut self, hurried_step: Duration, budget: &mut Budget) -> Vec<u32> {
         let (most, mut before) = (self.candidates, budget.elapsed());
         while self.steps_left > 0 && budget.has_time_for(hurried_step * self.steps_left as u32) {
