@@ -84,40 +84,40 @@ impl Improver<'_> {
     /// Finds the best of a few plans by greedy sweeps.
     fn construct(&mut self, profile: &Profile, start: Option<&Answer>, search: &mut Search) {
         let (order, least, reserve) = (self.order, self.bound.servers, self.params.reserve);
-        let filled = |search: &mut Search| Some(fill(order, least, reserve, search.budget()));
-        let first =
-            if self.bound.has_large_vms { None } else { search.with_share(PEAK_SHARE, filled) };
-        self.try_plan(first.unwrap_or_default(), search);
+        // An empty plan leaves the peak to best fit, which suits large VMs.
+        let peak_plan = |fills: bool, search: &mut Search| {
+            if fills { fill(order, least, reserve, search.budget()) } else { Vec::new() }
+        };
+        let fills_first = !self.bound.has_large_vms;
+        let first = search.with_share(PEAK_SHARE, |search| peak_plan(fills_first, search));
+        self.try_plan(first, usize::MAX, search);
+        let peak_servers = self.peak_servers(&self.plan);
+        if peak_servers > least && self.has_time_for_rival(search) {
+            let second = search.with_share(RIVAL_SHARE, |search| peak_plan(!fills_first, search));
+            self.try_plan(second, peak_servers, search);
+        }
         if let Some(start) = start.filter(|start| start.servers <= self.best.servers) {
             self.plan =
                 order.guests.iter().map(|guest| start.nodes[guest.index as usize]).collect();
             self.offer(start.clone(), search);
         }
-        if self.bound.has_large_vms {
-            self.try_rival(search, filled);
-        }
-        if self.bound.has_few_sizes {
-            let case = self.case;
-            self.try_rival(search, |search| draft(case, profile, order, least, search));
-        }
-    }
-
-    fn try_rival(
-        &mut self,
-        search: &mut Search,
-        plan: impl FnOnce(&mut Search) -> Option<Vec<u32>>,
-    ) {
-        let is_cheap = search.budget().has_time_for(self.sweep_time.div_f64(RIVAL_SHARE));
-        if self.best.servers > self.bound.servers && is_cheap {
-            if let Some(plan) = search.with_share(RIVAL_SHARE, plan) {
-                self.try_plan(plan, search);
+        if self.bound.has_few_sizes && self.best.servers > least && self.has_time_for_rival(search)
+        {
+            let drafted = |search: &mut Search| draft(self.case, profile, order, least, search);
+            if let Some(plan) = search.with_share(RIVAL_SHARE, drafted) {
+                self.try_plan(plan, self.best.servers, search);
             }
         }
     }
 
+    fn has_time_for_rival(&self, search: &mut Search) -> bool {
+        search.budget().has_time_for(self.sweep_time.div_f64(RIVAL_SHARE))
+    }
+
     /// Sweeps greedily by `plan`, and keeps the plan if the answer is the best so far. The VMs of
-    /// the peak that it has no node for go in by best fit, the heaviest first.
-    fn try_plan(&mut self, mut plan: Vec<u32>, search: &mut Search) -> Option<()> {
+    /// the peak that it has no node for go in by best fit, the heaviest first. It gives up if
+    /// the peak alone takes `too_many` servers.
+    fn try_plan(&mut self, mut plan: Vec<u32>, too_many: usize, search: &mut Search) -> Option<()> {
         let (order, budget) = (self.order, search.budget());
         let (before, mut unhurried) = (budget.elapsed(), budget.clone());
         unhurried.reserve(self.hurried_step * self.case.requests.len() as u32);
@@ -125,7 +125,7 @@ impl Improver<'_> {
         let mut sweep = Sweep::new(order, &plan, servers, self.params.candidates, &mut unhurried)?;
         let setup_time = budget.elapsed() - before;
         sweep.empty_pool(&mut unhurried)?;
-        (sweep.servers() < self.best.servers).then_some(())?;
+        (sweep.servers() < too_many).then_some(())?;
         let before = budget.elapsed();
         let homes = sweep.finish(self.hurried_step, budget);
         let answer = sweep::answer(self.case, order, &homes);

@@ -30,6 +30,8 @@ pub struct Front<'a> {
     side: usize,
     /// The steps that it has taken.
     pub time: u32,
+    /// How many of those were departures.
+    pub departures: u32,
     servers: Vec<Server>,
     /// For each step, the one before it on the same server.
     earlier: Vec<u32>,
@@ -44,6 +46,7 @@ impl<'a> Front<'a> {
             order,
             side,
             time: order.at_peak.len() as u32,
+            departures: 0,
             servers: Vec::new(),
             earlier: vec![0; order.steps[side].len()],
             indexes: [(); 2].map(|()| RoomIndex::new(order.capacity)),
@@ -97,6 +100,7 @@ impl<'a> Front<'a> {
             self.add(1, guest, node, guest.size);
         }
         if let Some((guest, node)) = at_front {
+            self.departures += 1;
             self.add(0, guest, node, guest.size);
             self.file(node, guest.width);
             let last = &mut self.servers[node as usize / 2].last;

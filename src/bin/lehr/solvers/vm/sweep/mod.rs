@@ -185,6 +185,28 @@ impl<'a> Sweep<'a> {
         self.fronts.iter_mut().for_each(|front| front.remove(guest, node));
     }
 
+    /// The departures since a VM arrived, for each VM of the peak. Room that they have freed is of
+    /// no use to it, so an old VM is hard to move.
+    #[inline]
+    fn age(&self, turn: u32) -> f32 {
+        let (at_peak, stays) = (&self.order.at_peak, self.guest(turn).stays);
+        let (first, turn) = (at_peak.len() as u32, turn as usize);
+        let since = |side: usize, arrivals: usize| {
+            self.fronts[side].departures - (stays[side].arrival - first - arrivals as u32)
+        };
+        let departures = if turn >= at_peak.end {
+            since(0, turn - at_peak.end)
+        } else if turn < at_peak.start {
+            since(1, at_peak.start - 1 - turn)
+        } else {
+            [0, 1]
+                .map(|side| self.fronts[side].departures.min(stays[side].departure - first))
+                .iter()
+                .sum()
+        };
+        departures as f32 / first as f32
+    }
+
     /// Whether `guest` fits at `node` for its whole life, once `victims` have left it.
     fn admits(&self, guest: &Guest, node: u32, victims: &[u32]) -> bool {
         self.fronts.iter().all(|front| front.admits(guest, node, victims, &self.homes))

@@ -82,15 +82,9 @@ impl<'a> EjectionSearch<'a> {
         (self.weights[turn as usize] * self.age_factor(turn)) as i64
     }
 
-    /// An old VM is hard to place again, since much has been packed after it.
     #[inline]
     fn age_factor(&self, turn: u32) -> f32 {
-        let (sweep, first) = (&self.sweep, self.sweep.order.at_peak.len() as u32);
-        let age = |side: usize| {
-            let stay = sweep.guest(turn).stays[side];
-            stay.departure.min(sweep.fronts[side].time).saturating_sub(first.max(stay.arrival + 1))
-        };
-        1.0 + self.params.age_weight * (age(0) + age(1)) as f32 / first as f32
+        1.0 + self.params.age_weight * self.sweep.age(turn)
     }
 
     fn raised_weight(&self, turn: u32) -> f32 {

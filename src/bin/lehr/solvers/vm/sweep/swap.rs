@@ -4,10 +4,10 @@ use super::search::Move;
 use super::{EjectionSearch, NOWHERE, in_place_of};
 use lehr::Rng;
 
-/// A VM is young while fewer than so many have arrived after it for each that runs at the peak.
-const YOUNG_SHARE: f64 = 0.3;
+/// The greatest age of a VM that moves, unless few VMs run at one time.
+const OLDEST: f64 = 0.5;
 /// The share of the migrations that look for a departed partner, among a server's latest steps.
-const DEPARTED_SHARE: f64 = 0.1;
+const DEPARTED_SHARE: f64 = 0.3;
 const DEPARTED_STEPS: usize = 16;
 /// The VMs that one swap looks at.
 const PARTNERS: usize = 128;
@@ -17,15 +17,19 @@ impl EjectionSearch<'_> {
     fn young_guest(&self, rng: &mut Rng) -> Option<(u32, u32)> {
         let sweep = &self.sweep;
         let (at_peak, arrived) = (&sweep.order.at_peak, &sweep.arrived);
-        let steps = sweep.front().time as usize - at_peak.len();
-        let turn = if steps as f64 <= rng.unit() * YOUNG_SHARE * at_peak.len() as f64 {
+        let running = at_peak.len().max(PARTNERS) as f64;
+        let oldest = OLDEST * rng.unit() * running / at_peak.len() as f64;
+        // The VMs of the peak are all of one age, and are drawn evenly while that is low.
+        let departures: u32 = sweep.fronts.iter().map(|front| front.departures).sum();
+        let turn = if f64::from(2 * departures) <= oldest * at_peak.len() as f64 {
             at_peak.start + rng.below(at_peak.len())
         } else {
-            let age = (YOUNG_SHARE * at_peak.len().max(PARTNERS) as f64 * rng.unit().powi(2))
-                as usize
-                % arrived.len();
-            [arrived.end - 1 - age, arrived.start + age][sweep.side]
+            let later = (running * rng.unit().powi(2)) as usize % arrived.len();
+            [arrived.end - 1 - later, arrived.start + later][sweep.side]
         };
+        if f64::from(sweep.age(turn as u32)) > oldest {
+            return None;
+        }
         let (turn, home) = (turn as u32, sweep.homes[turn]);
         (home != NOWHERE && sweep.front().is_running(sweep.guest(turn))).then_some((turn, home))
     }
