@@ -1,22 +1,54 @@
-//! The last resort when time runs out: a packing at a few nanoseconds a request.
+//! Packings for when there is no time for a sweep.
 
 use super::answer::Answer;
 use super::case::{Case, Size};
+use super::poll::CLOCK_INTERVAL;
+use super::room_index::RoomIndex;
+use super::rooms::Rooms;
+use lehr::Budget;
+use std::time::Duration;
 
 /// A VM's number, its size and width, and whether it arrives or else departs.
 pub type Event = (usize, Size, u32, bool);
 
-pub fn hurried_answer(case: &Case) -> Answer {
-    let mut nodes = vec![0; case.vms.len()];
-    let events = case
+/// Best fit (Johnson, 1973) in order of creation. It hurries through the rest once only
+/// `hurried_step` is left for each request.
+pub fn best_fit(case: &Case, hurried_step: Duration, budget: &mut Budget) -> Answer {
+    let (mut nodes, mut servers) = (vec![0; case.vms.len()], Vec::<Rooms>::new());
+    let mut indexes = [(); 2].map(|()| RoomIndex::new(case.capacity));
+    let mut events = case
         .events()
         .map(|(index, is_create)| (index, case.vms[index].size, case.vms[index].width, is_create));
-    hurry(case.capacity, Vec::new(), events, &mut nodes);
+    let mut left = case.requests.len();
+    while left > 0 && budget.has_time_for(hurried_step * left as u32) {
+        left = left.saturating_sub(CLOCK_INTERVAL);
+        for (vm, size, width, arrives) in events.by_ref().take(CLOCK_INTERVAL) {
+            if arrives {
+                nodes[vm] = 2 * servers.len() as u32;
+                indexes[width as usize - 1].search(size, 1, |place| {
+                    let node = place * width;
+                    let fits = servers[node as usize / 2].at(node, width).holds(size);
+                    nodes[vm] = if fits { node } else { nodes[vm] };
+                    !fits
+                });
+            }
+            let (node, server) = (nodes[vm], nodes[vm] / 2);
+            if server as usize == servers.len() {
+                servers.push(Rooms([case.capacity; 2]));
+            }
+            let rooms = &mut servers[server as usize];
+            *rooms = rooms.plus(if arrives { -size } else { size }, node, width);
+            indexes[0].set(2 * server, rooms.0[0]);
+            indexes[0].set(2 * server + 1, rooms.0[1]);
+            indexes[1].set(server, rooms.shared());
+        }
+    }
+    hurry(case.capacity, servers.iter().flat_map(|rooms| rooms.0).collect(), events, &mut nodes);
     Answer::new(case, nodes)
 }
 
-/// Goes on from the `free` room of each node, and gives each arrival one of `nodes`. It only tries
-/// the nodes that changed last, and forgets those that have too little room.
+/// Goes on from the `free` room of each node, and gives each arrival one of `nodes` within a few
+/// nanoseconds. It only tries the nodes that changed last, and forgets those with too little room.
 pub fn hurry(
     capacity: Size,
     mut free: Vec<Size>,

@@ -5,7 +5,7 @@ use super::bound::Bound;
 use super::case::Case;
 use super::draft::draft;
 use super::fill::fill;
-use super::hurry::hurried_answer;
+use super::hurry::best_fit;
 use super::order::Order;
 use super::profile::Profile;
 use super::sweep::{self, EjectionSearch, NOWHERE, Pace, Sweep};
@@ -46,23 +46,22 @@ pub struct Improver<'a> {
 }
 
 impl Improver<'_> {
-    /// Goes on until an answer meets the bound or the budget ends. A hurried packing takes `hurry`.
+    /// Goes on until an answer meets the bound or the budget ends.
     pub fn solve(
         case: &Case,
         params: &Params,
         bound: &Bound,
         start: Option<Answer>,
-        hurry: Duration,
+        hurried_step: Duration,
         search: &mut Search,
     ) -> Answer {
         let mut unhurried = search.budget().clone();
-        unhurried.reserve(hurry);
+        unhurried.reserve(hurried_step * case.requests.len() as u32);
         let prepared = Profile::new(case, bound, &mut unhurried).and_then(|profile| {
             Some((Order::new(case, bound, &profile, params, &mut unhurried)?, profile))
         });
         let mut best = Answer { servers: usize::MAX, nodes: Vec::new() };
         if let Some((order, profile)) = &prepared {
-            let hurried_step = hurry / case.requests.len() as u32;
             let mut improver = Improver {
                 case,
                 params,
@@ -78,7 +77,7 @@ impl Improver<'_> {
             best = improver.best;
         }
         start.into_iter().for_each(|start| best.keep_better(start));
-        if best.nodes.is_empty() { hurried_answer(case) } else { best }
+        if best.nodes.is_empty() { best_fit(case, hurried_step, search.budget()) } else { best }
     }
 
     /// Finds the best of a few plans by greedy sweeps.

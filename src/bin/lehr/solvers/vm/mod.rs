@@ -13,6 +13,7 @@ mod patterns;
 mod plot;
 mod poll;
 mod profile;
+mod room_index;
 mod rooms;
 mod sort;
 mod sweep;
@@ -27,15 +28,18 @@ pub use plot::charts;
 use bound::Bound;
 use improve::Improver;
 use lehr::problem::{Anytime, Reader, Result, Settings, Summary, Writer};
-use lehr::{Goal, Schedule, Search};
+use lehr::{Budget, Goal, Schedule, Search};
 use std::time::Duration;
 
-/// On a case that fits the cache, the margin for writing covers the longest step between two
-/// readings of the clock. On a larger one, that step takes about so many hurried packings.
+/// A larger case than this does not fit the cache. It gets an answer by best fit first.
 const CACHED_REQUESTS: usize = 500_000;
-const LONGEST_STEP: f64 = 1.5;
-/// A hurried packing takes about so many times as long as the volume bound.
+/// The longest step between two readings of the clock then takes up to this share of the time of
+/// that. On a smaller case, the margin for writing covers it.
+const LONGEST_STEP: f64 = 0.4;
+/// A hurried packing takes about so many times as long as the volume bound, and on a larger case
+/// this much more for each request.
 const HURRY: u32 = 3;
+const CACHE_MISS: Duration = Duration::from_nanos(20);
 /// The most of the budget that the LP bound may take.
 const BOUND_SHARE: f64 = 0.15;
 
@@ -100,17 +104,20 @@ impl Anytime for VmScheduling {
         search: &mut Search,
     ) -> (Answer, Summary) {
         // Timing the first passes over the case shows how fast this machine is on it.
-        let (mut bound, pass) = timed(search, || Bound::by_volume(case));
+        let (mut bound, pass) = timed(search, |_| Bound::by_volume(case));
+        let mut hurried_step = pass * HURRY / case.requests.len() as u32;
         if case.requests.len() > CACHED_REQUESTS {
-            let (hurried, time) = timed(search, || hurry::hurried_answer(case));
+            hurried_step += CACHE_MISS;
+            let (fitted, time) =
+                timed(search, |budget| hurry::best_fit(case, hurried_step, budget));
             search.budget().reserve(time.mul_f64(LONGEST_STEP));
-            start = start.filter(|start| start.servers <= hurried.servers).or(Some(hurried));
+            start = start.filter(|start| start.servers <= fitted.servers).or(Some(fitted));
         }
         let known = start.as_ref().map_or(usize::MAX, |start| start.servers);
         search.with_share(BOUND_SHARE, |search| bound.tighten(case, known, search.budget()));
         let best = match start {
             Some(start) if known <= bound.servers => start,
-            start => Improver::solve(case, params, &bound, start, pass * HURRY, search),
+            start => Improver::solve(case, params, &bound, start, hurried_step, search),
         };
         let summary = bound.summary(best.servers);
         (best, summary)
@@ -126,8 +133,8 @@ impl Anytime for VmScheduling {
 }
 
 /// Also returns the time that `task` took. An interrupt, which ends all time, counts as none.
-fn timed<T>(search: &mut Search, task: impl FnOnce() -> T) -> (T, Duration) {
-    let (before, result) = (search.budget().elapsed(), task());
+fn timed<T>(search: &mut Search, task: impl FnOnce(&mut Budget) -> T) -> (T, Duration) {
+    let (before, result) = (search.budget().elapsed(), task(search.budget()));
     let time = search.budget().elapsed() - before;
     (result, if search.budget().out_of_time() { Duration::ZERO } else { time })
 }

@@ -4,9 +4,9 @@
 //! and only one that arrived earlier needs a look at a server's history.
 
 use super::NOWHERE;
-use super::room_index::RoomIndex;
 use crate::solvers::vm::case::Size;
 use crate::solvers::vm::order::{Guest, Order, Stay};
+use crate::solvers::vm::room_index::RoomIndex;
 use crate::solvers::vm::rooms::Rooms;
 
 /// Room that a VM spoils at the front counts so many times as much as that at the horizon.

@@ -4,7 +4,6 @@ mod chain;
 mod ejection;
 mod front;
 mod pace;
-mod room_index;
 mod search;
 mod swap;
 

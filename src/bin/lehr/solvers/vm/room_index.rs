@@ -1,6 +1,6 @@
 //! Finds the places that hold a size most tightly, in a time that does not grow with the fleet.
 
-use crate::solvers::vm::case::Size;
+use super::case::Size;
 
 /// Free amounts are graded into this many steps of each resource.
 const GRADES: usize = u64::BITS as usize;
