@@ -5,8 +5,12 @@ use super::case::{Case, Size};
 use super::poll::CLOCK_INTERVAL;
 use super::room_index::RoomIndex;
 use super::rooms::Rooms;
+use super::worth::SHARED_FACTOR;
 use lehr::Budget;
 use std::time::Duration;
+
+/// The tightest nodes that best fit compares.
+const CANDIDATES: usize = 5;
 
 /// A VM's number, its size and width, and whether it arrives or else departs.
 pub type Event = (usize, Size, u32, bool);
@@ -24,13 +28,17 @@ pub fn best_fit(case: &Case, hurried_step: Duration, budget: &mut Budget) -> Ans
         left = left.saturating_sub(CLOCK_INTERVAL);
         for (vm, size, width, arrives) in events.by_ref().take(CLOCK_INTERVAL) {
             if arrives {
-                nodes[vm] = 2 * servers.len() as u32;
+                let (mut least, mut tried) = ((i32::MAX, 2 * servers.len() as u32), 0);
                 indexes[width as usize - 1].search(size, 1, |place| {
-                    let node = place * width;
-                    let fits = servers[node as usize / 2].at(node, width).holds(size);
-                    nodes[vm] = if fits { node } else { nodes[vm] };
-                    !fits
+                    let (node, rooms) = (place * width, servers[(place * width) as usize / 2]);
+                    if rooms.at(node, width).holds(size) {
+                        least =
+                            least.min((area(rooms) - area(rooms.plus(-size, node, width)), node));
+                        tried += 1;
+                    }
+                    tried < CANDIDATES
                 });
+                nodes[vm] = least.1;
             }
             let (node, server) = (nodes[vm], nodes[vm] / 2);
             if server as usize == servers.len() {
@@ -45,6 +53,13 @@ pub fn best_fit(case: &Case, hurried_step: Duration, budget: &mut Budget) -> Ans
     }
     hurry(case.capacity, servers.iter().flat_map(|rooms| rooms.0).collect(), events, &mut nodes);
     Answer::new(case, nodes)
+}
+
+/// The part of a room's worth that needs no table.
+#[inline]
+fn area(rooms: Rooms) -> i32 {
+    let of = |room: Size| i32::from(room.memory) * i32::from(room.cores);
+    of(rooms.0[0]) + of(rooms.0[1]) + SHARED_FACTOR as i32 * of(rooms.shared())
 }
 
 /// Goes on from the `free` room of each node, and gives each arrival one of `nodes` within a few

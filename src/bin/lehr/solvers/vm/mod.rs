@@ -31,13 +31,15 @@ use lehr::problem::{Anytime, Reader, Result, Settings, Summary, Writer};
 use lehr::{Budget, Goal, Schedule, Search};
 use std::time::Duration;
 
-/// A larger case than this does not fit the cache. It gets an answer by best fit first.
+/// Best fit comes first if a case is too large for the cache, or if there may be no time for a
+/// sweep. That takes about so many times as long as reading the case.
 const CACHED_REQUESTS: usize = 500_000;
-/// The longest step between two readings of the clock then takes up to this share of the time of
-/// that. On a smaller case, the margin for writing covers it.
-const LONGEST_STEP: f64 = 0.4;
-/// A hurried packing takes about so many times as long as the volume bound, and on a larger case
-/// this much more for each request.
+const SWEEP_SLOWNESS: u32 = 5;
+/// The longest step between two readings of the clock takes up to this share of the time of best
+/// fit. Otherwise the margin for writing covers it.
+const LONGEST_STEP: f64 = 0.3;
+/// A hurried packing takes about so many times as long as the volume bound, and this much more for
+/// each request.
 const HURRY: u32 = 3;
 const CACHE_MISS: Duration = Duration::from_nanos(20);
 /// The most of the budget that the LP bound may take.
@@ -105,9 +107,9 @@ impl Anytime for VmScheduling {
     ) -> (Answer, Summary) {
         // Timing the first passes over the case shows how fast this machine is on it.
         let (mut bound, pass) = timed(search, |_| Bound::by_volume(case));
-        let mut hurried_step = pass * HURRY / case.requests.len() as u32;
-        if case.requests.len() > CACHED_REQUESTS {
-            hurried_step += CACHE_MISS;
+        let hurried_step = pass * HURRY / case.requests.len() as u32 + CACHE_MISS;
+        let sweep_time = search.budget().elapsed().saturating_mul(SWEEP_SLOWNESS);
+        if case.requests.len() > CACHED_REQUESTS || !search.budget().has_time_for(sweep_time) {
             let (fitted, time) =
                 timed(search, |budget| hurry::best_fit(case, hurried_step, budget));
             search.budget().reserve(time.mul_f64(LONGEST_STEP));

@@ -14,7 +14,7 @@ const SAMPLE: usize = 16384;
 /// What an empty server is worth, against the weight of the VMs that fill it.
 const SCALE: f32 = 0.45;
 /// The room that both nodes have counts so many times as much as that of one.
-const SHARED_FACTOR: f32 = 3.0;
+pub const SHARED_FACTOR: f32 = 3.0;
 /// More copies of one VM than this are not counted.
 const MOST_COPIES: usize = 32;
 
