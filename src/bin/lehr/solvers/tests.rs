@@ -197,6 +197,29 @@ fn vm_keeps_the_part_of_a_sweep_that_it_had_time_for() {
     assert!(cut.iter().any(|&servers| greedy < servers && servers < hurried), "{cut:?}");
 }
 
+#[test]
+fn vm_deltas_and_histories_stay_right_while_a_sweep_waits() {
+    let (mut greedy, mut searched) = (0.0, 0.0);
+    for seed in 0..6 {
+        let (rng, mut running, mut requests) = (&mut Rng::new(seed), Vec::new(), Vec::new());
+        for id in 1..=700 {
+            // About 100 VMs run at a time, so there are many peaks on both sides of the highest.
+            requests.push(if rng.below(200) < running.len() {
+                format!("1 {}", running.swap_remove(rng.below(running.len())))
+            } else {
+                running.push(id);
+                let nodes = rng.between(1, 2);
+                format!("0 {} {} {nodes}", nodes * rng.below(50), nodes * rng.below(50))
+            });
+        }
+        let case = format!("700 100 100\n{}", requests.join("\n")).into_bytes();
+        let search = &mut Search::new(Budget::iterations(12_000), seed).with_verified_deltas(true);
+        searched += harness("vm").solve_and_check(&case, search).unwrap().result;
+        greedy += vm_servers(&case, Budget::iterations(0));
+    }
+    assert!(searched < greedy, "{searched} {greedy}");
+}
+
 /// A vm case on nodes of 100 GB and 100 cores. Each group is its count, memory, cores and nodes.
 /// The first groups are created in turn; then every second of their VMs goes; then come the rest.
 fn vm_case(first: &[[usize; 4]], later: &[[usize; 4]]) -> Vec<u8> {
