@@ -356,7 +356,7 @@ fn the_temperatures_are_told_and_far_off_ones_are_warned_of() {
 fn the_temperatures_that_are_told_give_the_same_run() {
     let desk = Desk::new();
     desk.lehr("generate --problem vm --shape uniform --size 9000 --output vm").ok();
-    desk.lehr("generate --problem falafel --shape loose --sacks 70 --output falafel").ok();
+    desk.lehr("generate --problem falafel --shape loose --set sacks=85 --output falafel").ok();
     for (problem, start) in [("vm", "1234.5678"), ("falafel", "0.0123456789")] {
         let flags = format!("--problem {problem} --input {problem} --iterations 60000");
         let first = desk.lehr(&format!("{flags} --set start_temperature={start}")).ok();

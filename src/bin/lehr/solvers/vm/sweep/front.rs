@@ -181,21 +181,21 @@ impl<'a> Front<'a> {
 
     /// The steps on the server of `node`, the latest first.
     #[inline]
-    fn history(&self, node: u32) -> impl Iterator<Item = u32> {
+    fn history(&self, node: u32) -> impl Iterator<Item = u32> + '_ {
         let known = |step: u32| (step != NOWHERE).then_some(step);
         let last = known(self.servers[node as usize / 2].last);
         std::iter::successors(last, move |&step| known(self.earlier[step as usize]))
     }
 
     /// The turns of the VMs that run on the server of `node`, among its latest `steps`.
-    pub fn residents(&self, node: u32, steps: usize) -> impl Iterator<Item = u32> {
+    pub fn residents(&self, node: u32, steps: usize) -> impl Iterator<Item = u32> + '_ {
         let turn = |step: u32| self.order.steps[self.side][step as usize];
         let turns = self.history(node).take(steps).map(turn);
         turns.filter(|&turn| self.is_running(&self.order.guests[turn as usize]))
     }
 
     /// The turns of the VMs that have left it in those steps.
-    pub fn departed(&self, node: u32, steps: usize) -> impl Iterator<Item = u32> {
+    pub fn departed(&self, node: u32, steps: usize) -> impl Iterator<Item = u32> + '_ {
         let turn = |step: u32| self.order.steps[self.side][step as usize];
         self.history(node)
             .take(steps)
