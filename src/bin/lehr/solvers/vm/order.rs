@@ -39,6 +39,14 @@ pub struct Guest {
     pub stays: [Stay; 2],
 }
 
+impl Guest {
+    /// Whether both take the same room while they run.
+    #[inline]
+    pub fn is_twin_of(&self, other: &Self) -> bool {
+        (self.size, self.width) == (other.size, other.width)
+    }
+}
+
 /// Some steps in a row on one side.
 pub struct Leg {
     pub side: usize,

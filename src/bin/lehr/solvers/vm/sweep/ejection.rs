@@ -1,7 +1,7 @@
 //! Which VMs to eject for one that fits nowhere.
 
 use super::search::Move;
-use super::{EjectionSearch, NOWHERE, Sweep, in_place_of};
+use super::{EjectionSearch, NOWHERE, in_place_of};
 use crate::solvers::vm::case::Size;
 use crate::solvers::vm::order::Guest;
 use crate::solvers::vm::rooms::Rooms;
@@ -30,7 +30,6 @@ impl EjectionSearch<'_> {
         let relief = self.waiting_cost(turn);
         let mut cheapest = Cheapest {
             search: self,
-            sweep,
             guest: sweep.guest(turn),
             tolerance,
             limit: relief + tolerance,
@@ -49,7 +48,6 @@ impl EjectionSearch<'_> {
 /// The cheapest way so far to make room for a VM.
 struct Cheapest<'a> {
     search: &'a EjectionSearch<'a>,
-    sweep: &'a Sweep<'a>,
     guest: &'a Guest,
     tolerance: i64,
     /// The most that a better way may cost.
@@ -60,7 +58,7 @@ struct Cheapest<'a> {
 
 impl Cheapest<'_> {
     fn try_singles(&mut self, turns: std::ops::Range<u32>) {
-        let (sweep, front, guest) = (self.sweep, self.sweep.front(), self.guest);
+        let (sweep, front, guest) = (&self.search.sweep, self.search.sweep.front(), self.guest);
         let arrival =
             |guest: &Guest| guest.stays[sweep.side].arrival.max(sweep.order.at_peak.len() as u32);
         for turn in turns {
@@ -76,8 +74,8 @@ impl Cheapest<'_> {
             // The index hides most roomy nodes from a VM whose history the tight ones refuse.
             self.weigh(node, rooms, &[]);
             // A VM of the same size is easier to place only if it is younger.
-            let is_twin = (other.size, other.width) == (guest.size, guest.width);
-            if front.is_running(other) && (!is_twin || arrival(other) > arrival(guest)) {
+            let may_help = !other.is_twin_of(guest) || arrival(other) > arrival(guest);
+            if front.is_running(other) && may_help {
                 self.weigh(node, rooms.without(other, home), &[turn]);
             }
         }
@@ -89,7 +87,7 @@ impl Cheapest<'_> {
         let mut part = |amount: i16| (f64::from(amount) * (1.0 - rng.unit().powi(2))) as i16;
         let (size, mut tried) = (Size { memory: part(memory), cores: part(cores) }, 0);
         let (mut residents, mut victims) = (Vec::new(), Vec::new());
-        self.sweep.front().indexes[width as usize - 1].search(size, 2, |place| {
+        self.search.sweep.front().indexes[width as usize - 1].search(size, 2, |place| {
             self.try_set(place * width, &mut residents, &mut victims);
             tried += 1;
             tried < SET_NODES
@@ -98,7 +96,7 @@ impl Cheapest<'_> {
 
     /// Ejects the VMs that free the most of what is lacking for their cost, until there is room.
     fn try_set(&mut self, node: u32, residents: &mut Vec<(u32, f32)>, victims: &mut Vec<u32>) {
-        let (sweep, guest) = (self.sweep, self.guest);
+        let (sweep, guest) = (&self.search.sweep, self.guest);
         let lack = |rooms: Rooms| {
             let [first, second] = rooms.with(guest, node).0.map(Size::shortfall);
             sweep.order.capacity.share_of(first + second)
@@ -131,8 +129,8 @@ impl Cheapest<'_> {
     fn weigh(&mut self, node: u32, rooms: Rooms, victims: &[u32]) {
         if rooms.holds(self.guest, node) {
             let waiting: i64 = victims.iter().map(|&turn| self.search.waiting_cost(turn)).sum();
-            let cost = waiting + self.sweep.front().loss(node, rooms.with(self.guest, node));
-            if cost <= self.limit && self.sweep.admits(self.guest, node, victims) {
+            let cost = waiting + self.search.sweep.front().loss(node, rooms.with(self.guest, node));
+            if cost <= self.limit && self.search.sweep.admits(self.guest, node, victims) {
                 self.found = Some((node, victims.to_vec(), cost));
                 self.limit = cost - 1 - self.tolerance;
             }

@@ -80,10 +80,10 @@ impl<'a> Front<'a> {
         self.file(2 * self.servers.len() as u32 - 2, 2);
     }
 
-    /// The turn of the VM of the next step.
+    /// The turn of the VM that arrives or departs at `step`.
     #[inline]
-    pub fn next_turn(&self) -> u32 {
-        self.order.steps[self.side][self.time as usize]
+    pub fn turn_at(&self, step: u32) -> u32 {
+        self.order.steps[self.side][step as usize]
     }
 
     /// Takes one step. A VM that has a home has arrived, so a step of such a VM is its departure.
@@ -189,20 +189,16 @@ impl<'a> Front<'a> {
 
     /// The turns of the VMs that run on the server of `node`, among its latest `steps`.
     pub fn residents(&self, node: u32, steps: usize) -> impl Iterator<Item = u32> + '_ {
-        let turn = |step: u32| self.order.steps[self.side][step as usize];
-        let turns = self.history(node).take(steps).map(turn);
+        let turns = self.history(node).take(steps).map(|step| self.turn_at(step));
         turns.filter(|&turn| self.is_running(&self.order.guests[turn as usize]))
     }
 
     /// The turns of the VMs that have left it in those steps.
     pub fn departed(&self, node: u32, steps: usize) -> impl Iterator<Item = u32> + '_ {
-        let turn = |step: u32| self.order.steps[self.side][step as usize];
-        self.history(node)
-            .take(steps)
-            .filter(move |&step| {
-                self.order.guests[turn(step) as usize].stays[self.side].departure == step
-            })
-            .map(turn)
+        self.history(node).take(steps).filter_map(|step| {
+            let turn = self.turn_at(step);
+            (self.order.guests[turn as usize].stays[self.side].departure == step).then_some(turn)
+        })
     }
 
     /// Whether `guest` fits at `node` for all of its stay so far, once `victims` have left it.
@@ -221,7 +217,7 @@ impl<'a> Front<'a> {
             if step < departure && !rooms.holds(guest, node) {
                 return false;
             }
-            let turn = self.order.steps[self.side][step as usize];
+            let turn = self.turn_at(step);
             if !victims.contains(&turn) {
                 let (other, home) = (&guests[turn as usize], homes[turn as usize]);
                 let is_arrival = other.stays[self.side].arrival == step;

@@ -126,7 +126,7 @@ impl<'a> Sweep<'a> {
                 continue;
             };
             let events = (front.time..last.steps.end).map(|step| {
-                let turn = self.order.steps[side][step as usize] as usize;
+                let turn = front.turn_at(step) as usize;
                 let Guest { size, width, stays, .. } = self.order.guests[turn];
                 (turn, size, width, stays[side].arrival == step)
             });
@@ -160,7 +160,7 @@ impl<'a> Sweep<'a> {
     fn advance(&mut self) {
         let leg = &self.order.legs[self.leg];
         let front = &mut self.fronts[leg.side];
-        let turn = front.next_turn();
+        let turn = front.turn_at(front.time);
         if self.homes[turn as usize] == NOWHERE {
             self.pool.push(turn);
             self.arrived = self.arrived.start - leg.side..self.arrived.end + 1 - leg.side;

@@ -112,7 +112,7 @@ impl<'a> EjectionSearch<'a> {
         if side != sweep.side {
             delta += sweep.front().total_worth() - front.total_worth();
         }
-        let turn = front.next_turn();
+        let turn = front.turn_at(front.time);
         delta += match sweep.homes[turn as usize] {
             NOWHERE => self.weights[turn as usize] as i64,
             node => front.loss(node, front.rooms(node).without(sweep.guest(turn), node)),

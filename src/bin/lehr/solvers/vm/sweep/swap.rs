@@ -86,9 +86,12 @@ impl EjectionSearch<'_> {
             let (to, back) =
                 (in_place_of(ours, theirs, away, other), in_place_of(theirs, ours, home, other));
             let there = front.rooms(away).without(theirs, away);
-            let is_twin = (ours.size, ours.width) == (theirs.size, theirs.width);
             let both_fit = there.holds(ours, to) && vacated.holds(theirs, back);
-            if !both_fit || is_twin || away / 2 == home / 2 || !front.is_running(theirs) {
+            if !both_fit
+                || ours.is_twin_of(theirs)
+                || away / 2 == home / 2
+                || !front.is_running(theirs)
+            {
                 continue;
             }
             let delta = front.loss(home, vacated.with(theirs, back))
