@@ -42,6 +42,10 @@ const LONGEST_STEP: f64 = 0.3;
 /// each request.
 const HURRY: u32 = 3;
 const CACHE_MISS: Duration = Duration::from_nanos(20);
+/// Writing takes about as long as reading. The caller keeps back about this much for each request,
+/// and a slow machine needs up to so many times that. A longer reading has waited for its input.
+const WRITING: Duration = Duration::from_nanos(50);
+const SLOWEST_WRITING: u32 = 3;
 /// The most of the budget that the LP bound may take.
 const BOUND_SHARE: f64 = 0.15;
 
@@ -108,7 +112,9 @@ impl Anytime for VmScheduling {
         // Timing the first passes over the case shows how fast this machine is on it.
         let (mut bound, pass) = timed(search, |_| Bound::by_volume(case));
         let hurried_step = pass * HURRY / case.requests.len() as u32 + CACHE_MISS;
-        let sweep_time = search.budget().elapsed().saturating_mul(SWEEP_SLOWNESS);
+        let (reading, writing) = (search.budget().elapsed(), WRITING * case.requests.len() as u32);
+        search.budget().reserve(reading.min(writing * SLOWEST_WRITING).saturating_sub(writing));
+        let sweep_time = reading.saturating_mul(SWEEP_SLOWNESS);
         if case.requests.len() > CACHED_REQUESTS || !search.budget().has_time_for(sweep_time) {
             let (fitted, time) =
                 timed(search, |budget| hurry::best_fit(case, hurried_step, budget));
