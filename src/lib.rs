@@ -64,7 +64,8 @@ pub use tools::program::Program;
 
 pub use search::{
     Acceptance, BadTemperature, Budget, Cooling, Cost, Drift, Goal, Mismatch, Model, MoveStats,
-    OnStall, Outcome, Rng, Sample, Schedule, Search, Step, StopHandle, Temperatures, beam,
+    OnStall, Outcome, Rng, Sample, Schedule, Search, Step, StopHandle, TemperatureHint,
+    Temperatures, beam,
 };
 
 /// The manual's examples run as tests.

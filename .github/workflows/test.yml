@@ -23,3 +23,4 @@ jobs:
       # Some tests build a user's crate offline.
       - run: cargo fetch --locked
       - run: cargo test --locked
+      - run: cargo test --locked --test crates

@@ -19,7 +19,8 @@ fn points(count: usize, spread: f64) -> Vec<Point> {
     points
 }
 
-/// A round trip by 2-opt between near cities. It starts from the nearest-neighbour tour.
+/// A round trip by 2-opt between a city and one of its nearest. It starts from the
+/// nearest-neighbour tour.
 #[derive(Clone)]
 pub struct Trip {
     cities: Arc<Vec<(Point, Vec<usize>)>>,
@@ -28,13 +29,13 @@ pub struct Trip {
 }
 
 impl Trip {
-    pub fn new(count: usize, spread: f64) -> Self {
+    pub fn new(count: usize, spread: f64, nearest: usize) -> Self {
         let points = points(count, spread);
         let gap = |a: usize, b: usize| distance(points[a], points[b]).to_bits();
         let near = |city: usize| {
             let mut others: Vec<usize> = (0..count).filter(|&other| other != city).collect();
-            others.select_nth_unstable_by_key(8, |&other| gap(city, other));
-            (points[city], others[..8].to_vec())
+            others.select_nth_unstable_by_key(nearest.min(count - 2), |&other| gap(city, other));
+            (points[city], others[..nearest].to_vec())
         };
         let (mut order, mut places) = (Vec::from_iter(0..count), vec![0; count]);
         for place in 1..count {
@@ -61,7 +62,7 @@ impl Model for Trip {
 
     fn propose(&mut self, step: &mut Step) -> Option<((usize, usize), f64)> {
         let count = self.order.len();
-        let (here, choice) = step.rng.pair_below(count, 16);
+        let (here, choice) = step.rng.pair_below(count, 2 * self.cities[0].1.len());
         let there = self.places[self.cities[self.order[here]].1[choice / 2]];
         let [a, b] = [here, there].map(|place| (place + count - choice % 2) % count);
         let (a, b) = (a.min(b), a.max(b));

@@ -9,7 +9,7 @@ use crate::search::{Budget, Goal, Search};
 ///
 /// ```
 /// use lehr::models::choices::Choices;
-/// use lehr::problem::{Anytime, Reader, Result, Settings, Summary, Writer};
+/// use lehr::problem::{Anytime, Error, Reader, Result, Settings, Summary, Writer};
 /// use lehr::{Budget, Goal, Search};
 ///
 /// /// Four jobs on two machines, at the least sum of squared loads.
@@ -30,11 +30,12 @@ use crate::search::{Budget, Goal, Search};
 ///         Ok(())
 ///     }
 ///
-///     fn solve(hours: &Vec<i64>, _: &(), _: Option<Vec<usize>>, search: &mut Search) -> (Vec<usize>, Summary) {
+///     fn try_solve(hours: &Vec<i64>, _: &(), _: Option<Vec<usize>>, search: &mut Search) -> Result<(Vec<usize>, Summary)> {
 ///         let mut model = Choices::new(hours.len(), 2);
 ///         model.load("hours", |job| hours[job]).cost(|_, load| load * load);
-///         let answer = model.solve(search).unwrap().into_valid().unwrap();
-///         (answer.options, Summary::new(answer.cost, 1e6 / answer.cost))
+///         let outcome = model.solve(search).map_err(Error::malformed)?;
+///         let answer = outcome.into_valid().map_err(Error::broken_rule)?;
+///         Ok((answer.options, Summary::new(answer.cost, 1e6 / answer.cost)))
 ///     }
 ///
 ///     fn write(_: &Vec<i64>, machines: &Vec<usize>, output: &mut Writer) -> Result<()> {
@@ -43,7 +44,7 @@ use crate::search::{Budget, Goal, Search};
 /// }
 ///
 /// let case = Jobs::read(&mut Reader::new("the case", &b"1 2 3 4"[..])).unwrap();
-/// let (_, summary) = Jobs::solve(&case, &(), None, &mut Search::new(Budget::iterations(1000), 1));
+/// let (_, summary) = Jobs::try_solve(&case, &(), None, &mut Search::new(Budget::iterations(1000), 1)).unwrap();
 /// assert_eq!(summary.result, 50.0);
 /// ```
 pub trait Anytime {
@@ -67,13 +68,29 @@ pub trait Anytime {
 
     /// Returns a valid answer by the end of the search's budget, however short that is.
     ///
-    /// `start` is a valid answer to go on from, if the user gave one.
+    /// `start` is a valid answer to go on from, if the user gave one. Implement either this or
+    /// [`try_solve`](Self::try_solve), which is what the command line calls.
+    ///
+    /// # Panics
+    /// If the problem does not implement it.
     fn solve(
+        _case: &Self::Case,
+        _params: &Self::Params,
+        _start: Option<Self::Answer>,
+        _search: &mut Search,
+    ) -> (Self::Answer, Summary) {
+        panic!("the problem does not implement `solve`; implement or call `try_solve`")
+    }
+
+    /// [`solve`](Self::solve), for a solver that may find no valid answer.
+    fn try_solve(
         case: &Self::Case,
         params: &Self::Params,
         start: Option<Self::Answer>,
         search: &mut Search,
-    ) -> (Self::Answer, Summary);
+    ) -> Result<(Self::Answer, Summary)> {
+        Ok(Self::solve(case, params, start, search))
+    }
 
     /// Writes an answer.
     fn write(case: &Self::Case, answer: &Self::Answer, output: &mut Writer) -> Result<()>;

@@ -82,7 +82,7 @@ pub fn anytime<P: Anytime>(job: Job) -> Result<Summary> {
         job.start.map_or(Ok(start), |mut start| P::read_answer(&case, &mut start).map(Some))?;
     let reserve = EXIT_NANOS + WRITE_NANOS_PER_BYTE * input.bytes_read();
     job.search.budget().reserve(Duration::from_nanos(reserve));
-    let (answer, summary) = P::solve(&case, &params, start, job.search);
+    let (answer, summary) = P::try_solve(&case, &params, start, job.search)?;
     if let Some(mismatch) = job.search.mismatch() {
         return Err(super::Error::broken_rule(mismatch));
     }

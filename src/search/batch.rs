@@ -33,8 +33,6 @@ pub(super) struct Mover<M: Model> {
     pub is_ended: bool,
     /// Whether the latest batch ended early.
     pub has_paused: bool,
-    /// While this is set, losing moves are noted here instead of being taken.
-    pub sampled_losses: Option<Vec<f64>>,
     pub runner: Option<BatchRunner<M>>,
     pub mismatch: Option<Mismatch>,
     history: Option<History>,
@@ -48,7 +46,6 @@ impl<M: Model> Mover<M> {
             copy_nanos,
             is_ended: false,
             has_paused: false,
-            sampled_losses: None,
             runner: None,
             mismatch: None,
             history,
@@ -75,7 +72,7 @@ impl<M: Model> Mover<M> {
         let mut step = Step::new(self.rng.clone(), batch.kind, M::MOVES, batch.progress);
         let (mut done, mut factors) = (MoveStats::default(), batch.factors.iter());
         let is_copy_slow = self.copy_nanos > SLOW_COPY_NANOS;
-        let (is_late, is_sampling) = (self.history.is_some(), self.sampled_losses.is_some());
+        let is_late = self.history.is_some();
         self.has_paused = false;
         for &factor in &mut factors {
             if M::APPLIES_FIRST && self.tracker.is_unsaved {
@@ -87,9 +84,9 @@ impl<M: Model> Mover<M> {
             let Some((change, delta)) = self.tracker.model.propose(&mut step) else { continue };
             let loss = as_loss::<M>(delta);
             // Whether a move that passes loses is hard to predict, so nothing branches on that.
-            let is_unusual = self.tracker.is_unsaved | is_sampling | loss.is_nan();
+            let is_unusual = self.tracker.is_unsaved | loss.is_nan();
             if delta.loses_over(M::GOAL, tolerance) && !step.is_forced
-                || is_unusual && !self.prepare(loss, step.is_forced)
+                || is_unusual && !self.prepare(loss)
             {
                 self.tracker.model.undo(change);
                 continue;
@@ -118,13 +115,9 @@ impl<M: Model> Mover<M> {
 
     /// Does what is seldom needed before a move that passes. Returns whether to take it.
     #[inline(never)]
-    fn prepare(&mut self, loss: f64, is_forced: bool) -> bool {
+    fn prepare(&mut self, loss: f64) -> bool {
         // From one cost that is not finite to another may be the only way out of such states.
-        let mut is_taken = !loss.is_nan() || !self.tracker.cost.to_f64().is_finite();
-        if let (Some(losses), false) = (&mut self.sampled_losses, is_forced) {
-            losses.push(loss);
-            is_taken &= loss.max(0.0) == 0.0;
-        }
+        let is_taken = !loss.is_nan() || !self.tracker.cost.to_f64().is_finite();
         if is_taken && self.tracker.may_worsen(loss) {
             self.tracker.save_best();
         }

@@ -1,13 +1,13 @@
 //! The temperature as a function of the progress.
 
 use super::schedule::{Cooling, Schedule};
+use super::thermostat::Thermostat;
 
 #[derive(Clone)]
 pub(super) enum Curve {
     Geometric(f64, f64),
     Linear(f64, f64),
-    /// The temperatures at even steps of the progress. There is at least one.
-    Steps(Vec<f64>),
+    Corrected(Thermostat),
 }
 
 impl Curve {
@@ -39,8 +39,7 @@ impl Curve {
     pub fn ends(&self) -> (f64, f64) {
         match self {
             Self::Geometric(start, end) | Self::Linear(start, end) => (*start, *end),
-            // The last steps only quench.
-            Self::Steps(steps) => (steps[0], steps[steps.len() * 19 / 20]),
+            Self::Corrected(thermostat) => thermostat.ends(),
         }
     }
 
@@ -49,9 +48,7 @@ impl Curve {
             Self::Geometric(start, end) => start * (end / start).powf(progress),
             Self::Linear(start, end) if start == end => *start,
             Self::Linear(start, end) => (start + (end - start) * progress).max(0.0),
-            Self::Steps(steps) => {
-                steps[((progress * steps.len() as f64) as usize).min(steps.len() - 1)]
-            }
+            Self::Corrected(thermostat) => thermostat.at(progress),
         }
     }
 }

@@ -49,6 +49,7 @@ pub struct Search {
     /// The states that beams have expanded.
     pub(super) expanded: u64,
     threads: usize,
+    population: usize,
     // Only the method that installs an optional behaviour names its code.
     parallel: Option<ParallelRunner>,
     pub(super) verifier: Option<fn(&mut dyn Verifiable)>,
@@ -56,7 +57,12 @@ pub struct Search {
     pub(super) snapshots: Option<SnapshotTaker>,
 }
 
-type ParallelRunner = Box<dyn Fn(&mut dyn Parallel)>;
+/// Takes the number of threads, and the population of each.
+type ParallelRunner = fn(&mut dyn Parallel, usize, usize);
+
+fn walk_on_threads(run: &mut dyn Parallel, threads: usize, population: usize) {
+    run.walk_on_threads(threads, population);
+}
 
 impl Search {
     /// A search on one thread.
@@ -70,6 +76,7 @@ impl Search {
             mismatch: None,
             expanded: 0,
             threads: 1,
+            population: 1,
             parallel: None,
             verifier: None,
             observer: None,
@@ -81,7 +88,7 @@ impl Search {
     #[must_use]
     pub fn with_threads(mut self, threads: usize) -> Self {
         self.threads = threads;
-        self.parallel = Some(Box::new(move |run| run.walk_on_threads(threads, 1)));
+        self.parallel = Some(walk_on_threads);
         self
     }
 
@@ -145,10 +152,10 @@ impl Search {
     /// where results vary more with the seed than with the length of the run. Copies are compared
     /// by [`Model::cost`], and each turn recomputes it. Threads do not [`split`](Model::split).
     pub fn with_population<T>(&mut self, size: usize, phase: impl FnOnce(&mut Self) -> T) -> T {
-        let threads = self.threads;
-        let outer = self.parallel.replace(Box::new(move |run| run.walk_on_threads(threads, size)));
+        self.parallel = Some(walk_on_threads);
+        let outer = std::mem::replace(&mut self.population, size);
         let result = phase(self);
-        self.parallel = outer;
+        self.population = outer;
         result
     }
 
@@ -182,11 +189,12 @@ impl Search {
         let watcher = Watcher { observer: &mut self.observer, on_best };
         let (budget, rng) = (&mut self.budget, &mut self.rng);
         let mut run = Run { walk, others: Vec::new(), budget, rng, watcher };
-        let temperatures = run.choose_curve();
-        match &self.parallel {
-            Some(walk_on_threads) => walk_on_threads(&mut run),
+        let has_curve = run.choose_curve();
+        match self.parallel {
+            Some(walk) => walk(&mut run, self.threads, self.population),
             None => run.walk_alone(),
         }
+        let temperatures = has_curve.then(|| run.temperatures());
         let Run { walk, others, .. } = run;
         self.budget.restore(whole);
         self.temperatures.extend(temperatures);

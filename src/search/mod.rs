@@ -3,18 +3,17 @@
 //! Implement [`Model`], then hand it to [`Search::anneal`]. `walk.rs` has the loop.
 
 mod acceptance;
-mod allocation;
 mod audit;
 mod batch;
 pub mod beam;
 mod budget;
-mod calibrate;
 mod cooling;
 mod cost;
 mod entry;
 mod mismatch;
 mod model;
 mod observe;
+mod pilots;
 mod population;
 mod rng;
 mod run;
@@ -22,6 +21,7 @@ mod schedule;
 mod selection;
 mod stall;
 mod stats;
+mod thermostat;
 mod threads;
 mod tracker;
 mod verify;
@@ -35,7 +35,9 @@ pub use mismatch::Mismatch;
 pub use model::{Model, Step};
 pub use observe::Sample;
 pub use rng::Rng;
-pub use schedule::{Acceptance, BadTemperature, Cooling, OnStall, Schedule, Temperatures};
+pub use schedule::{
+    Acceptance, BadTemperature, Cooling, OnStall, Schedule, TemperatureHint, Temperatures,
+};
 pub use stats::MoveStats;
 pub use tracker::Drift;
 

@@ -2,6 +2,7 @@
 
 use super::cost::{Cost, Goal};
 use super::rng::Rng;
+use super::schedule::TemperatureHint;
 
 /// A candidate solution and the moves that change it.
 ///
@@ -76,10 +77,18 @@ pub trait Model: Clone + Send {
 
     /// Lets a penalty or a smoothing follow the progress. Return whether the cost has changed.
     ///
-    /// It is called about 100 times in a run, first before any move. The progress goes from 0 to 1
-    /// in each pilot run for automatic temperatures, and then again.
+    /// It is called first before any move, and then about 100 times in a run, or less often if it
+    /// is slow. The progress goes from 0 to 1 in each pilot run for automatic temperatures, and
+    /// then again.
     fn reweigh(&mut self, _progress: f64) -> bool {
         false
+    }
+
+    /// Guides the automatic temperatures, where the sizes of the moves' changes would mislead them.
+    ///
+    /// It is asked once, before any move.
+    fn temperature_hint(&self) -> TemperatureHint {
+        TemperatureHint::None
     }
 
     /// Whether this state, whose true cost is given, meets a proven bound. If so, the search stops.

@@ -1,13 +1,13 @@
 //! The annealing of one model: its temperatures, and then its walk.
 
 use super::budget::Budget;
-use super::calibrate::calibrate;
 use super::cooling::Curve;
 use super::model::Model;
 use super::observe::Watcher;
+use super::pilots::automatic_curve;
 use super::rng::Rng;
 use super::schedule::Temperatures;
-use super::walk::Walk;
+use super::walk::{Walk, Watch};
 
 pub(super) struct Run<'a, M: Model> {
     pub walk: Walk<M>,
@@ -24,19 +24,25 @@ impl<M: Model> Run<'_, M> {
         walk.run(budget, budget.used(), 1.0, &mut |walk, budget| watcher.after_round(walk, budget));
     }
 
-    /// Gives the walk its temperature curve. Returns its ends, if it has any and will use them.
-    pub fn choose_curve(&mut self) -> Option<Temperatures> {
+    /// Gives the walk its temperature curve. Returns whether it has one, and will use it.
+    pub fn choose_curve(&mut self) -> bool {
         let Self { walk, budget, watcher, .. } = self;
         if !walk.schedule.has_temperature() {
-            return None;
+            return false;
         }
         let given = walk.schedule.start_temperature.zip(walk.schedule.end_temperature);
+        let watch: Watch<M> = &mut |walk, budget| watcher.after_round(walk, budget);
         walk.curve = match given {
             Some((start, end)) => Curve::between(start, end, walk.schedule.cooling),
-            None => calibrate(walk, budget, &mut |walk, budget| watcher.after_round(walk, budget)),
+            None => automatic_curve(walk, budget, watch),
         };
-        let ((start, end), are_automatic) = (walk.curve.ends(), given.is_none());
-        let are_known = !are_automatic || walk.may_go_on(budget);
-        are_known.then_some(Temperatures { start, end, are_automatic })
+        given.is_some() || walk.may_go_on(budget)
+    }
+
+    /// The ends of the curve, with any corrections so far.
+    pub fn temperatures(&self) -> Temperatures {
+        let ((start, end), schedule) = (self.walk.curve.ends(), &self.walk.schedule);
+        let are_automatic = schedule.start_temperature.and(schedule.end_temperature).is_none();
+        Temperatures { start, end, are_automatic }
     }
 }

@@ -53,6 +53,20 @@ pub struct Temperatures {
     pub are_automatic: bool,
 }
 
+/// What a model knows of its temperatures. It counts only where the schedule leaves them automatic.
+///
+/// A number that is negative or not finite is no hint.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum TemperatureHint {
+    /// Nothing. The search measures them in pilot runs.
+    None,
+    /// The first temperature is about this, in units of cost. The search makes no pilot runs.
+    Start(f64),
+    /// The measured temperatures should be multiplied by this.
+    Factor(f64),
+}
+
 /// A temperature that is negative, infinite or not a number.
 #[derive(Clone, Copy, Debug)]
 pub struct BadTemperature(f64);
@@ -83,9 +97,9 @@ pub struct Schedule {
     pub acceptance: Acceptance,
     /// The shape of the temperature curve.
     pub cooling: Cooling,
-    /// The first temperature, in units of cost. `None` takes it from a pilot run.
+    /// The first temperature, in units of cost. `None` leaves it to the search.
     pub start_temperature: Option<f64>,
-    /// The last temperature. `None` takes it from a pilot run.
+    /// The last temperature. `None` leaves it to the search.
     pub end_temperature: Option<f64>,
     /// How many times the temperature returns to its start. The cycles are equally long.
     pub reheats: u32,

@@ -16,6 +16,8 @@ pub struct MoveStats {
     pub losses: u64,
     /// The sum of those losses.
     pub loss: f64,
+    /// How many of the accepted moves gained.
+    pub(super) gains: u64,
 }
 
 impl MoveStats {
@@ -25,6 +27,7 @@ impl MoveStats {
         self.gain += other.gain;
         self.losses += other.losses;
         self.loss += other.loss;
+        self.gains += other.gains;
     }
 
     /// Counts an accepted move, without a branch.
@@ -32,6 +35,7 @@ impl MoveStats {
     pub(super) fn count(&mut self, loss: f64) {
         self.accepted += 1;
         self.gain -= loss.min(0.0);
+        self.gains += u64::from(loss < 0.0);
         self.losses += u64::from(loss > 0.0);
         self.loss += loss.max(0.0);
     }

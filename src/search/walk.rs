@@ -19,8 +19,13 @@ const LONGEST_ROUND: u64 = 4096;
 const ROUND_NANOS: u64 = 250_000;
 /// A budget of iterations is cut into this many rounds, none of them longer than this either.
 const COUNTED_ROUNDS: u64 = 1024;
-/// How many times in a run the model may change its penalties.
+/// A short budget of time is still cut into this many.
+const FEWEST_ROUNDS: u64 = 64;
+/// How many times in a run, and in a pilot run, the model may change its penalties.
 const REWEIGHINGS: f64 = 100.0;
+const PILOT_REWEIGHINGS: f64 = 10.0;
+/// After each, the moves get at least this many times as long as it took.
+const MOVES_PER_REWEIGHING: u64 = 5;
 
 /// What is called after each round.
 pub(super) type Watch<'a, M> = &'a mut dyn FnMut(&Walk<M>, &mut Budget);
@@ -30,10 +35,10 @@ pub(super) struct Walk<M: Model> {
     pub schedule: Schedule,
     pub curve: Curve,
     pub audits: Audits,
-    /// By kind of move, for all together, and for all since a pilot last reset them.
+    /// By kind of move, for all together, and for all in the latest round.
     pub stats: Vec<MoveStats>,
     pub totals: MoveStats,
-    pub recent: MoveStats,
+    pub latest: MoveStats,
     /// Those of the latest round.
     pub progress: f64,
     pub temperature: f64,
@@ -45,6 +50,8 @@ pub(super) struct Walk<M: Model> {
     round_size: u64,
     /// The step of the progress at which the model last reweighed.
     stage: Option<u32>,
+    /// The time before which it may not do so again.
+    next_reweighing: u64,
     stall: Stall,
     /// The progress at which the curve last started over after a stall.
     curve_start: f64,
@@ -64,7 +71,7 @@ impl<M: Model> Walk<M> {
             audits,
             stats: M::MOVES.iter().map(|&name| MoveStats { name, ..Default::default() }).collect(),
             totals: MoveStats::default(),
-            recent: MoveStats::default(),
+            latest: MoveStats::default(),
             progress: 0.0,
             temperature: 0.0,
             is_pilot: false,
@@ -73,6 +80,7 @@ impl<M: Model> Walk<M> {
             selection: Selection::new(schedule, M::MOVES.len()),
             round_size: 1,
             stage: None,
+            next_reweighing: 0,
             stall: Stall::NONE,
             curve_start: 0.0,
         }
@@ -86,8 +94,12 @@ impl<M: Model> Walk<M> {
                 self.progress_offset + self.progress_scale * budget.progress_since(start);
             self.progress = progress.clamp(0.0, 1.0);
             self.temperature = self.curve.at(self.place_on_curve());
-            self.reweigh_if_due();
+            self.reweigh_if_due(budget);
             self.round(budget, start);
+            let place = self.place_on_curve();
+            if let Curve::Corrected(thermostat) = &mut self.curve {
+                thermostat.observe(place, &self.latest, self.progress_scale);
+            }
             self.audits.audit_if_due(&mut self.mover.tracker, budget);
             self.answer_stall();
             watch(self, budget);
@@ -96,6 +108,7 @@ impl<M: Model> Walk<M> {
 
     /// Tries a batch of each kind of move.
     fn round(&mut self, budget: &mut Budget, start: Usage) {
+        self.latest = MoveStats::default();
         if !budget.is_timed() {
             let total = budget.moves_left().saturating_add(budget.work_since(start));
             self.round_size = (total / COUNTED_ROUNDS).clamp(1, COUNTED_ROUNDS);
@@ -108,7 +121,9 @@ impl<M: Model> Walk<M> {
             }
         }
         if budget.is_timed() {
-            let fitting = self.round_size * ROUND_NANOS / budget.work_since(round_start).max(1);
+            let total = budget.nanos_left().saturating_add(budget.work_since(start));
+            let nanos = ROUND_NANOS.min(total / FEWEST_ROUNDS);
+            let fitting = self.round_size * nanos / budget.work_since(round_start).max(1);
             self.round_size = fitting.clamp(1, LONGEST_ROUND.min(2 * self.round_size));
         }
     }
@@ -126,7 +141,7 @@ impl<M: Model> Walk<M> {
             budget.out_of_time();
             self.stats[kind].add(&done);
             self.totals.add(&done);
-            self.recent.add(&done);
+            self.latest.add(&done);
             self.selection.record(kind, done.gain, budget.work_since(before));
         }
     }
@@ -151,14 +166,21 @@ impl<M: Model> Walk<M> {
         cooling::within_cycle(since_stall, self.schedule.reheats)
     }
 
-    fn reweigh_if_due(&mut self) {
-        let stage = Some((self.progress * REWEIGHINGS) as u32);
-        let tracker = &mut self.mover.tracker;
-        if std::mem::replace(&mut self.stage, stage) != stage
-            && tracker.model.reweigh(self.progress)
-        {
-            tracker.recompute();
+    fn reweigh_if_due(&mut self, budget: &mut Budget) {
+        let stages = if self.is_pilot { PILOT_REWEIGHINGS } else { REWEIGHINGS };
+        let (stage, tracker) = (Some((self.progress * stages) as u32), &mut self.mover.tracker);
+        // A state that was just taken up, or a run that has just begun, must be brought up to date.
+        let may_wait = self.stage.is_some() && self.stage < stage;
+        if self.stage == stage || may_wait && budget.used().nanos < self.next_reweighing {
+            return;
         }
+        let ((), nanos) = budget.timing(|| {
+            if tracker.model.reweigh(self.progress) {
+                tracker.recompute();
+            }
+        });
+        self.stage = stage;
+        self.next_reweighing = budget.used().nanos.saturating_add(MOVES_PER_REWEIGHING * nanos);
     }
 
     fn answer_stall(&mut self) {

@@ -53,8 +53,11 @@ pub fn main(
     let words: Vec<OsString> = std::env::args_os().collect();
     let done = match &words[..] {
         [_, flag] if flag == wire::DRAW => report::draw_for_other_program(),
-        [_, flag, program, ..] if flag == wire::RUN_FOR => remote::describe(program.as_ref())
-            .and_then(|(entries, own)| run(&entries, &[], &own, words[2..].to_vec(), clock)),
+        [_, flag, program, ..] if flag == wire::RUN_FOR => {
+            let needs_sources = words.iter().any(|word| word == "flatten");
+            remote::describe(program.as_ref(), needs_sources)
+                .and_then(|(entries, own)| run(&entries, &[], &own, words[2..].to_vec(), clock))
+        }
         _ => run(entries, commands, own, words, clock),
     };
     interrupt::resume();

@@ -14,8 +14,8 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::Arc;
 
-pub fn describe(program: &Path) -> Result<(Vec<Entry>, OwnCrate)> {
-    let reply = ask(program, object! { ask: "describe" })?;
+pub fn describe(program: &Path, needs_sources: bool) -> Result<(Vec<Entry>, OwnCrate)> {
+    let reply = ask(program, object! { ask: "describe", omit_sources: !needs_sources })?;
     let library = Box::leak(Box::new(wire::to_files(&reply["lehr"])));
     let own = OwnCrate {
         sources: wire::to_files(&reply["sources"]),

@@ -2,17 +2,18 @@
 
 mod bench;
 mod brute_force;
-mod flatten;
+mod check;
 mod fleet_exports;
 mod fleet_rules;
 mod input;
-mod ordinary_rust;
 mod outside;
-mod own_problem;
 mod place;
+mod processes;
 mod rebalance;
+mod reports;
 mod solve;
 mod stored;
+#[path = "../support/mod.rs"]
 mod support;
 mod tune;
 mod windows;

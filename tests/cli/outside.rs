@@ -110,7 +110,7 @@ fn tuning_an_outside_solver() {
     )));
     assert!(knob(tune("--set knob=40").ok().out) > 80);
     tune("").fails(2, "give --set knob=VALUE");
-    tune("--set knob=1 --journal j --output ./j").fails(2, "would overwrite the journal");
+    tune("--set knob=1 --journal j --output ./j").fails(2, "already uses that file");
 
     desk.write("solver", "echo 'no such table' >&2; exit 3");
     tune("--set knob=7 --journal j").fails(2, "the current config fails").fails(2, "no such table");

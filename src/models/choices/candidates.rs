@@ -19,9 +19,9 @@ pub struct Draws {
     pub neighbours: Vec<[u32; 2]>,
     /// Each item's allowed columns, by how far their reduced cost is above its least. This and the
     /// next two are empty without a table, and where nothing would read them.
-    pub columns: Lists<(f32, u32)>,
+    pub columns: Lists<(f64, u32)>,
     /// All choices by the same measure.
-    pub promising: Vec<(f32, Choice)>,
+    pub promising: Vec<(f64, Choice)>,
     /// The choices that add to each constraint.
     pub entries: Lists<Choice>,
 }
@@ -68,32 +68,32 @@ impl Draws {
         if self.promising.is_empty() {
             return 0.0;
         }
-        let mut regrets: Vec<f32> =
+        let mut regrets: Vec<f64> =
             self.movable.iter().map(|&item| self.columns[item as usize][1].0).collect();
-        regrets.sort_unstable_by(f32::total_cmp);
+        regrets.sort_unstable_by(f64::total_cmp);
         regrets.truncate(regrets.len() - regrets.len() / 4);
-        f64::from(regrets.iter().sum::<f32>()) / regrets.len() as f64
+        regrets.iter().sum::<f64>() / regrets.len() as f64
     }
 
     /// The reach that suits this temperature, and covers at least a few choices.
     pub fn reach(&self, temperature: f64) -> Reach {
         let reduced_cost = REACH * temperature;
-        let within = self.promising.partition_point(|choice| f64::from(choice.0) <= reduced_cost);
+        let within = self.promising.partition_point(|choice| choice.0 <= reduced_cost);
         let choices =
             within.max(self.movable.len().min(FEWEST_PROMISING)).min(self.promising.len());
         let reached = self.promising[..choices].last().map_or(0.0, |last| last.0);
-        Reach { reduced_cost: reached.max(reduced_cost as f32), choices }
+        Reach { reduced_cost: reached.max(reduced_cost), choices }
     }
 }
 
 /// The reduced cost up to which options are drawn, and how many choices are within it.
 #[derive(Clone, Copy)]
 pub struct Reach {
-    pub reduced_cost: f32,
+    pub reduced_cost: f64,
     pub choices: usize,
 }
 
-fn ranked_columns(problem: &Problem, multipliers: &[f64], item: usize) -> Vec<(f32, u32)> {
+fn ranked_columns(problem: &Problem, multipliers: &[f64], item: usize) -> Vec<(f64, u32)> {
     let allowed = problem.all_options().filter(|&option| problem.cost(item, option).is_finite());
     let cost = |option| match multipliers {
         [] => problem.cost(item, option),
@@ -105,7 +105,7 @@ fn ranked_columns(problem: &Problem, multipliers: &[f64], item: usize) -> Vec<(f
     let turn = item % costs.len();
     costs.rotate_left(turn);
     costs.sort_by(|a, b| a.0.total_cmp(&b.0));
-    costs.iter().map(|&(cost, column)| ((cost - costs[0].0) as f32, column)).collect()
+    costs.iter().map(|&(cost, column)| (cost - costs[0].0, column)).collect()
 }
 
 fn neighbours(problem: &Problem) -> Vec<[u32; 2]> {

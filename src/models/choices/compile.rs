@@ -6,6 +6,7 @@ use super::rules::{Rule, Sums};
 use super::statement::Choices;
 use crate::Budget;
 use crate::models::ModelError;
+use crate::models::deadline::Deadline;
 use crate::models::lists::Lists;
 use std::time::Duration;
 
@@ -29,7 +30,11 @@ const FULL: f64 = 1e6;
 type ByItem<T> = Vec<(u32, T)>;
 
 impl<'a> Problem<'a> {
-    pub fn new(model: &'a Choices<'a>, budget: &mut Budget) -> Result<Self, ModelError> {
+    pub fn new(
+        model: &'a Choices<'a>,
+        budget: &mut Budget,
+        deadline: &'a Deadline,
+    ) -> Result<Self, ModelError> {
         model.check()?;
         let is_scope = |rule: &&Rule| {
             let size = rule.items.len();
@@ -51,7 +56,7 @@ impl<'a> Problem<'a> {
         }
         // A short closure is the cheapest way to refuse a move.
         scoped.sort_by_key(|rule| rule.items.len());
-        let mut problem = Self::with_scopes(model, scoped);
+        let mut problem = Self::with_scopes(model, scoped, deadline);
         let (mut loads, mut own_sources) = (Vec::new(), Vec::new());
         for (sums, index) in model.sums.iter().zip(0..) {
             for first in problem.add_constraints(index, sums) {
@@ -76,12 +81,17 @@ impl<'a> Problem<'a> {
         }
         problem.loads = Lists::grouped(model.items, &loads);
         problem.own_sources = Lists::grouped(model.items, &own_sources);
-        problem.tabulate(budget);
         check_options(&problem);
+        deadline.time_calls(model.items, |item| problem.call_closures(item));
+        problem.tabulate(budget);
         model.check().map(|()| problem)
     }
 
-    fn with_scopes(model: &'a Choices<'a>, rules: Vec<&'a Rule<'a>>) -> Self {
+    fn with_scopes(
+        model: &'a Choices<'a>,
+        rules: Vec<&'a Rule<'a>>,
+        deadline: &'a Deadline,
+    ) -> Self {
         let (mut constraints, mut closures, mut rivals) = (Vec::new(), Vec::new(), Vec::new());
         for (rule, scope) in rules.iter().zip(0..) {
             let unit_cost = checked_unit_cost(model, &rule.name, rule.unit_cost.unwrap_or(1.0));
@@ -107,6 +117,7 @@ impl<'a> Problem<'a> {
         let are_free = model.costs.is_empty() && model.bans.is_empty();
         Self {
             model,
+            deadline,
             constraints,
             scopes: rules.into_iter().map(scope).collect(),
             closures: Lists::grouped(model.items, &closures),
@@ -192,12 +203,25 @@ impl<'a> Problem<'a> {
         }
     }
 
+    /// Calls all that scoring one choice of the item takes, apart from rules over several items.
+    fn call_closures(&self, item: usize) {
+        let mut options =
+            self.all_options().skip(item % self.model.options.max(1)).chain(self.all_options());
+        if let Some(option) = options.find(|&option| self.cost(item, option).is_finite()) {
+            self.for_each_term(item, option, |term| {
+                _ = self.function(term.constraint as usize, term.amount)
+            });
+        }
+    }
+
     /// Fills the tables, unless they are too large or the time runs out.
     fn tabulate(&mut self, budget: &mut Budget) {
         let (items, columns) = (self.model.items, self.model.options + 1);
         let calls = items * (1 + self.common_sources.len()) + self.own_sources.all().len();
         let time = TIME_PER_CALL.saturating_mul((calls * columns).min(MOST_TABULATED) as u32);
-        if calls * columns > MOST_TABULATED || !budget.has_time_for(time) {
+        // Slow closures may take half of the time, since every move would have to call them.
+        let is_too_slow = items * columns > self.deadline.calls_left() / 2;
+        if calls * columns > MOST_TABULATED || is_too_slow || !budget.has_time_for(time) {
             return;
         }
         let (mut costs, mut terms, mut own) = (Vec::new(), Lists::new(), Vec::new());

@@ -53,12 +53,10 @@ pub fn greedy(problem: &Problem, scales: &Scales, search: &mut Search) -> Vec<us
     let (mut builder, mut is_late) = (Builder { scales, taken: Vec::new(), cursor: 0 }, false);
     for (done, &(_, item)) in open.iter().enumerate() {
         is_late |= done % ITEMS_PER_READING == 0 && search.budget().out_of_time();
-        let option = builder.choose(
-            &assignment,
-            item,
-            if is_late { LATE_LOOKS.div_ceil(open.len()) } else { looks },
-            search.rng(),
-        );
+        let looks = if is_late { LATE_LOOKS.div_ceil(open.len()) } else { looks };
+        // With slow closures, half of the time is left for the search.
+        let affordable = problem.deadline.calls_left() / (2 * open.len() - done);
+        let option = builder.choose(&assignment, item, looks.min(affordable), search.rng());
         assignment.begin_trial();
         assignment.place(item, option);
     }
@@ -101,7 +99,7 @@ impl Builder<'_> {
             }
             let fitting = FIRM_PENALTY.sqrt() * self.scales.cost;
             for look in 0..options {
-                if least < fitting || least.is_finite() && look > FURTHER_LOOKS * looks {
+                if least < fitting || least.is_finite() && look > FURTHER_LOOKS * looks.max(1) {
                     break;
                 }
                 self.cursor = (self.cursor + 1) % options;

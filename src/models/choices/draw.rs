@@ -87,7 +87,7 @@ impl State<'_> {
 
     /// Those within reach, and at least the two best.
     #[inline]
-    pub fn promising_columns(&self, item: usize) -> &[(f32, u32)] {
+    pub fn promising_columns(&self, item: usize) -> &[(f64, u32)] {
         let columns = &self.draws.columns[item];
         let further =
             columns.iter().skip(2).take_while(|column| column.0 <= self.reach.reduced_cost);

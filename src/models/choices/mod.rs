@@ -47,7 +47,8 @@ mod statement;
 mod tests;
 mod trial;
 
-pub use outcome::{Answer, BrokenRule, Outcome};
+pub use super::BrokenRule;
+pub use outcome::{Answer, Outcome};
 pub use rules::{Rule, Sums};
 pub use statement::Choices;
 

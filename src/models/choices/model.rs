@@ -4,7 +4,12 @@ use super::moves::{KINDS, MOVE_NAMES};
 use super::penalties::Aim;
 use super::state::State;
 use super::trial::Assignment;
-use crate::{Model, Step};
+use crate::models::driver::Answering;
+use crate::{Model, Step, TemperatureHint};
+
+/// The first temperature, in typical regrets or else in typical changes of cost.
+const START_IN_REGRETS: f64 = 0.9;
+const START_IN_CHANGES: f64 = 0.1;
 
 pub enum Move {
     /// The trial that has just passed.
@@ -36,6 +41,22 @@ impl Model for State<'_> {
 
     fn is_optimal(&self, cost: f64) -> bool {
         cost <= if let Aim::Cost(bound) = self.penalties.aim { bound } else { 0.0 }
+    }
+
+    /// Heat breaks rules that take long to repair. The gains of a pilot's descent would mostly be
+    /// such repairs, at penalties that have risen.
+    fn temperature_hint(&self) -> TemperatureHint {
+        let (regret, problem) = (self.draws.typical_regret(), self.assignment.problem);
+        let has_closures = !problem.closures.all().is_empty();
+        let considered =
+            if has_closures { problem.constraints.len() } else { problem.scopes.len() };
+        if regret > 0.0 {
+            TemperatureHint::Start(START_IN_REGRETS * regret)
+        } else if problem.constraints[..considered].iter().any(|constraint| constraint.is_hard) {
+            TemperatureHint::Start(START_IN_CHANGES * self.penalties.scales.cost)
+        } else {
+            TemperatureHint::None
+        }
     }
 
     fn reweigh(&mut self, progress: f64) -> bool {
@@ -72,5 +93,21 @@ impl Model for State<'_> {
 
     fn save_into(&self, best: &mut Self) {
         self.save_options(best);
+    }
+}
+
+impl Answering for State<'_> {
+    type Element = usize;
+
+    fn answer(&self) -> Vec<usize> {
+        self.assignment.options.clone()
+    }
+
+    fn seeks_lower_cost(&self) -> bool {
+        self.penalties.aim.counts_costs()
+    }
+
+    fn answer_cost(&self) -> f64 {
+        self.objective
     }
 }

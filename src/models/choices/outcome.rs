@@ -2,9 +2,9 @@
 
 use super::UNASSIGNED;
 use super::statement::Choices;
-use crate::models::ModelError;
+use crate::models::statistics::Attached;
+use crate::models::{BrokenRule, ModelError, Solved, Statistics};
 use std::collections::BTreeMap;
-use std::fmt;
 
 /// The best assignment that was found, and whether it may be used.
 #[derive(Clone, Debug, PartialEq)]
@@ -54,31 +54,28 @@ pub struct Answer {
     pub bound: Option<f64>,
     /// The hard rules that it breaks.
     pub broken: Vec<BrokenRule>,
+    pub(super) statistics: Attached,
 }
 
-/// One place where an assignment breaks a hard rule.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct BrokenRule {
-    /// The rule's name. An item that leaves its pin breaks "pin", and one that lacks an option
-    /// breaks "unassigned".
-    pub name: String,
-    /// The number of the sum, if the rule limits sums.
-    pub sum: Option<usize>,
-    /// Otherwise, the items that the rule is about.
-    pub items: Vec<usize>,
-    /// By how many units it is broken.
-    pub amount: f64,
-}
+impl Solved for Outcome {
+    fn cost(&self) -> f64 {
+        self.answer().cost
+    }
 
-impl fmt::Display for BrokenRule {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "`{}` by {}", self.name, self.amount)?;
-        match (self.sum, &self.items[..]) {
-            (Some(sum), _) => write!(f, " at sum {sum}"),
-            (_, [first, _, .., last]) => write!(f, " at the items from {first} to {last}"),
-            (_, items) => write!(f, " at the items {items:?}"),
-        }
+    fn bound(&self) -> Option<f64> {
+        self.answer().bound
+    }
+
+    fn costs_by_rule(&self) -> BTreeMap<String, f64> {
+        self.answer().costs.clone()
+    }
+
+    fn broken(&self) -> Vec<BrokenRule> {
+        self.answer().broken.clone()
+    }
+
+    fn statistics(&self) -> &Statistics {
+        &self.answer().statistics.0
     }
 }
 
@@ -114,6 +111,7 @@ impl Choices<'_> {
             costs: BTreeMap::new(),
             bound: None,
             broken: Vec::new(),
+            statistics: Attached::default(),
         };
         // No other closure is asked about a choice that is not allowed.
         let mut allowed = Vec::new();

@@ -3,6 +3,7 @@
 use super::UNASSIGNED;
 use super::rules::Rule;
 use super::statement::Choices;
+use crate::models::deadline::Deadline;
 use crate::models::lists::Lists;
 
 pub const NONE: u32 = u32::MAX;
@@ -67,6 +68,7 @@ pub struct Scope<'a> {
 
 pub struct Problem<'a> {
     pub model: &'a Choices<'a>,
+    pub deadline: &'a Deadline,
     /// One for each of `scopes`, and then those of the sums.
     pub constraints: Vec<Constraint>,
     pub scopes: Vec<Scope<'a>>,

@@ -44,7 +44,8 @@ impl State<'_> {
                 let new = self.cheapest_other_option(member, option, rng);
                 self.assignment.place(member, new);
                 relief += (problem.cost(member, old) - problem.cost(member, new)).max(0.0);
-                if new == old || position > 1 && self.assignment.delta - relief > tolerance {
+                let is_hopeless = position > 1 && self.assignment.delta - relief > tolerance;
+                if new == old || is_hopeless || problem.deadline.has_passed() {
                     return None;
                 }
             }
@@ -85,7 +86,9 @@ impl State<'_> {
         let (before, after) = movable.split_at(rng.below(movable.len()));
         for other in after.iter().chain(before).take(MOST_ITEMS).map(|&other| other as usize) {
             let delta = self.assignment.delta;
-            if is_drawn(other, self.assignment.options[other]) {
+            if problem.deadline.has_passed() {
+                return None;
+            } else if is_drawn(other, self.assignment.options[other]) {
                 self.assignment.lift(other);
                 if self.assignment.delta + self.assignment.placing_cost(other, option) < delta {
                     self.assignment.place(other, option);

@@ -2,11 +2,13 @@
 
 use super::UNASSIGNED;
 use super::problem::Problem;
-use crate::Rng;
+use crate::{Rng, Search};
 
 /// The scales come from about this many choices, and from this many changes.
 const SAMPLED_CHOICES: usize = 200_000;
 const SAMPLED_CHANGES: usize = 100;
+/// Slow closures get at most one in so many of the calls that there is time for.
+const SAMPLED_PART: usize = 20;
 
 /// The sizes that weights are measured against.
 pub struct Scales {
@@ -18,11 +20,12 @@ pub struct Scales {
     pub multipliers: Vec<f64>,
 }
 
-/// Visits a few allowed choices of each item.
+/// Visits a few allowed choices of each item, or of some items if the closures are slow.
 pub fn for_sampled_choices(problem: &Problem, rng: &mut Rng, mut visit: impl FnMut(usize, usize)) {
     let (items, columns) = (problem.model.items, problem.model.options + 1);
-    let count = (SAMPLED_CHOICES / items.max(1)).max(2).min(columns);
-    for item in 0..items {
+    let affordable = problem.deadline.calls_left() / SAMPLED_PART;
+    let count = (SAMPLED_CHOICES.min(affordable) / items.max(1)).max(2).min(columns);
+    for item in (0..items).step_by((items * count).div_ceil(affordable.max(1)).max(1)) {
         let first = rng.below(columns);
         for column in (first..first + count).map(|column| column % columns) {
             let option = problem.option_at(column);
@@ -33,10 +36,10 @@ pub fn for_sampled_choices(problem: &Problem, rng: &mut Rng, mut visit: impl FnM
     }
 }
 
-pub fn measure(problem: &Problem, rng: &mut Rng) -> Scales {
+pub fn measure(problem: &Problem, search: &mut Search) -> Scales {
     let mut totals = vec![(0.0, 0.0); problem.constraints.len()];
     let (mut differences, mut last) = (Vec::new(), (usize::MAX, 0.0));
-    for_sampled_choices(problem, rng, |item, option| {
+    for_sampled_choices(problem, search.rng(), |item, option| {
         let (cost, mut of_sums) = (problem.cost(item, option), 0.0);
         problem.for_each_term(item, option, |term| {
             let (index, constraint) =
@@ -56,7 +59,7 @@ pub fn measure(problem: &Problem, rng: &mut Rng) -> Scales {
     });
     differences.retain(|&difference| difference > 0.0);
     let cost = differences.iter().sum::<f64>() / differences.len().max(1) as f64
-        + closure_scale(problem, rng);
+        + search.with_share(1.0 / SAMPLED_PART as f64, |search| closure_scale(problem, search));
     Scales {
         amounts: totals
             .iter()
@@ -68,9 +71,10 @@ pub fn measure(problem: &Problem, rng: &mut Rng) -> Scales {
 }
 
 /// What a change typically does to the cost of the soft closures, in a random assignment.
-fn closure_scale(problem: &Problem, rng: &mut Rng) -> f64 {
+fn closure_scale(problem: &Problem, search: &mut Search) -> f64 {
     let is_soft = |scope: &&u32| !problem.constraints[**scope as usize].is_hard;
-    if !problem.closures.all().iter().any(|scope| is_soft(&scope)) {
+    let has_time = problem.deadline.calls_left() / SAMPLED_PART > problem.model.items;
+    if !has_time || !problem.closures.all().iter().any(|scope| is_soft(&scope)) {
         return 0.0;
     }
     let (items, columns) = (problem.model.items, problem.model.options + 1);
@@ -80,8 +84,8 @@ fn closure_scale(problem: &Problem, rng: &mut Rng) -> f64 {
             (first..first + columns).map(|column| problem.option_at(column % columns));
         options.find(|&option| problem.cost(item, option).is_finite()).unwrap_or(UNASSIGNED)
     };
-    let mut options: Vec<usize> = (0..items).map(|item| draw(item, rng)).collect();
-    let (mut total, gathered) = (0.0, &mut Vec::new());
+    let mut options: Vec<usize> = (0..items).map(|item| draw(item, search.rng())).collect();
+    let (mut total, mut changes, gathered) = (0.0, 0, &mut Vec::new());
     let mut cost_around = |item: usize, options: &[usize]| -> f64 {
         let soft = problem.closures[item].iter().filter(is_soft).map(|&scope| scope as usize);
         soft.map(|scope| {
@@ -89,11 +93,12 @@ fn closure_scale(problem: &Problem, rng: &mut Rng) -> f64 {
         })
         .sum()
     };
-    for _ in 0..SAMPLED_CHANGES {
-        let item = rng.below(items);
+    while changes < SAMPLED_CHANGES && (changes == 0 || !search.budget().out_of_time()) {
+        let item = search.rng().below(items);
         let before = cost_around(item, &options);
-        options[item] = draw(item, rng);
+        options[item] = draw(item, search.rng());
         total += (cost_around(item, &options) - before).abs();
+        changes += 1;
     }
-    total / SAMPLED_CHANGES as f64
+    total / changes as f64
 }

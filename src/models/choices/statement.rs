@@ -37,7 +37,7 @@ pub struct Choices<'a> {
     pub(super) sums: Vec<Sums<'a>>,
     pub(super) rules: Vec<Rule<'a>>,
     pub(super) start: Option<Vec<usize>>,
-    pub(super) schedule: Schedule,
+    pub(super) schedule: Option<Schedule>,
     /// The first fault. Some show only while the search runs.
     fault: OnceLock<ModelError>,
 }
@@ -57,7 +57,7 @@ impl<'a> Choices<'a> {
             sums: Vec::new(),
             rules: Vec::new(),
             start: None,
-            schedule: Schedule::default(),
+            schedule: None,
             fault: OnceLock::new(),
         };
         if !fits {
@@ -236,11 +236,14 @@ impl<'a> Choices<'a> {
 
     /// Replaces the default schedule, as from a config. Its weights multiply the model's own shares
     /// of the [`MOVES`](super::MOVES).
+    ///
+    /// The default adapts the weights unless rows or multipliers say which moves suit. This one
+    /// does so exactly if it has [`adapt_weights`](Schedule::adapt_weights).
     pub fn set_schedule(&mut self, schedule: &Schedule) {
         if let Err(error) = schedule.validate() {
             self.note_fault(format!("the schedule: {error}"));
         }
-        self.schedule = schedule.clone();
+        self.schedule = Some(schedule.clone());
     }
 
     fn add_cost(&mut self, name: &str, cost: impl Fn(usize, usize) -> f64 + Sync + 'a) {

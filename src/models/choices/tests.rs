@@ -3,6 +3,7 @@ use super::penalties::Aim;
 use super::problem::Problem;
 use super::state::State;
 use super::*;
+use crate::models::deadline::Deadline;
 use crate::{Budget, Rng, Schedule, Search};
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -119,9 +120,10 @@ fn every_moves_delta_matches_a_recomputation_with_and_without_tables() {
         // With no time, no table is built.
         let mut budget =
             if seed % 2 == 0 { Budget::iterations(0) } else { Budget::time(Default::default()) };
-        let problem = &Problem::new(&model, &mut budget).unwrap();
+        let deadline = &Deadline::new(&Budget::iterations(0));
+        let problem = &Problem::new(&model, &mut budget, deadline).unwrap();
         assert_eq!(problem.is_tabulated(), seed % 2 == 0);
-        let mut scales = scales::measure(problem, search.rng());
+        let mut scales = scales::measure(problem, &mut search);
         let start = construct::greedy(problem, &scales, &mut search);
         let aim = if seed % 5 == 0 {
             Aim::Validity { is_greedy: true }

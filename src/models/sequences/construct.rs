@@ -67,11 +67,13 @@ impl<R: Rules> Solution<'_, R> {
             let count = self.layout.costs.len();
             let (rng, mut scan) = (search.rng(), self.begin_scan(request));
             self.scratch.reach = if has_time { REACH } else { 0 };
+            scan.insists = true;
             if has_time {
                 self.try_likely_places(&mut scan, rng);
             }
+            self.try_place(&mut scan, self.layout.last(latest));
             self.try_unused_sequences(&mut scan, rng);
-            for sequence in (0..RANDOM_ENDS).map(|_| rng.below(count)).chain([latest]) {
+            for sequence in (0..RANDOM_ENDS).map(|_| rng.below(count)) {
                 self.try_place(&mut scan, self.layout.last(sequence));
             }
             let others =

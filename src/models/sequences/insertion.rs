@@ -40,6 +40,8 @@ pub struct Scan {
     best: Place,
     tries: u32,
     fits: u32,
+    /// Whether it goes on after the deadline, until a place fits.
+    pub insists: bool,
 }
 
 impl Scan {
@@ -56,7 +58,7 @@ impl<R: Rules> Solution<'_, R> {
     pub fn begin_scan(&mut self, request: usize) -> Scan {
         self.scratch.seen_nodes.clear();
         let best = Place { after: 0, second_after: 0, cost: 0.0, delta: f64::INFINITY };
-        Scan { request, best, tries: 0, fits: 0 }
+        Scan { request, best, tries: 0, fits: 0, insists: false }
     }
 
     /// Tries the places beside the request's neighbours, the gaps of this move, a few places at
@@ -141,7 +143,8 @@ impl<R: Rules> Solution<'_, R> {
 
     #[inline(always)]
     fn try_place_inline(&mut self, scan: &mut Scan, after: usize) {
-        if self.scratch.seen_nodes.insert(after) {
+        let is_late = self.problem.deadline.has_passed() && (scan.fits > 0 || !scan.insists);
+        if !is_late && self.scratch.seen_nodes.insert(after) {
             scan.tries += 1;
             if let Some(place) = self.place_after(scan.request, after, scan.best.delta) {
                 scan.fits += 1;
@@ -190,7 +193,9 @@ impl<R: Rules> Solution<'_, R> {
                 best = Some((cost, node));
             }
             let longer = if layout.is_head(next) { None } else { rules.append(&state, next) };
-            let Some(longer) = longer else { break };
+            let Some(longer) = longer.filter(|_| !self.problem.deadline.has_passed()) else {
+                break;
+            };
             (state, node, next) = (longer, next, layout.next(next));
         }
         best

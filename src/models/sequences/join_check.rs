@@ -46,7 +46,7 @@ impl<R: Rules> Sequences<'_, R> {
     }
 
     /// Fails if the cost by appending `back` differs from the cost by joining it.
-    pub(super) fn compare_at(
+    fn compare_at(
         &self,
         sequence: usize,
         front: &[usize],

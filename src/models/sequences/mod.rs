@@ -38,7 +38,6 @@
 //! The search is simulated annealing over Christiaens and Vanden Berghe's string removals and the
 //! classic exchanges. It scores them by concatenation, after Vidal, Crainic, Gendreau and Prins.
 
-mod calibration;
 mod construct;
 mod exchange;
 mod insertion;
@@ -57,6 +56,7 @@ mod solution;
 mod solve;
 mod solver;
 mod statement;
+mod survey;
 #[cfg(test)]
 mod tests;
 

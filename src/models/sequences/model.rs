@@ -3,7 +3,8 @@
 use super::partners::Source;
 use super::rules::Rules;
 use super::solution::{Aim, Solution};
-use crate::{Model, Rng, Step};
+use crate::models::driver::Answering;
+use crate::{Model, Rng, Step, TemperatureHint};
 
 #[derive(Clone, Copy)]
 pub enum MoveKind {
@@ -58,6 +59,10 @@ impl<R: Rules> Model for Solution<'_, R> {
         }
     }
 
+    fn temperature_hint(&self) -> TemperatureHint {
+        TemperatureHint::Factor(self.temperature_factor)
+    }
+
     fn reweigh(&mut self, _progress: f64) -> bool {
         self.sources.update();
         self.second_tries = self.second_tries.map(|count| count - count / 8);
@@ -88,6 +93,22 @@ impl<R: Rules> Model for Solution<'_, R> {
 
     fn save_into(&self, best: &mut Self) {
         self.layout.save_order(&mut best.layout);
+    }
+}
+
+impl<R: Rules> Answering for Solution<'_, R> {
+    type Element = Vec<usize>;
+
+    fn answer(&self) -> Vec<Vec<usize>> {
+        self.layout.sequences()
+    }
+
+    fn seeks_lower_cost(&self) -> bool {
+        self.aim == Aim::Cost { unplaced: 0 }
+    }
+
+    fn answer_cost(&self) -> f64 {
+        self.cost()
     }
 }
 

@@ -112,6 +112,7 @@ impl<R: Rules> Drafts<'_, R> {
         let poles = [(); 2].map(|()| items[search.rng().below(items.len())].0);
         for (index, (item, key)) in items.iter_mut().enumerate() {
             (index % 1024 > 0 || !search.budget().out_of_time()).then_some(())?;
+            (!self.probes.problem.deadline.has_passed()).then_some(())?;
             let [first, second] = poles
                 .map(|pole| (pole != *item).then(|| self.probes.closeness(pole, *item)).flatten());
             *key = first
@@ -138,7 +139,8 @@ impl<R: Rules> Drafts<'_, R> {
     fn compare(&mut self, item: usize, candidates: impl Iterator<Item = usize>) {
         self.seen[item] = item;
         self.lists[item].iter().for_each(|entry| self.seen[entry.1 as usize] = item);
-        for other in candidates {
+        let deadline = self.probes.problem.deadline;
+        for other in candidates.take_while(|_| !deadline.has_passed()) {
             if std::mem::replace(&mut self.seen[other], item) != item {
                 if let Some(closeness) = self.probes.closeness(item, other) {
                     self.offer(item, other, closeness as f32);

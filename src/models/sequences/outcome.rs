@@ -2,7 +2,9 @@
 
 use super::rules::{Rules, append_all, finite_cost};
 use super::statement::{Sequences, Tie};
-use crate::models::ModelError;
+use crate::models::statistics::Attached;
+use crate::models::{BrokenRule, ModelError, Solved, Statistics};
+use std::collections::BTreeMap;
 
 /// The best plan that was found, and whether it has every item that it must have.
 #[derive(Clone, Debug, PartialEq)]
@@ -48,6 +50,42 @@ pub struct Plan {
     pub left_out: Vec<usize>,
     /// The other items that are in no sequence. They add nothing to the cost.
     pub unplaced: Vec<usize>,
+    /// The parts of the cost that are charges for use, and that are for the items left out.
+    charges: f64,
+    absence_cost: f64,
+    pub(super) statistics: Attached,
+}
+
+/// The rules are named "sequences", "charges" and "left out". The search proves no bound.
+impl Solved for Outcome {
+    fn cost(&self) -> f64 {
+        self.plan().cost
+    }
+
+    fn bound(&self) -> Option<f64> {
+        None
+    }
+
+    fn costs_by_rule(&self) -> BTreeMap<String, f64> {
+        let Plan { ref costs, charges, absence_cost, .. } = *self.plan();
+        let of_sequences = costs.iter().fold(0.0, |total, cost| total + cost) - charges;
+        let parts = [("sequences", of_sequences), ("charges", charges), ("left out", absence_cost)];
+        parts.map(|(name, cost)| (name.to_owned(), cost)).into()
+    }
+
+    fn broken(&self) -> Vec<BrokenRule> {
+        let unplaced = |&item: &usize| BrokenRule {
+            name: "unplaced".to_owned(),
+            sum: None,
+            items: vec![item],
+            amount: 1.0,
+        };
+        self.plan().unplaced.iter().map(unplaced).collect()
+    }
+
+    fn statistics(&self) -> &Statistics {
+        &self.plan().statistics.0
+    }
 }
 
 impl Plan {
@@ -68,7 +106,7 @@ impl<R: Rules> Sequences<'_, R> {
     pub fn evaluate(&self, sequences: &[Vec<usize>]) -> Result<Outcome, ModelError> {
         self.check()?;
         let places = self.places_in(sequences)?;
-        let (mut cost, mut left_out, mut unplaced) = (0.0, Vec::new(), Vec::new());
+        let (mut absence_cost, mut left_out, mut unplaced) = (0.0, Vec::new(), Vec::new());
         for (item, &place) in places.iter().enumerate() {
             if let (Tie::After(first), Some(place)) = (self.ties[item], place) {
                 if !places[first].is_some_and(|first| first.0 == place.0 && first.1 < place.1) {
@@ -84,14 +122,18 @@ impl<R: Rules> Sequences<'_, R> {
                 unplaced.push(item);
             } else {
                 left_out.push(item);
-                cost += self.absence_costs[item].unwrap_or(0.0);
+                absence_cost += self.absence_costs[item].unwrap_or(0.0);
             }
         }
         let sequences = self.padded(sequences);
         let costs = sequences.iter().enumerate().map(|(index, items)| self.cost_of(index, items));
         let costs = costs.collect::<Result<Vec<f64>, ModelError>>()?;
-        cost += costs.iter().sum::<f64>();
-        Ok(Plan { sequences, cost, costs, left_out, unplaced }.into_outcome())
+        let cost = absence_cost + costs.iter().sum::<f64>();
+        let used = sequences.iter().zip(&self.charges).filter(|(items, _)| !items.is_empty());
+        let (charges, statistics) =
+            (used.fold(0.0, |total, (_, charge)| total + charge), Attached::default());
+        Ok(Plan { sequences, cost, costs, left_out, unplaced, charges, absence_cost, statistics }
+            .into_outcome())
     }
 
     pub(super) fn cost_of(&self, sequence: usize, items: &[usize]) -> Result<f64, ModelError> {

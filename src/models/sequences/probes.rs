@@ -24,7 +24,7 @@ impl<'a, R: Rules> Probes<'a, R> {
         let items = problem.ties.len();
         let mut probes = Self { problem, lone: vec![None; items], states: vec![None; items] };
         let kinds = &problem.first_of_kind;
-        for &item in &problem.free_items {
+        for &item in problem.free_items.iter().take_while(|_| !problem.deadline.has_passed()) {
             let is_hurried = kinds.len() > HURRIED_KINDS && search.budget().out_of_time();
             let sequences = match &problem.ties[item] {
                 Tie::Within(sequence) => std::slice::from_ref(sequence),

@@ -3,6 +3,7 @@
 use super::rules::{Rules, append_all, finite_cost};
 use super::statement::{Sequences, Tie};
 use crate::models::ModelError;
+use crate::models::deadline::Deadline;
 
 /// A sequence is compared with at most this many kinds, so that many different ones are quick.
 const KINDS_COMPARED: usize = 256;
@@ -10,6 +11,7 @@ const KINDS_COMPARED: usize = 256;
 pub struct Problem<'a, R: Rules> {
     pub model: &'a Sequences<'a, R>,
     pub rules: &'a R,
+    pub deadline: &'a Deadline,
     pub can_join: bool,
     pub has_ties: bool,
     /// The items that are not fixed.
@@ -29,13 +31,14 @@ pub struct Problem<'a, R: Rules> {
 }
 
 impl<'a, R: Rules> Problem<'a, R> {
-    pub fn new(model: &'a Sequences<'a, R>) -> Result<Self, ModelError> {
+    pub fn new(model: &'a Sequences<'a, R>, deadline: &'a Deadline) -> Result<Self, ModelError> {
         model.check()?;
         let (rules, items) = (model.rules, model.ties.len());
         let absence_cost = |item| model.absence_cost(item).unwrap_or(f64::INFINITY);
         let mut problem = Self {
             model,
             rules,
+            deadline,
             can_join: items > 0 && !model.charges.is_empty() && rules.segment(0, 0).is_some(),
             has_ties: model.ties.iter().any(|&tie| tie != Tie::Single),
             free_items: Vec::new(),
@@ -52,6 +55,16 @@ impl<'a, R: Rules> Problem<'a, R> {
             model.fixed(sequence).iter().for_each(|&item| is_fixed[item] = true);
         }
         problem.free_items = (0..items).filter(|&item| !is_fixed[item]).collect();
+        if let Some(origin) = problem.origins.first() {
+            let is_request =
+                |item: &usize| matches!(problem.ties[*item], Tie::Single | Tie::Before(_));
+            let requests = Vec::from_iter(problem.free_items.iter().copied().filter(is_request));
+            deadline.time_calls(requests.len(), |index| {
+                let state = rules.append(origin, requests[index]);
+                let joined = rules.segment(0, requests[index]).map(|it| rules.join(origin, &it));
+                std::hint::black_box((state.and_then(|state| rules.cost(&state)), joined));
+            });
+        }
         Ok(problem)
     }
 

@@ -33,11 +33,8 @@ impl<R: Rules> Solution<'_, R> {
         self.sort_pending(rng);
         let (problem, is_for_cost) = (self.problem, self.is_for_cost());
         let count = self.scratch.pending.len();
-        // A sample for the temperatures has an infinite tolerance. Forced losses would distort it.
-        let may_force = tolerance.is_finite();
-        let insisted =
-            if may_force && rng.chance(INSISTING_SHARE) { rng.between(1, count.max(1)) } else { 0 };
-        let opens = may_force && rng.chance(OPENING_SHARE);
+        let insisted = if rng.chance(INSISTING_SHARE) { rng.between(1, count.max(1)) } else { 0 };
+        let opens = rng.chance(OPENING_SHARE);
         let tolerance = if rng.chance(PATIENT_SHARE) { f64::MAX } else { tolerance };
         // To place one more required item is worth any cost.
         let tolerance = if is_for_cost && change.unplaced == 0 { tolerance } else { f64::INFINITY };
@@ -45,6 +42,7 @@ impl<R: Rules> Solution<'_, R> {
         let (mut to_come, mut ejections, mut done) = (floors.sum::<f64>(), 0, 0);
 
         while let Some(&(request, _)) = self.scratch.pending.get(done) {
+            (!problem.deadline.has_passed()).then_some(())?;
             let (absence_cost, is_required) =
                 (problem.absence_costs[request], problem.is_required(request));
             let insists = done < insisted;

@@ -24,6 +24,7 @@ pub struct Solution<'a, R: Rules> {
     pub problem: &'a Problem<'a, R>,
     pub neighbours: &'a Neighbours,
     pub aim: Aim,
+    pub temperature_factor: f64,
     pub layout: Layout<'a, R>,
     /// The required requests that are in no sequence.
     pub unplaced: Vec<usize>,
@@ -110,6 +111,7 @@ impl<'a, R: Rules> Solution<'a, R> {
             problem,
             neighbours,
             aim,
+            temperature_factor: 1.0,
             unplaced: problem.requests().filter(is_unplaced).collect(),
             records: vec![Record::default(); problem.ties.len()],
             sources: Sources::new(),

@@ -1,6 +1,5 @@
 //! The phases of a solve: construct, place every item, empty sequences, and lower the cost.
 
-use super::calibration::Spillover;
 use super::construct::valid_start;
 use super::model::{MOVE_NAMES, MoveKind};
 use super::neighbours::Neighbours;
@@ -9,10 +8,11 @@ use super::problem::Problem;
 use super::rules::Rules;
 use super::solution::{Aim, Solution};
 use super::statement::Sequences;
+use super::survey::Survey;
 use crate::models::ModelError;
-use crate::models::phases::{has_time, timed, with_temperatures, within};
-use crate::{Acceptance, Schedule, Search};
-use std::time::Duration;
+use crate::models::deadline::Deadline;
+use crate::models::driver::{Driver, Listener, with_move_shares};
+use crate::{Schedule, Search};
 
 /// The most that each phase takes of what is left of the budget.
 const NEIGHBOUR_SHARE: f64 = 0.25;
@@ -22,85 +22,85 @@ const COMPLETION_SHARE: f64 = 0.75;
 const LONG_SHOT_SHARE: f64 = 0.05;
 /// This one is for each sequence that is emptied.
 const EMPTYING_SHARE: f64 = 0.2;
-const DESCENT_SHARE: f64 = 0.015;
-const SAMPLE_SHARE: f64 = 0.02;
-const PROBE_SHARE: f64 = 0.005;
-const TRIAL_SHARE: f64 = 0.04;
-/// The rest is for cooling to zero.
-const ANNEALING_SHARE: f64 = 0.92;
+const SURVEY_SHARE: f64 = 0.02;
+/// The rest is for emptying sequences once more, and for a last descent.
+const ANNEALING_SHARE: f64 = 0.97;
 /// Beyond so many moves for each pair of items, one more anneal gains more than a slower one.
-const AMPLE_MOVES_PER_PAIR: f64 = 300.0;
-const MOST_REHEATS: f64 = 50.0;
-/// Temperatures that may be too hot get a trial with each of these divisors. A trial ends so many
-/// times colder than the main run would, as it has no time to cool to zero.
-const DIVISORS: [f64; 4] = [1.0, 4.0, 16.0, 64.0];
-const TRIAL_QUENCH: f64 = 3.0;
-/// Short trials favour the cold, so a hotter one needs only this share of the best gain.
-const ENOUGH_GAIN: f64 = 0.6;
+const AMPLE_MOVES_PER_PAIR: u64 = 400;
 /// Sequences are emptied on purpose if their charges are this share of the cost.
 const HEAVY_CHARGES: f64 = 0.2;
-/// The trials of `join` after each phase.
+/// The trials of `join` after each phase, and about how many calls one takes.
 const JOIN_TRIALS: usize = if cfg!(debug_assertions) { 1000 } else { 50 };
-
-/// Anneals a solution for the cost, given the best plan so far.
-pub type Anneal<'a, R> =
-    &'a mut dyn FnMut(&mut Search, Solution<R>, &Schedule, &Plan) -> Vec<Vec<usize>>;
+const CALLS_PER_TRIAL: usize = 1000;
+/// Without `join`, a sequence of more items makes moves much slower.
+const LONG_WITHOUT_JOIN: usize = 100;
 
 pub fn solve<R: Rules>(
     model: &Sequences<R>,
     search: &mut Search,
-    anneal: Anneal<R>,
+    listener: Listener<Vec<usize>>,
 ) -> Result<Outcome, ModelError> {
-    let problem = &Problem::new(model)?;
-    let start = model.evaluate(&valid_start(problem))?;
-    if problem.free_items.is_empty() || problem.origins.is_empty() {
-        return Ok(start);
+    let deadline = &Deadline::new(search.budget());
+    let mut driver = Driver::new(search, deadline, listener);
+    let problem = &driver.phase("compile", 1.0, |_| Problem::new(model, deadline))?;
+    let start = driver.phase("compile", 1.0, |_| model.evaluate(&valid_start(problem)))?;
+    let mut best = start.plan().clone();
+    offer_if_complete(&mut driver, &best);
+    if !problem.free_items.is_empty() && !problem.origins.is_empty() {
+        // Placing an item takes two calls, and checking it takes one.
+        driver.overhead = deadline.time_for(3 * problem.free_items.len());
+        let neighbours =
+            &driver.phase("neighbours", NEIGHBOUR_SHARE, |search| Neighbours::new(problem, search));
+        best = Solver { problem, neighbours, driver: &mut driver, best }.run()?;
     }
-    let neighbours = &search.with_share(NEIGHBOUR_SHARE, |search| Neighbours::new(problem, search));
-    let mut solver = Solver {
-        problem,
-        neighbours,
-        search,
-        overhead: Duration::ZERO,
-        best: start.plan().clone(),
-    };
-    solver.construct()?;
-    solver.complete()?;
-    solver.empty_sequences()?;
-    let frugal = solver.best.clone();
-    solver.take_optional_items()?;
-    solver.lower_cost(anneal)?;
-    solver.drop_losing_sequences()?;
-    Ok(if frugal.is_better_than(&solver.best) { frugal } else { solver.best }.into_outcome())
+    if !problem.can_join && best.sequences.iter().any(|items| items.len() > LONG_WITHOUT_JOIN) {
+        driver
+            .warn("without `segment` and `join`, a move takes time for each item of its sequence");
+    }
+    best.statistics = driver.finish();
+    Ok(best.into_outcome())
 }
 
-struct Solver<'a, R: Rules> {
+fn offer_if_complete(driver: &mut Driver<Vec<usize>>, plan: &Plan) {
+    if plan.unplaced.is_empty() {
+        driver.offer(&plan.sequences, plan.cost);
+    }
+}
+
+struct Solver<'a, 'b, 'c, R: Rules> {
     problem: &'a Problem<'a, R>,
     neighbours: &'a Neighbours,
-    search: &'a mut Search,
-    /// The time around each search that its budget does not know of.
-    overhead: Duration,
+    driver: &'a mut Driver<'b, 'c, Vec<usize>>,
     best: Plan,
 }
 
-impl<'a, R: Rules> Solver<'a, R> {
-    fn solution(&self, plan: &Plan, aim: Aim) -> Solution<'a, R> {
-        Solution::new(self.problem, self.neighbours, plan, aim)
+impl<'a, R: Rules> Solver<'a, '_, '_, R> {
+    fn run(mut self) -> Result<Plan, ModelError> {
+        self.construct()?;
+        self.complete()?;
+        self.empty_sequences()?;
+        let frugal = self.best.clone();
+        self.take_optional_items()?;
+        self.lower_cost()?;
+        self.drop_losing_sequences()?;
+        Ok(if frugal.is_better_than(&self.best) { frugal } else { self.best })
     }
 
-    fn best_solution(&self) -> Solution<'a, R> {
-        self.solution(&self.best, Aim::Cost { unplaced: self.best.unplaced.len() })
-    }
-
-    fn checked(&self, sequences: &[Vec<usize>]) -> Result<Plan, ModelError> {
-        let model = self.problem.model;
-        model.compare_join(sequences, JOIN_TRIALS)?;
-        let cause = match self.problem.can_join {
+    fn checked(&mut self, sequences: &[Vec<usize>]) -> Result<Plan, ModelError> {
+        let Problem { model, deadline, can_join, .. } = *self.problem;
+        let cause = match can_join {
             true => "`join` disagrees with `append`",
             false => "the rules have changed their answer",
         };
-        let outcome = model.evaluate(sequences);
-        Ok(outcome.map_err(|error| ModelError(format!("{cause}: {error}")))?.plan().clone())
+        let outcome = self.driver.phase("check", SURVEY_SHARE, |_| {
+            model.compare_join(
+                sequences,
+                JOIN_TRIALS.min(deadline.calls_left() / CALLS_PER_TRIAL),
+            )?;
+            model.evaluate(sequences).map_err(|error| ModelError(format!("{cause}: {error}")))
+        })?;
+        offer_if_complete(self.driver, outcome.plan());
+        Ok(outcome.plan().clone())
     }
 
     /// Keeps a plan if it is the best so far. Returns whether it is.
@@ -115,25 +115,31 @@ impl<'a, R: Rules> Solver<'a, R> {
 
     /// The best plan, with every request that fits added greedily.
     fn filled(&mut self, takes_all: bool) -> Vec<Vec<usize>> {
-        let mut solution =
-            self.solution(&self.best, Aim::Completeness { unplaced: 0, may_open: true });
-        self.search
-            .with_share(CONSTRUCTION_SHARE, |search| solution.insert_greedily(takes_all, search));
-        solution.layout.sequences()
+        let (Self { problem, neighbours, driver, best }, aim) =
+            (self, Aim::Completeness { unplaced: 0, may_open: true });
+        driver.phase("construct", CONSTRUCTION_SHARE, |search| {
+            let mut solution = Solution::new(problem, neighbours, best, aim);
+            solution.insert_greedily(takes_all, search);
+            solution.layout.sequences()
+        })
     }
 
     fn construct(&mut self) -> Result<(), ModelError> {
-        let (sequences, before) = (self.filled(false), self.search.budget().elapsed());
+        let sequences = self.filled(false);
         self.offer(&sequences)?;
-        self.overhead = self.search.budget().elapsed().saturating_sub(before);
-        // Setting a search up takes a few evaluations. Without `join`, so may each place that its
-        // last move tries.
-        let (problem, sequences) = (self.problem, &self.best.sequences);
-        let evaluating = timed(self.search, |_| problem.model.evaluate(sequences).is_ok()).1;
+        let (problem, driver, sequences) = (self.problem, &mut self.driver, &self.best.sequences);
+        let checking = driver.time_of("check");
+        if problem.deadline.slow_call().is_some() {
+            driver.overhead = 3 * checking;
+            return Ok(());
+        }
+        // Setting a search up takes as long as a few evaluations. Without `join`, so may each place
+        // that its last move tries.
+        driver.phase("check", 1.0, |_| problem.model.evaluate(sequences))?.plan();
+        let evaluating = driver.time_of("check") - checking;
         let longest = sequences.iter().map(Vec::len).max().unwrap_or(0);
         let last_move = if problem.can_join { 0 } else { 200 * longest / problem.ties.len() };
-        self.overhead =
-            self.overhead.saturating_add(evaluating.saturating_mul(15 + last_move as u32));
+        driver.overhead = checking + evaluating.saturating_mul(15 + last_move as u32);
         Ok(())
     }
 
@@ -156,15 +162,15 @@ impl<'a, R: Rules> Solver<'a, R> {
 
     /// Returns whether that gave the best plan so far.
     fn place_items(&mut self, plan: &Plan, aim: Aim, share: f64) -> Result<bool, ModelError> {
-        if !has_time(self.search, self.overhead) {
+        if !self.driver.has_time() {
             return Ok(false);
         }
-        let (solution, mut schedule) = (self.solution(plan, aim), Schedule::between(0.0, 0.0));
+        let mut schedule = Schedule::between(0.0, 0.0);
         schedule.weights = vec![0.0; MOVE_NAMES.len()];
         schedule.weights[MoveKind::Ruin as usize] = 1.0;
-        let found =
-            within(self.search, share, self.overhead, |search| search.anneal(solution, &schedule));
-        self.offer(&found.best.layout.sequences())
+        let solution = || Solution::new(self.problem, self.neighbours, plan, aim);
+        let found = self.driver.anneal("place", (share, u64::MAX), solution, &schedule);
+        self.offer(&found)
     }
 
     /// Takes the items out of one charged sequence after another, for as long as the others can
@@ -184,6 +190,9 @@ impl<'a, R: Rules> Solver<'a, R> {
             else {
                 return Ok(());
             };
+            if !self.driver.has_time() {
+                return Ok(());
+            }
             sequences[shortest].clear();
             let aim = Aim::Completeness { unplaced: self.best.unplaced.len(), may_open: false };
             if !self.place_items(model.evaluate(&sequences)?.plan(), aim, EMPTYING_SHARE)? {
@@ -195,7 +204,7 @@ impl<'a, R: Rules> Solver<'a, R> {
     /// Optional items may pay for a sequence only in numbers. Moves can drop them one by one, but
     /// would not add so many. So the search starts with all that fit, even if that costs more.
     fn take_optional_items(&mut self) -> Result<(), ModelError> {
-        if !self.best.left_out.is_empty() && has_time(self.search, self.overhead) {
+        if !self.best.left_out.is_empty() && self.driver.has_time() {
             let sequences = self.filled(true);
             self.best = self.checked(&sequences)?;
         }
@@ -219,109 +228,58 @@ impl<'a, R: Rules> Solver<'a, R> {
         Ok(())
     }
 
-    fn lower_cost(&mut self, anneal: Anneal<R>) -> Result<(), ModelError> {
-        if !has_time(self.search, self.overhead) {
+    fn lower_cost(&mut self) -> Result<(), ModelError> {
+        if !self.driver.has_time() {
             return Ok(());
         }
-        let solution = self.best_solution();
-        let spillover =
-            self.search.with_share(SAMPLE_SHARE, |search| Spillover::measure(solution, search));
-        let (mut schedule, mut shares) =
-            (self.problem.model.schedule.clone(), spillover.move_shares());
-        shares[MoveKind::Tails as usize] *= f64::from(self.problem.origins.len() > 1);
-        schedule.weights.resize(shares.len(), 1.0);
-        schedule.weights.iter_mut().zip(shares).for_each(|(weight, share)| *weight *= share);
-        let is_automatic = schedule.start_temperature.or(schedule.end_temperature).is_none()
-            && matches!(schedule.acceptance, Acceptance::Annealing | Acceptance::Threshold);
-        if !is_automatic {
-            return self.improve(1.0, &schedule, anneal);
+        let Self { problem, neighbours, .. } = *self;
+        let aim = Aim::Cost { unplaced: self.best.unplaced.len() };
+        let survey = self.driver.phase("survey", SURVEY_SHARE, |search| {
+            Survey::new(Solution::new(problem, neighbours, &self.best, aim), search)
+        });
+        let mut shares = survey.move_shares();
+        shares[MoveKind::Tails as usize] *= f64::from(problem.origins.len() > 1);
+        let mut schedule = with_move_shares(&problem.model.schedule, &shares);
+        let mut moves =
+            AMPLE_MOVES_PER_PAIR.saturating_mul((problem.free_items.len() as u64).pow(2));
+        if schedule.start_temperature.or(schedule.end_temperature).is_some() {
+            moves = u64::MAX;
         }
-        let between = |start, end| with_temperatures(&schedule, start, end);
-        let earlier = self.moves();
-        self.improve(DESCENT_SHARE, &between(0.0, 0.0), anneal)?;
-        if !has_time(self.search, self.overhead) {
-            return Ok(());
+        // The anneals grow, so that even a tiny problem has few of them.
+        while self.improve("anneal", (ANNEALING_SHARE, moves), &schedule, survey)? >= moves {
+            moves = moves.saturating_add(moves / 4);
         }
-        let (solution, moves) = (self.best_solution(), (self.moves() - earlier) / DESCENT_SHARE);
-        let (start, end) = self
-            .search
-            .with_share(SAMPLE_SHARE, |search| spillover.temperatures(solution, search, moves));
-        let (start, end) = self.checked_temperatures(&schedule, (start, end), anneal)?;
-        let mut main = between(start, end);
-        let ample = AMPLE_MOVES_PER_PAIR * (self.problem.free_items.len() as f64).powi(2);
-        if moves > 2.0 * ample && main.reheats == 0 {
-            // Each cycle must end cold enough for its result to be compared with the others'.
-            (main.reheats, main.end_temperature) =
-                ((moves / ample - 1.0).min(MOST_REHEATS) as u32, Some(end / 3.0));
-        }
-        self.improve(ANNEALING_SHARE, &main, anneal)?;
         self.drop_losing_sequences()?;
         self.empty_sequences()?;
-        self.improve(1.0, &between(end, 0.0), anneal)
-    }
-
-    /// The sampled temperatures, or colder ones if trials show that they are too hot.
-    ///
-    /// They follow the losses of ruin and recreate. Where costs break the triangle inequality, as
-    /// set-up times may, those losses are far larger than the differences between good plans.
-    fn checked_temperatures(
-        &mut self,
-        schedule: &Schedule,
-        (start, end): (f64, f64),
-        anneal: Anneal<R>,
-    ) -> Result<(f64, f64), ModelError> {
-        let earlier = self.accepted_deltas();
-        self.improve(PROBE_SHARE, &with_temperatures(schedule, end, end), anneal)?;
-        // If the cost still falls at the last temperature, that is cold enough.
-        if self.accepted_deltas() <= earlier {
-            return Ok((start, end));
-        }
-        let (first, mut gains) = (self.best.clone(), [0.0; DIVISORS.len()]);
-        for (gain, divisor) in gains.iter_mut().zip(DIVISORS) {
-            if !has_time(self.search, self.overhead) {
-                break;
-            }
-            let trial = with_temperatures(schedule, start / divisor, end / divisor / TRIAL_QUENCH);
-            let solution = self.solution(&first, Aim::Cost { unplaced: first.unplaced.len() });
-            let found = within(self.search, TRIAL_SHARE, self.overhead, |search| {
-                anneal(search, solution, &trial, &self.best)
-            });
-            *gain = first.cost - self.checked(&found)?.cost;
-            self.offer(&found)?;
-        }
-        let most = gains.into_iter().fold(0.0, f64::max);
-        // If no trial has gained, the run covers the temperatures of them all.
-        let hottest = gains.iter().position(|&gain| gain >= ENOUGH_GAIN * most).unwrap_or(0);
-        let best = gains.iter().rposition(|&gain| gain == most).unwrap_or(0);
-        Ok((start / DIVISORS[hottest], end / DIVISORS[best]))
-    }
-
-    /// The sum over all moves that were accepted so far.
-    fn accepted_deltas(&self) -> f64 {
-        self.search.stats().iter().map(|stats| stats.loss - stats.gain).sum()
-    }
-
-    /// How many the search has tried so far.
-    fn moves(&self) -> f64 {
-        self.search.stats().iter().map(|stats| stats.tries as f64).sum()
+        (schedule.start_temperature, schedule.end_temperature) = (Some(0.0), Some(0.0));
+        self.improve("descend", (1.0, u64::MAX), &schedule, survey).map(drop)
     }
 
     /// Anneals from the best plan. That starts over whenever it places one more required item.
+    /// Returns the number of moves.
     fn improve(
         &mut self,
-        share: f64,
+        name: &'static str,
+        limits: (f64, u64),
         schedule: &Schedule,
-        anneal: Anneal<R>,
-    ) -> Result<(), ModelError> {
-        let mut unplaced = usize::MAX;
-        while self.best.unplaced.len() < unplaced && has_time(self.search, self.overhead) {
+        survey: Survey,
+    ) -> Result<u64, ModelError> {
+        let (mut unplaced, earlier) = (usize::MAX, self.driver.moves());
+        while self.best.unplaced.len() < unplaced && self.driver.has_time() {
             unplaced = self.best.unplaced.len();
-            let (solution, best) = (self.best_solution(), &self.best);
-            let found = within(self.search, share, self.overhead, |search| {
-                anneal(search, solution, schedule, best)
-            });
+            let solution = || {
+                let mut solution = Solution::new(
+                    self.problem,
+                    self.neighbours,
+                    &self.best,
+                    Aim::Cost { unplaced },
+                );
+                solution.temperature_factor = survey.temperature_factor();
+                solution
+            };
+            let found = self.driver.anneal(name, limits, solution, schedule);
             self.offer(&found)?;
         }
-        Ok(())
+        Ok(self.driver.moves() - earlier)
     }
 }

@@ -68,11 +68,10 @@ impl<S: Ranked> Pool<S> {
         }
     }
 
+    /// Takes a candidate that it [`admits`](Self::admits), unless it has a better duplicate.
     #[inline(always)]
-    pub fn offer(&mut self, candidate: Candidate<S>) {
-        if !self.admits(candidate.rank)
-            || candidate.key != 0 && !self.replaces_duplicate(candidate.key, candidate.rank)
-        {
+    pub fn insert(&mut self, candidate: Candidate<S>) {
+        if candidate.key != 0 && !self.replaces_duplicate(candidate.key, candidate.rank) {
             return;
         }
         self.candidates.push(candidate);

@@ -138,7 +138,7 @@ impl<S: State> Children<S> {
         hash: Option<u64>,
         turns: u32,
     ) {
-        if !rank.to_f64().is_nan() {
+        if self.admits(rank) || turns > 1 && !rank.to_f64().is_nan() {
             self.add(action, rank, hash, turns.max(1));
         }
     }
@@ -186,7 +186,7 @@ impl<S: State> Children<S> {
         let candidate =
             Candidate { action, rank, key, parent: self.parent, turns, is_applied: false };
         match self.most_siblings {
-            None if turns == 1 => self.next.offer(candidate),
+            None if turns == 1 => self.next.insert(candidate),
             None => self.file(candidate),
             Some(_) => self.siblings.push(candidate),
         }
@@ -198,7 +198,9 @@ impl<S: State> Children<S> {
             1 => &mut self.next,
             turns => self.later.entry(turns).or_insert_with(|| Pool::new(width)),
         };
-        pool.offer(candidate);
+        if pool.admits(candidate.rank) {
+            pool.insert(candidate);
+        }
     }
 
     /// Files the best children of the state that was just expanded.

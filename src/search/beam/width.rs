@@ -33,6 +33,11 @@ impl Profile {
         self.steps.get(first).map_or(0.0, |step| self.total - step.1)
     }
 
+    /// The work for one state in the step at `depth`.
+    fn work_at(&self, depth: u64) -> f64 {
+        self.work_from(depth) - self.work_from(depth + 1)
+    }
+
     /// The share of the work that the hardest of the later half of the steps takes.
     pub fn largest_share(&self) -> f64 {
         let later = self.steps[self.steps.len() / 2..].iter().map(|step| step.1);
@@ -65,7 +70,7 @@ impl<'a> Planner<'a> {
     pub fn record(&mut self, depth: u64, states: usize, work: f64) {
         // In a long run, one slow step should not count for much.
         let memory = MEMORY.max(1.0 - 20.0 / self.profile.steps.len().max(1) as f64);
-        let per_state = self.profile.work_from(depth) - self.profile.work_from(depth + 1);
+        let per_state = self.profile.work_at(depth);
         let per_state =
             if per_state > 0.0 { per_state } else { work / states as f64 / self.slowness() };
         self.work = self.work * memory + work;
@@ -86,8 +91,7 @@ impl<'a> Planner<'a> {
 
     /// The work that one state is expected to take at `depth`.
     pub fn work_for_one(&self, depth: u64) -> f64 {
-        let profiled = self.profile.work_from(depth) - self.profile.work_from(depth + 1);
-        (self.slowness() * profiled).max(self.work_per_state())
+        (self.slowness() * self.profile.work_at(depth)).max(self.work_per_state())
     }
 
     fn work_per_state(&self) -> f64 {

@@ -1,4 +1,4 @@
-//! Acceptance, automatic temperatures, penalties, stalls, snapshots and random numbers.
+//! Acceptance, penalties, stalls, snapshots and random numbers.
 
 use super::{Plain, tries};
 use crate::*;
@@ -53,87 +53,6 @@ fn late_acceptance_needs_to_beat_a_falling_ceiling() {
     let mut history = crate::search::acceptance::History::new(Acceptance::Late(2), 5.0).unwrap();
     let tolerances = [4.0, 3.0, 4.0, 4.0, 2.0, 2.0].map(|current| history.advance(current).floor());
     assert_eq!(tolerances, [0.0, 1.0, 0.0, 0.0, 1.0, 0.0]);
-}
-
-/// Signs on a ring with chords, whose bonds span six decades. Most moves lose next to nothing.
-#[derive(Clone)]
-struct Bonds {
-    strengths: Vec<f64>,
-    signs: Vec<f64>,
-}
-
-impl Bonds {
-    const COUNT: usize = 600;
-
-    fn new() -> Self {
-        let mut rng = Rng::new(2);
-        let mut strength =
-            |site: usize| rng.normal(0.0, 1.0) * if site < Self::COUNT / 2 { 1e6 } else { 1.0 };
-        Self {
-            strengths: (0..3 * Self::COUNT).map(&mut strength).collect(),
-            signs: vec![1.0; Self::COUNT],
-        }
-    }
-
-    fn energy(&self, site: usize) -> f64 {
-        let bond = |(kind, reach): (usize, usize)| {
-            let (ahead, behind) =
-                ((site + reach) % Self::COUNT, (site + Self::COUNT - reach) % Self::COUNT);
-            self.strengths[3 * site + kind] * self.signs[ahead]
-                + self.strengths[3 * behind + kind] * self.signs[behind]
-        };
-        self.signs[site] * [1, 7, 18].into_iter().enumerate().map(bond).sum::<f64>()
-    }
-}
-
-impl Model for Bonds {
-    type Cost = f64;
-    type Move = usize;
-
-    fn cost(&self) -> f64 {
-        (0..Self::COUNT).map(|site| self.energy(site)).sum::<f64>() / 2.0
-    }
-
-    fn propose(&mut self, step: &mut Step) -> Option<(usize, f64)> {
-        let site = step.rng.below(Self::COUNT);
-        Some((site, -2.0 * self.energy(site)))
-    }
-
-    fn apply(&mut self, site: usize) {
-        self.signs[site] = -self.signs[site];
-    }
-}
-
-#[test]
-fn automatic_temperatures_find_the_scale_that_matters_and_tell_it() {
-    let mut search = Search::new(Budget::iterations(300_000), 1);
-    let outcome = search.anneal(Bonds::new(), &Schedule::default());
-    let used = outcome.temperatures.unwrap();
-    assert!(used.are_automatic && (5e5..2e7).contains(&used.start) && used.end < 3e5, "{used:?}");
-    assert_eq!((search.temperatures(), tries(&search)), (&[used][..], 300_000));
-
-    let again = |model, schedule: &Schedule| {
-        Search::new(Budget::iterations(300_000), 2).anneal(model, schedule)
-    };
-    let climbed = again(Bonds::new(), &Schedule::between(0.0, 0.0));
-    let pinned = again(Bonds::new(), &Schedule::between(used.start, used.end));
-    let gain = (climbed.cost - outcome.cost) / climbed.cost.abs();
-    assert!(gain > 0.03, "{} {}", outcome.cost, climbed.cost);
-    assert!(!pinned.temperatures.unwrap().are_automatic);
-    assert!(again(outcome.best, &Schedule::default()).cost <= outcome.cost);
-
-    let half_given = Schedule { start_temperature: Some(7e6), ..Schedule::default() };
-    assert_eq!(again(Bonds::new(), &half_given).temperatures.unwrap().start, 7e6);
-}
-
-#[test]
-fn automatic_temperatures_cope_with_any_budget() {
-    for moves in (0..60).chain([100, 300, 1000]) {
-        let mut search = Search::new(Budget::iterations(moves), moves);
-        let outcome = search.anneal(Plain::new(12), &Schedule::default());
-        assert!(outcome.temperatures.is_none_or(|used| used.start >= used.end && used.end >= 0.0));
-        assert_eq!((outcome.cost, tries(&search)), (outcome.best.cost(), moves));
-    }
 }
 
 /// More is better, but more than 10 is forbidden, at a price that rises to no avail until late.
@@ -262,14 +181,6 @@ fn updates_improve_up_to_the_outcome_until_the_search_is_stopped() {
         assert_eq!(costs.last(), Some(&outcome.cost));
         assert!(search.budget().exhausted() && tries(&search) < 100_000);
     }
-}
-
-#[test]
-fn a_pilot_skips_the_gap_below_a_huge_penalty() {
-    let mut sizes: Vec<f64> = (1..=9).map(f64::from).chain([1e15; 30]).collect();
-    let (ladder, _) = crate::search::allocation::ladder(&mut sizes).unwrap();
-    assert!(ladder.iter().all(|temperature| !(100.0..1e13).contains(temperature)));
-    assert!(ladder.iter().filter(|&&temperature| temperature < 100.0).count() > 25);
 }
 
 #[test]

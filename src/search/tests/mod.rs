@@ -1,5 +1,6 @@
 mod features;
 mod population;
+mod temperatures;
 mod truth;
 
 use super::cooling::{Curve, within_cycle};

@@ -6,7 +6,6 @@ use crate::tools::shared::clock::Limit;
 use crate::tools::shared::files::{self, Source};
 use crate::tools::shared::{Entry, text, toml_file};
 use anyhow::{Context, Result, bail};
-use std::io::{Seek, Write};
 use std::path::Path;
 use std::process::{Command, Output};
 
@@ -89,9 +88,7 @@ impl Trial<'_> {
     }
 
     fn feed(&self, name: &str, command: &mut Command) -> Result<Output> {
-        let mut input = tempfile::tempfile()?;
-        input.write_all(self.case)?;
-        input.rewind()?;
+        let input = files::input_of(self.case)?;
         let ran = command.stdin(input).output().with_context(|| format!("cannot run {name}"))?;
         if !ran.status.success() {
             let said = String::from_utf8_lossy(&ran.stderr);

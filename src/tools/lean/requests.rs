@@ -13,7 +13,7 @@ pub fn answer(entries: &[Entry], own: &OwnCrate, file: &Path) -> Result<()> {
     let request = jzon::parse(&std::fs::read_to_string(file)?)?;
     let entry = || entry::choose(entries, request["problem"].as_str());
     let reply = match wire::text(&request["ask"]) {
-        "describe" => Ok(describe(entries, own)?),
+        "describe" => Ok(describe(entries, own, request["omit_sources"] == true)?),
         "params" => params(entry()?, &request),
         "generate" => generate(entry()?, &request),
         "check" => entry()?
@@ -25,7 +25,7 @@ pub fn answer(entries: &[Entry], own: &OwnCrate, file: &Path) -> Result<()> {
     Ok(std::fs::write(file, wire::encode(reply))?)
 }
 
-fn describe(entries: &[Entry], own: &OwnCrate) -> Result<JsonValue> {
+fn describe(entries: &[Entry], own: &OwnCrate, omit_sources: bool) -> Result<JsonValue> {
     let problem = |entry: &Entry| {
         let shape = match entry.shape {
             Shape::Anytime(Goal::Minimise) => "minimise",
@@ -46,11 +46,13 @@ fn describe(entries: &[Entry], own: &OwnCrate) -> Result<JsonValue> {
         }
     };
     let running = std::env::current_exe()?.file_stem().unwrap_or_default().display().to_string();
+    let files =
+        |files: Embedded| wire::from_files(&if omit_sources { Vec::new() } else { files.all() });
     Ok(object! {
         problems: entries.iter().map(problem).collect::<Vec<_>>(),
-        sources: wire::from_files(&Embedded { files: &[], folders: &[("", &own.sources)] }.all()),
+        sources: files(Embedded { files: &[], folders: &[("", &own.sources)] }),
         // A flat file must have the lehr that the crate was built with, and not the installed one.
-        lehr: wire::from_files(&own.lehr.all()),
+        lehr: files(own.lehr),
         manifest: own.manifest,
         folder: own.folder,
         binary: own.binary.unwrap_or(&running),

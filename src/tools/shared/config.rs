@@ -78,8 +78,7 @@ pub fn add_assignments(settings: &mut Settings, assignments: &[String]) -> Resul
             bail!("--set: expected KEY=VALUE, found {assignment:?}");
         };
         let (key, value) = (key.trim(), value.trim());
-        let typed = DeValue::parse(value).ok().and_then(|value| scalar(value.get_ref()));
-        settings.set(key, typed.as_deref().unwrap_or(value), "--set");
+        settings.set(key, parse_scalar(value).as_deref().unwrap_or(value), "--set");
     }
     Ok(())
 }
@@ -113,6 +112,11 @@ fn add_table(
         }
     }
     Ok(())
+}
+
+/// The text that a setting has for a TOML string, number or boolean.
+pub(super) fn parse_scalar(toml: &str) -> Option<String> {
+    scalar(DeValue::parse(toml).ok()?.get_ref())
 }
 
 fn scalar(value: &DeValue) -> Option<String> {

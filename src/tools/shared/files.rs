@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, bail};
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -137,12 +137,7 @@ pub fn reject_overwrites<'a>(
         taken.push(Path::new("/dev/stdout"));
     }
     for (flag, path) in outputs.iter().filter_map(|(flag, path)| Some((flag, path.as_deref()?))) {
-        let is_stream = path == Path::new("-")
-            || is_windows_device(path)
-            || path.starts_with("/dev/fd")
-            || path == Path::new("/dev/stdout")
-            || fs::metadata(path).is_ok_and(|existing| !existing.is_file());
-        if !is_stream && taken.iter().any(|other| is_same(other, path)) {
+        if !is_stream(path) && taken.iter().any(|other| is_same(other, path)) {
             bail!("{flag}: cannot write {}: this command already uses that file", path.display());
         }
         taken.push(path);
@@ -178,12 +173,9 @@ impl Destination {
         if is_windows_device(path) {
             return Ok(Self::Stream(Box::new(File::options().write(true).open(path)?)));
         }
-        if let Ok(existing) = fs::metadata(path) {
+        if path.exists() {
             let file = File::options().append(true).open(path)?;
-            if !existing.is_file()
-                || path.starts_with("/dev/fd")
-                || path == Path::new("/dev/stdout")
-            {
+            if is_stream(path) {
                 return Ok(Self::Stream(Box::new(file)));
             }
         } else if path.file_name().is_none()
@@ -217,6 +209,23 @@ impl Destination {
         self.write_all(content.as_ref()).context("cannot write the output")?;
         self.commit()
     }
+}
+
+/// Whether an output is written in place, since it cannot be replaced.
+fn is_stream(path: &Path) -> bool {
+    path == Path::new("-")
+        || is_windows_device(path)
+        || path.starts_with("/dev/fd")
+        || path == Path::new("/dev/stdout")
+        || fs::metadata(path).is_ok_and(|existing| !existing.is_file())
+}
+
+/// A nameless file with these bytes, for a child's standard input. Unlike a pipe, it cannot block.
+pub fn input_of(bytes: &[u8]) -> io::Result<File> {
+    let mut file = tempfile::tempfile()?;
+    file.write_all(bytes)?;
+    file.rewind()?;
+    Ok(file)
 }
 
 /// Windows tells nothing about a device such as NUL, but spells it as one.

@@ -1,11 +1,10 @@
 //! The installed lehr, to which a solver that was built without the tools hands the other commands.
 
 use super::sources::OwnCrate;
-use super::{config, wire};
+use super::{config, files, wire};
 use anyhow::{Context, Result, ensure};
 use std::env;
 use std::ffi::OsString;
-use std::io::{Seek, Write};
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
@@ -28,8 +27,8 @@ impl Installed {
         let mut candidates =
             env::var_os("LEHR").map(PathBuf::from).into_iter().chain(maker).chain(on_path);
         let itself = env::current_exe()?;
-        let found = candidates
-            .find(|program| program.is_file() && !super::files::is_same(program, &itself));
+        let found =
+            candidates.find(|program| program.is_file() && !files::is_same(program, &itself));
         Ok(Self(std::path::absolute(found.context(
             "this needs the lehr program, which was not found: put it on the path, name it in the \
              variable LEHR, or change lehr's feature \"cli\" to \"tools\" in Cargo.toml",
@@ -45,9 +44,7 @@ impl Installed {
 
     /// The page for a report's parts.
     pub fn draw(&self, parts: &str) -> Result<Vec<u8>> {
-        let mut input = tempfile::tempfile()?;
-        input.write_all(parts.as_bytes())?;
-        input.rewind()?;
+        let input = files::input_of(parts.as_bytes())?;
         let drawn =
             Command::new(&self.0).arg(wire::DRAW).stdin(input).stderr(Stdio::inherit()).output();
         let drawn = drawn.with_context(|| format!("cannot run {}", self.0.display()))?;

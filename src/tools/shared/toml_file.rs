@@ -16,6 +16,7 @@ pub struct Toml<'a> {
 
 impl<'a> Toml<'a> {
     pub fn parse(name: &'a str, text: &'a str) -> Result<Self> {
+        // A lean crate lacks toml_edit, and must give the same errors, so those come from here.
         config::parse(name, text)?;
         Ok(Self { name, document: Document::parse(text)? })
     }
@@ -63,11 +64,5 @@ pub fn assignment(key: &str, value: &str) -> String {
 }
 
 pub fn scalar(value: &Value) -> Option<String> {
-    match value {
-        Value::String(text) => Some(text.value().clone()),
-        Value::Integer(number) => Some(number.value().to_string()),
-        Value::Float(number) => Some(format!("{:?}", number.value())),
-        Value::Boolean(flag) => Some(flag.value().to_string()),
-        _ => None,
-    }
+    config::parse_scalar(&value.clone().decorated("", "").to_string())
 }

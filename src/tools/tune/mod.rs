@@ -146,10 +146,7 @@ pub(super) fn run(subject: &Subject, args: &Args) -> Result<()> {
 
 fn open_journal(args: &Args, study: &mut Study) -> Result<Journal> {
     let path = args.journal.clone().map_or_else(|| Journal::usual_path(study), Ok)?;
-    for (flag, other) in [("--output", &args.output), ("--report", &args.report)] {
-        let is_journal = other.as_ref().is_some_and(|other| files::is_same(other, &path));
-        ensure!(!is_journal, "{flag} would overwrite the journal {}", path.display());
-    }
+    files::reject_overwrites([&*path], &[("--output", &args.output), ("--report", &args.report)])?;
     let settings: Values = config::values(&args.config.over(Settings::default())?);
     Journal::open(path, study, &Given { settings, space: args.space.is_some() })
 }

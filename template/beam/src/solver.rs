@@ -69,3 +69,18 @@ impl Anytime for Collecting {
         case.read_walk(answer)
     }
 }
+
+#[test]
+fn with_no_time_at_all_the_answer_is_still_valid() {
+    use lehr::problem::Tooling;
+
+    let text = &b"2 5  1 2 4 8"[..];
+    let case = Case::read(&mut Reader::new("the case", text)).unwrap();
+    let mut search = Search::new(lehr::Budget::time(Default::default()), 1);
+    let (walk, claimed) = Collecting::solve(&case, &Options::default(), None, &mut search);
+    let answer = Collecting::answer_text(&case, &walk);
+    let mut answer = Reader::new("the answer", &answer[..]);
+    let checked = Collecting::check(&mut Reader::new("the case", text), &mut answer);
+    assert_eq!(checked.unwrap().result, claimed.result);
+    assert_eq!(walk, to_and_fro(&case).0);
+}

@@ -26,8 +26,8 @@ pub struct Placement;
 impl Anytime for Placement {
     type Case = Case;
     type Params = Schedule;
-    /// Each job's machine, or why there is no answer.
-    type Answer = std::result::Result<Vec<usize>, String>;
+    /// Each job's machine.
+    type Answer = Vec<usize>;
 
     const GOAL: Goal = Goal::Minimise;
     const TIME_MS: u64 = 900;
@@ -40,33 +40,27 @@ impl Anytime for Placement {
         settings.schedule(choices::MOVES)
     }
 
-    fn solve(
+    fn try_solve(
         case: &Case,
         schedule: &Schedule,
         start: Option<Self::Answer>,
         search: &mut Search,
-    ) -> (Self::Answer, Summary) {
+    ) -> Result<(Self::Answer, Summary)> {
         let mut model = model(case);
         model.set_schedule(schedule);
-        if let Some(Ok(machines)) = start {
+        if let Some(machines) = start {
             model.start_from(&machines);
         }
         // This is what `--snapshots` writes.
-        let text = |machines: &[usize]| Self::answer_text(case, &Ok(machines.to_vec()));
-        let outcome = model.solve_watched(search, text);
-        let outcome = outcome.map_err(|error| error.to_string());
-        match outcome.and_then(|outcome| outcome.into_valid()) {
-            Ok(answer) => {
-                let mut summary = summary(answer.cost).with_note(format!("{:?}", answer.costs));
-                summary.bound = answer.bound;
-                (Ok(answer.options), summary)
-            }
-            Err(cause) => (Err(cause), summary(f64::INFINITY)),
-        }
+        let text = |machines: &[usize]| Self::answer_text(case, &machines.to_vec());
+        let outcome = model.solve_watched(search, text).map_err(Error::malformed)?;
+        let answer = outcome.into_valid().map_err(Error::broken_rule)?;
+        let mut summary = summary(answer.cost).with_note(format!("{:?}", answer.costs));
+        summary.bound = answer.bound;
+        Ok((answer.options, summary))
     }
 
-    fn write(_case: &Case, answer: &Self::Answer, output: &mut Writer) -> Result<()> {
-        let machines = answer.as_ref().map_err(Error::broken_rule)?;
+    fn write(_case: &Case, machines: &Self::Answer, output: &mut Writer) -> Result<()> {
         output.line(machines.iter().map(|&machine| match machine {
             UNASSIGNED => 0,
             _ => machine + 1,
@@ -79,6 +73,6 @@ impl Anytime for Placement {
             let number: usize = answer.int("a machine", 0..=case.capacities.len())?;
             machines.push(number.checked_sub(1).unwrap_or(UNASSIGNED));
         }
-        Ok(Ok(machines))
+        Ok(machines)
     }
 }

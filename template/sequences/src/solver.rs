@@ -16,8 +16,8 @@ pub struct Routing;
 impl Anytime for Routing {
     type Case = Case;
     type Params = Schedule;
-    /// Each van's clients, or why there is no answer.
-    type Answer = std::result::Result<Vec<Vec<usize>>, String>;
+    /// Each van's clients.
+    type Answer = Vec<Vec<usize>>;
 
     const GOAL: Goal = Goal::Minimise;
     const TIME_MS: u64 = 900;
@@ -30,29 +30,26 @@ impl Anytime for Routing {
         settings.schedule(sequences::MOVES)
     }
 
-    fn solve(
+    fn try_solve(
         case: &Case,
         schedule: &Schedule,
         start: Option<Self::Answer>,
         search: &mut Search,
-    ) -> (Self::Answer, Summary) {
+    ) -> Result<(Self::Answer, Summary)> {
         let mut model = Sequences::new(case, case.clients.len(), case.vans);
         model.set_schedule(schedule);
-        if let Some(Ok(routes)) = start {
+        if let Some(routes) = start {
             model.start_from(&routes);
         }
         // This is what `--snapshots` writes.
-        let text = |routes: &[Vec<usize>]| Self::answer_text(case, &Ok(routes.to_vec()));
-        let outcome = model.solve_watched(search, text);
-        let outcome = outcome.map_err(|error| error.to_string());
-        match outcome.and_then(|outcome| outcome.into_complete()) {
-            Ok(plan) => (Ok(plan.sequences), summary(plan.cost)),
-            Err(cause) => (Err(cause), summary(f64::INFINITY)),
-        }
+        let text = |routes: &[Vec<usize>]| Self::answer_text(case, &routes.to_vec());
+        let outcome = model.solve_watched(search, text).map_err(Error::malformed)?;
+        let plan = outcome.into_complete().map_err(Error::broken_rule)?;
+        Ok((plan.sequences, summary(plan.cost)))
     }
 
-    fn write(_case: &Case, answer: &Self::Answer, output: &mut Writer) -> Result<()> {
-        for route in answer.as_ref().map_err(Error::broken_rule)? {
+    fn write(_case: &Case, routes: &Self::Answer, output: &mut Writer) -> Result<()> {
+        for route in routes {
             output.int(route.len());
             output.line(route.iter().map(|client| client + 1))?;
         }
@@ -60,6 +57,6 @@ impl Anytime for Routing {
     }
 
     fn read_answer(case: &Case, answer: &mut Reader) -> Result<Self::Answer> {
-        case.read_routes(answer).map(Ok)
+        case.read_routes(answer)
     }
 }

@@ -8,7 +8,7 @@ use proptest::prelude::*;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
-fn harness(name: &str) -> &'static Harness {
+pub fn harness(name: &str) -> &'static Harness {
     HARNESSES.iter().find(|problem| problem.entry.name == name).unwrap()
 }
 
@@ -140,115 +140,6 @@ fn time_may_run_out_at_any_clock_reading() {
             Search::new(Budget::time(Duration::from_secs(readings)).with_clock(clock), 0);
         harness(name).solve_and_check(&small_case(name, readings % 7), &mut search).unwrap();
     }
-}
-
-#[test]
-fn a_large_case_gets_a_valid_answer_with_no_time_at_all() {
-    let case = harness("vm").generate("size=30000", 0);
-    let mut search = Search::new(Budget::time(Duration::ZERO), 0);
-    let summary = harness("vm").solve_and_check(&case, &mut search).unwrap();
-    assert!(summary.result < 2.0 * summary.bound.unwrap());
-}
-
-#[test]
-fn vm_stops_early_only_at_its_bound() {
-    let mut gaps = 0;
-    for seed in 0..12 {
-        let case = harness("vm").generate("size=400 shape=lasting", seed);
-        let mut search = Search::new(Budget::iterations(20_000), seed);
-        let summary = harness("vm").solve_and_check(&case, &mut search).unwrap();
-        let is_optimal = Some(summary.result) == summary.bound;
-        assert!(is_optimal || search.budget().exhausted(), "seed {seed}");
-        gaps += usize::from(!is_optimal);
-    }
-    assert!(gaps > 0, "no case was left with a gap");
-}
-
-fn vm_servers(case: &[u8], budget: Budget) -> f64 {
-    harness("vm").solve_and_check(case, &mut Search::new(budget, 0)).unwrap().result
-}
-
-#[test]
-fn vm_search_saves_servers_unless_it_is_too_hot() {
-    let case = harness("vm").generate("size=6000 shape=lasting", 1);
-    let servers = |config: &str, moves| {
-        let search = &mut Search::new(Budget::iterations(moves), 0);
-        harness("vm").solve_under(config, &case, search).unwrap().result
-    };
-    let (greedy, annealed) = (servers("", 0), servers("", 100_000));
-    let boiled = servers("start_temperature = 1e9\nend_temperature = 1e9", 100_000);
-    let automatic = servers("start_temperature = \"auto\"", 100_000);
-    assert!(annealed < boiled && boiled <= greedy, "{annealed} {boiled} {greedy}");
-    assert!(automatic <= greedy, "{automatic} {greedy}");
-}
-
-#[test]
-fn vm_keeps_the_part_of_a_sweep_that_it_had_time_for() {
-    let case = harness("vm").generate("size=60000 shape=uniform", 1);
-    // The clock stands still, and then jumps to the end.
-    let cut_at = |reading: u64| {
-        let ticks = AtomicU64::new(0);
-        let clock = move || Duration::from_secs(ticks.fetch_add(1, Ordering::Relaxed) / reading);
-        vm_servers(&case, Budget::time(Duration::from_secs(1)).with_clock(clock))
-    };
-    let (hurried, greedy) = (cut_at(1), vm_servers(&case, Budget::iterations(0)));
-    let cut: Vec<f64> = (1..=20).map(|part| cut_at(25 * part)).collect();
-    assert!(greedy < 0.93 * hurried && cut[19] <= greedy, "{hurried} {greedy} {cut:?}");
-    assert!(cut.iter().any(|&servers| greedy < servers && servers < hurried), "{cut:?}");
-}
-
-#[test]
-fn vm_deltas_and_histories_stay_right_while_a_sweep_waits() {
-    let (mut greedy, mut searched) = (0.0, 0.0);
-    for seed in 0..6 {
-        let (rng, mut running, mut requests) = (&mut Rng::new(seed), Vec::new(), Vec::new());
-        for id in 1..=700 {
-            // About 100 VMs run at a time, so there are many peaks on both sides of the highest.
-            requests.push(if rng.below(200) < running.len() {
-                format!("1 {}", running.swap_remove(rng.below(running.len())))
-            } else {
-                running.push(id);
-                let nodes = rng.between(1, 2);
-                format!("0 {} {} {nodes}", nodes * rng.below(50), nodes * rng.below(50))
-            });
-        }
-        let case = format!("700 100 100\n{}", requests.join("\n")).into_bytes();
-        let search = &mut Search::new(Budget::iterations(12_000), seed).with_verified_deltas(true);
-        searched += harness("vm").solve_and_check(&case, search).unwrap().result;
-        greedy += vm_servers(&case, Budget::iterations(0));
-    }
-    assert!(searched < greedy, "{searched} {greedy}");
-}
-
-/// A vm case on nodes of 100 GB and 100 cores. Each group is its count, memory, cores and nodes.
-/// The first groups are created in turn; then every second of their VMs goes; then come the rest.
-fn vm_case(first: &[[usize; 4]], later: &[[usize; 4]]) -> Vec<u8> {
-    let creates = |groups: &[[usize; 4]]| -> Vec<String> {
-        let create = |&[count, memory, cores, nodes]: &[usize; 4]| {
-            vec![format!("0 {} {} {nodes}", memory * nodes, cores * nodes); count]
-        };
-        groups.iter().flat_map(create).collect()
-    };
-    let mut requests = creates(first);
-    if !later.is_empty() {
-        requests.extend((1..=requests.len()).step_by(2).map(|id| format!("1 {id}")));
-        requests.extend(creates(later));
-    }
-    format!("{} 100 100\n{}", requests.len(), requests.join("\n")).into_bytes()
-}
-
-#[test]
-fn vm_first_answer_mixes_vms_that_arrive_in_phases() {
-    // Three of each fill a node, but three of one kind leave no room for a fourth.
-    let case = vm_case(&[[6000, 30, 3, 1], [6000, 3, 30, 1]], &[]);
-    assert_eq!(vm_servers(&case, Budget::iterations(0)), 1000.0);
-}
-
-#[test]
-fn vm_leaves_room_for_a_later_peak_of_large_vms() {
-    // Each of 50 servers must keep exactly half of its small VMs.
-    let case = vm_case(&[[1000, 1, 10, 1]], &[[50, 90, 40, 2]]);
-    assert_eq!(vm_servers(&case, Budget::iterations(200_000)), 50.0);
 }
 
 #[test]

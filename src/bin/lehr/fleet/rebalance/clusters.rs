@@ -6,6 +6,7 @@ use super::plan::{Goal, Objective, Score, Step};
 use super::planner::{self, Task};
 use super::state::State;
 use lehr::Search;
+use std::time::Duration;
 
 /// With `--min-gain`, the most of a cluster's time that goes to the plan that only repairs.
 const REPAIRS_SHARE: f64 = 0.3;
@@ -108,9 +109,7 @@ impl Options<'_, '_> {
         if wanted_steps.iter().sum::<usize>() > most_steps {
             self.add_prefixes();
             // The last of these comes when the time is up, with twice as many plans.
-            let before = search.budget().elapsed();
-            self.best_combination();
-            let taken = search.budget().elapsed().saturating_sub(before);
+            let (_, taken) = timed(search, || self.best_combination());
             search.budget().reserve(taken.saturating_mul(COMBINING_RESERVE));
             search.with_share(QUOTAS_SHARE, |search| self.try_quotas(&wanted_steps, search));
         }
@@ -233,13 +232,20 @@ struct Combination {
 
 /// The score of two clusters together.
 fn combined(goal: Goal, one: &Score, other: &Score) -> Score {
-    let first = |score: &Score| score.levels.first().copied().unwrap_or(0.0);
     let mut levels = match goal {
-        Goal::Consolidate => vec![first(one) + first(other), one.open_level() + other.open_level()],
+        Goal::Consolidate => {
+            vec![one.first_level() + other.first_level(), one.open_level() + other.open_level()]
+        }
         _ => [&one.levels[..], &other.levels].concat(),
     };
     levels.sort_unstable_by(|a, b| b.total_cmp(a));
     levels.truncate(MOST_LEVELS);
     let exposure = [0, 1].map(|index| one.exposure[index] + other.exposure[index]);
     Score { faults: [one.faults, other.faults].into_iter().sum(), exposure, levels }
+}
+
+/// Also returns the time that `work` took.
+pub fn timed<T>(search: &mut Search, work: impl FnOnce() -> T) -> (T, Duration) {
+    let before = search.budget().elapsed();
+    (work(), search.budget().elapsed().saturating_sub(before))
 }

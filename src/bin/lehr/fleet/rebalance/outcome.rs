@@ -1,7 +1,7 @@
 //! From a fleet to a plan that has been checked.
 
 use super::causes;
-use super::clusters::{self, Request};
+use super::clusters::{self, Request, timed};
 use super::fleet::Fleet;
 use super::plan::{self, Goal, PRECISION, Step};
 use super::replay::Replay;
@@ -85,11 +85,6 @@ pub fn find<'a>(
         end,
         unmet,
     })
-}
-
-fn timed<T>(search: &mut Search, work: impl FnOnce() -> T) -> (T, Duration) {
-    let before = search.budget().elapsed();
-    (work(), search.budget().elapsed().saturating_sub(before))
 }
 
 /// Fails unless every step is safe, and the plan is called sound exactly if it is.

@@ -42,6 +42,10 @@ impl Score {
         self.faults.count == 0 && self.exposure[0] == 0
     }
 
+    pub fn first_level(&self) -> f64 {
+        self.levels.first().copied().unwrap_or(0.0)
+    }
+
     /// The level that a search can still work on.
     pub fn open_level(&self) -> f64 {
         self.levels.last().copied().unwrap_or(0.0)

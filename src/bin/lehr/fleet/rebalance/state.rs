@@ -120,6 +120,18 @@ impl<'a> State<'a> {
         self.fleet.vm(vm).bundle.is_some_and(|bundle| self.spreads[bundle as usize] > 1)
     }
 
+    /// All VMs that are [apart](Self::is_apart).
+    pub fn apart(&self) -> impl Iterator<Item = u32> {
+        let bundled = self.fleet.bundles.iter().flat_map(|bundle| &bundle.members);
+        bundled.copied().filter(|&vm| self.is_apart(vm))
+    }
+
+    /// How many VMs have left the host that they started on.
+    pub fn moved(&self) -> usize {
+        let is_away = |&vm: &u32| self.host_of[vm as usize] != self.fleet.vm(vm).home;
+        self.fleet.vm_numbers().filter(is_away).count()
+    }
+
     /// Whether a step may bring `vm` to `host`: it makes no fault there, and worsens none.
     pub fn can_take(&self, vm: u32, host: u32) -> bool {
         self.has_room(vm, host, &self.fleet.limits) && self.fleet.host(host).takes_vms()

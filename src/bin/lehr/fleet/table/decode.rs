@@ -6,7 +6,13 @@ use unicode_normalization::UnicodeNormalization;
 
 /// Western words seldom have so many letters with accents in a row, and other scripts mostly do.
 const FOREIGN_RUN: usize = 3;
-const WORKBOOK_MARKS: [&[u8]; 2] = [b"PK\x03\x04", b"\xd0\xcf\x11\xe0"];
+pub const ZIP_MARK: &[u8] = b"PK\x03\x04";
+/// The container of .xls files, and of any workbook with a password.
+const COMPOUND_MARK: &[u8] = b"\xd0\xcf\x11\xe0";
+
+pub fn is_workbook(bytes: &[u8]) -> bool {
+    bytes.starts_with(ZIP_MARK) || bytes.starts_with(COMPOUND_MARK)
+}
 
 /// The text with `\n` for every line end, and whether Windows-1252 was a guess.
 pub fn decode(
@@ -14,7 +20,7 @@ pub fn decode(
     bytes: &[u8],
     given: Option<&'static Encoding>,
 ) -> Result<(String, bool)> {
-    if WORKBOOK_MARKS.iter().any(|mark| bytes.starts_with(mark)) {
+    if is_workbook(bytes) {
         bail!(
             "{name}, line 1: expected a text table, found a workbook or an archive; save it as CSV, \
              or give an RVTools workbook to `rebalance --from`"

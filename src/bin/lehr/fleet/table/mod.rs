@@ -12,7 +12,7 @@ mod tests;
 mod totals;
 
 pub use dates::{DateOrder, Moment};
-pub use decode::decode;
+pub use decode::{ZIP_MARK, decode, is_workbook};
 pub use dialect::Maker;
 pub use header::{Role, key};
 pub use measure::{CORES, Dimension, MEMORY, Measure, Suffix, Unit, split_suffix};

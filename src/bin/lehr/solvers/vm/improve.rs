@@ -10,8 +10,8 @@ use super::order::Order;
 use super::profile::Profile;
 use super::sweep::{self, EjectionSearch, NOWHERE, Pace, Sweep};
 use super::{Params, VmScheduling};
+use lehr::Search;
 use lehr::problem::Anytime;
-use lehr::{Schedule, Search};
 use std::time::Duration;
 
 /// The most of the time left for the first packing of the peak, and for each rival of a plan.
@@ -28,8 +28,6 @@ const AFTER_MISS: f64 = 0.35;
 const GROWTH: f64 = 2.0;
 /// A search that never waits takes so many times as long as a greedy sweep.
 const OVERHEAD: f64 = 1.4;
-/// The share of the budget for finding automatic temperatures.
-const PILOT_SHARE: f64 = 0.1;
 
 pub struct Improver<'a> {
     case: &'a Case,
@@ -146,12 +144,8 @@ impl Improver<'_> {
 
     /// Short searches come first, to find out how few servers a long one should aim for.
     fn improve(&mut self, search: &mut Search) -> Option<()> {
-        let mut schedule = self.params.schedule.clone();
         let mut saving = f64::INFINITY;
         let mut share = FIRST_SHARE + FIRST_SLOWNESS * self.sweep_share(search)?;
-        if schedule.start_temperature.and(schedule.end_temperature).is_none() {
-            self.find_temperatures(&mut schedule, search);
-        }
         while self.best.servers > self.bound.servers && !search.budget().exhausted() {
             let (to_beat, sweep_share) = (self.best.servers, self.sweep_share(search)?);
             // What would be left is too little for a better search than this one.
@@ -159,7 +153,7 @@ impl Improver<'_> {
             saving = saving.min(AMBITION * (to_beat - self.bound.servers) as f64).ceil();
             let aim = to_beat - saving as usize;
             let pace = self.pace(aim..to_beat, OVERHEAD * sweep_share / share);
-            let used = search.with_share(share, |search| self.search(&pace, &schedule, search));
+            let used = search.with_share(share, |search| self.search(&pace, search));
             if self.best.servers < to_beat {
                 saving = (to_beat - self.best.servers) as f64;
             }
@@ -178,30 +172,17 @@ impl Improver<'_> {
         (has_time && !self.plan.is_empty()).then(|| search.budget().time_left().map_or(0.0, share))
     }
 
-    /// The core's pilot runs each have a progress of their own, which would upset a pace. So they
-    /// get a sweep that opens no servers, and the later searches take its temperatures.
-    fn find_temperatures(&mut self, schedule: &mut Schedule, search: &mut Search) {
-        let least = self.bound.servers;
-        if self.best.servers > least {
-            let pace = self.pace(least..least + 1, 0.0);
-            search.with_share(PILOT_SHARE, |search| self.search(&pace, schedule, search));
-            let (start, end) =
-                search.temperatures().last().map_or((0.0, 0.0), |it| (it.start, it.end));
-            (schedule.start_temperature, schedule.end_temperature) = (Some(start), Some(end));
-        }
-    }
-
     /// Of the search's time, `plain_share` goes to steps and the rest to waiting.
     fn pace(&self, servers: std::ops::Range<usize>, plain_share: f64) -> Pace {
         Pace::new(self.order, servers, self.peak_servers(&self.plan), (1.0 - plain_share).max(0.0))
     }
 
     /// One sweep under the core. Returns the share of its budget that it took, if it has finished.
-    fn search(&mut self, pace: &Pace, schedule: &Schedule, search: &mut Search) -> Option<f64> {
+    fn search(&mut self, pace: &Pace, search: &mut Search) -> Option<f64> {
         let Self { case, order, params, .. } = *self;
         let sweep =
             Sweep::new(order, &self.plan, pace.servers.start, params.candidates, search.budget())?;
-        let state = search.anneal(EjectionSearch::new(sweep, params, pace), schedule).best;
+        let state = search.anneal(EjectionSearch::new(sweep, params, pace), &params.schedule).best;
         let answer = sweep::answer(case, order, state.homes()?);
         let (peak_homes, progress) = (state.peak_homes().to_vec(), state.progress);
         self.plan[order.at_peak.clone()].copy_from_slice(&peak_homes);

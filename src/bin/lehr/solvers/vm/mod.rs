@@ -17,6 +17,8 @@ mod room_index;
 mod rooms;
 mod sort;
 mod sweep;
+#[cfg(test)]
+mod tests;
 mod tooling;
 mod worth;
 

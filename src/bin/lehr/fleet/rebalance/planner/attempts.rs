@@ -192,7 +192,7 @@ impl Attempts<'_> {
         // Packing and parking are what takes long, so a plan that is made with no budget has neither.
         let may_park = !search.budget().exhausted();
         let Some(draft) = draft.settle(target, &mut rng, search.budget()) else { return };
-        let is_too_long = planner.moved(&draft) > enough;
+        let is_too_long = draft.moved() > enough;
         let is_within = |host| fleet::is_within(draft.loads.of(host), target.limits.of(host));
         let is_packed = target.open_hosts().all(is_within);
         let mut packed = None;

@@ -75,8 +75,7 @@ struct Climb<'a, 'b> {
 impl<'a, 'b> Climb<'a, 'b> {
     fn new(objective: &'b Objective<'a>, base: Plan<'a>, rng: Rng, pursues_goal: bool) -> Self {
         let Plan { steps: trail, end: state, score } = base;
-        let is_away = |&vm: &u32| state.host_of[vm as usize] != state.fleet.vm(vm).home;
-        let moved = state.fleet.vm_numbers().filter(is_away).count();
+        let moved = state.moved();
         let (culprits, stranded, fullest) = Default::default();
         let mut climb = Self {
             objective,
@@ -103,14 +102,11 @@ impl<'a, 'b> Climb<'a, 'b> {
             let is_misplaced = state.group_mates(vm, host) > 1 || !fleet.suits(vm, host);
             is_misplaced || fleet.host(host).is_drained || state.is_overloaded(host)
         };
-        let apart = fleet
-            .bundles
-            .iter()
-            .flat_map(|it| &it.members)
-            .copied()
-            .filter(|&vm| state.is_apart(vm));
-        self.culprits =
-            faulty.flat_map(|host| state.movable(host)).filter(is_to_blame).chain(apart).collect();
+        self.culprits = faulty
+            .flat_map(|host| state.movable(host))
+            .filter(is_to_blame)
+            .chain(state.apart())
+            .collect();
         self.stranded.clear();
         if self.score.exposure[0] > 0 {
             self.stranded.extend(Restarts::failures(state).flat_map(|failure| failure.1));

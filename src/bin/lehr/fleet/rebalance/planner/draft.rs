@@ -31,12 +31,7 @@ impl<'a> Draft<'a> {
     /// Lifts VMs until no rule is broken, as far as pins and the number of hosts allow.
     pub fn lift_faults(&mut self, rng: &mut Rng) {
         let fleet = self.state.fleet;
-        let apart = fleet
-            .bundles
-            .iter()
-            .flat_map(|bundle| &bundle.members)
-            .filter(|&&vm| self.state.is_apart(vm));
-        self.lift_companions(apart.copied().collect());
+        self.lift_companions(self.state.apart().collect());
         let crowding = evict::unavoidable_crowding(&self.state);
         for host in fleet.host_numbers() {
             if fleet.host(host).is_drained {

@@ -56,7 +56,7 @@ pub fn plan<'a>(start: &State<'a>, task: Task, search: &mut Search) -> Outcome<'
         exhaustive::best_plan(start, &objective, task.most_steps, search.budget())
     });
     match proven {
-        Some(plan) => Outcome { bound: plan.score.levels.first().copied().unwrap_or(0.0), plan },
+        Some(plan) => Outcome { bound: plan.score.first_level(), plan },
         None => by_search(start, &objective, task, search),
     }
 }
@@ -146,10 +146,5 @@ impl<'a> Planner<'a, '_> {
         if self.best.loses_to(&score, steps.len()) {
             self.best = Plan { steps, end, score };
         }
-    }
-
-    /// How many VMs are not on their host of the start.
-    fn moved(&self, state: &State) -> usize {
-        state.host_of.iter().zip(&self.start.host_of).filter(|(now, home)| now != home).count()
     }
 }

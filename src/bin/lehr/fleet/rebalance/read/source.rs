@@ -15,7 +15,7 @@ pub fn tables(hosts: &Path, vms: &Path, args: &TableArgs) -> Result<[Table; 2]> 
 
 /// The hosts and the VMs of an RVTools workbook or of Proxmox's resource list.
 pub fn export(file: &str, bytes: &[u8], args: &TableArgs) -> Result<[Table; 2]> {
-    if workbook::is_workbook(bytes) {
+    if table::is_workbook(bytes) {
         workbook::tables(file, bytes, args)
     } else {
         proxmox::tables(file, bytes, args)
@@ -68,8 +68,8 @@ impl Source {
     pub fn find(&self, names: &[&str]) -> Result<Option<usize>> {
         for name in names {
             let is_wanted =
-                |&column: &usize| self.table.names()[column] == *name && !self.is_skipped(column);
-            if (0..self.table.width()).any(|column| is_wanted(&column)) {
+                |column: usize| self.table.names()[column] == *name && !self.is_skipped(column);
+            if (0..self.table.width()).any(is_wanted) {
                 return self.table.optional(name);
             }
         }

@@ -1,24 +1,17 @@
 //! RVTools' workbook, whose sheets vHost and vInfo become the two tables.
 
 use super::{HOSTS, VMS};
-use crate::fleet::table::{self, Role, Table, TableArgs};
+use crate::fleet::table::{self, Role, Table, TableArgs, ZIP_MARK};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use calamine::{DataRef, Reader, Xlsx};
 use std::io::{self, Cursor, Read};
 
-const ZIP_MARK: &[u8] = b"PK";
-/// The container of .xls files, and of any workbook with a password.
-const COMPOUND_MARK: &[u8] = b"\xd0\xcf\x11\xe0";
 /// A workbook may unpack to so many times its size, or to the small limit if that is more.
 const MOST_EXPANSION: u64 = 100;
 const SMALL_LIMIT: u64 = 64 << 20;
 const MOST_ROWS: u32 = 1 << 20;
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
-
-pub fn is_workbook(bytes: &[u8]) -> bool {
-    bytes.starts_with(ZIP_MARK) || bytes.starts_with(COMPOUND_MARK)
-}
 
 pub fn tables(file: &str, bytes: &[u8], args: &TableArgs) -> Result<[Table; 2]> {
     ensure!(

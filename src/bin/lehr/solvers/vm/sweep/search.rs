@@ -9,7 +9,7 @@ use super::chain::Chain;
 use super::{NOWHERE, Pace, Sweep};
 use crate::solvers::vm::Params;
 use crate::solvers::vm::rooms::Rooms;
-use lehr::{Model, Rng, Step};
+use lehr::{Model, Rng, Step, TemperatureHint};
 use std::ops::Range;
 
 /// The moves of a sweep that waits. The model draws among them itself, since the core's long
@@ -19,6 +19,8 @@ pub const KINDS: &[&str] = &["eject", "swap", "migrate"];
 /// Threads then go on from the sweep that has the fewest servers and is furthest.
 const SERVER_COST: i64 = 1 << 40;
 const STEP_COST: i64 = 1 << 16;
+/// The automatic first temperature, in weight.
+const FIRST_TEMPERATURE: f64 = 30.0;
 /// The share of the windows of a VM that are next to it, unless it runs at the peak.
 const NEAR_SHARE: f64 = 0.7;
 
@@ -211,6 +213,11 @@ impl Model for EjectionSearch<'_> {
         let waiting: i64 = sweep.pool.iter().map(|&turn| self.waiting_cost(turn)).sum();
         sweep.servers() as i64 * SERVER_COST + sweep.steps_left as i64 * STEP_COST + waiting
             - sweep.front().total_worth()
+    }
+
+    /// A pilot run would have a progress of its own, and so upset the pace.
+    fn temperature_hint(&self) -> TemperatureHint {
+        TemperatureHint::Start(FIRST_TEMPERATURE)
     }
 
     /// Only a sweep that has placed every VM is better than the answer that it has to beat.

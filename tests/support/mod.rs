@@ -1,3 +1,8 @@
+//! Running programs in a scratch folder.
+
+// Each of the two test programs uses only a part of this.
+#![allow(dead_code)]
+
 use std::fs;
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -6,6 +11,7 @@ use tempfile::TempDir;
 pub const PROBLEMS: [&str; 7] =
     ["vm", "messages", "falafel", "buffer", "reservation", "honey", "reassign"];
 pub const ANYTIME: [&str; 4] = ["vm", "messages", "falafel", "reassign"];
+pub const SEARCHED: [&str; 3] = ["vm", "messages", "falafel"];
 pub const LEHR: &str = env!("CARGO_BIN_EXE_lehr");
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 

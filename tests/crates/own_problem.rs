@@ -94,14 +94,14 @@ fn try_every_tool(model: &str, size: usize) -> (String, String) {
 #[test]
 fn a_crate_on_the_choices_model_has_every_tool() {
     let (page, flat) = try_every_tool("choices", 40);
-    assert!(page.contains("bound") && page.contains("chain") && page.contains("pilot runs"));
+    assert!(page.contains("bound") && page.contains("chain") && page.contains("Temperature"));
     assert!(flat.contains("mod choices") && !flat.contains("mod sequences"));
 }
 
 #[test]
 fn a_crate_on_the_sequences_model_has_every_tool() {
     let (page, flat) = try_every_tool("sequences", 40);
-    assert!(page.contains("relocate") && !page.contains("The beam"));
+    assert!(page.contains("relocate") && page.contains("pilot runs") && !page.contains("The beam"));
     assert!(
         flat.contains("mod walk") && !flat.contains("mod choices") && !flat.contains("mod beam")
     );

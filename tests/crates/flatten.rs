@@ -1,4 +1,6 @@
-use crate::support::{ANYTIME, Desk, LEHR, Ran};
+use crate::support::{ANYTIME, Desk, LEHR, Ran, sample};
+use std::io::Write;
+use std::process::Stdio;
 
 /// Compiles `flat.rs` as a judge would. `LEHR_TEST_RUSTC` can name an older compiler.
 pub fn compile(desk: &Desk, flags: &str) -> String {
@@ -93,4 +95,31 @@ fn without_rustc_the_file_is_said_to_be_unchecked() {
         flatten(&format!("--max-bytes {}", minified.out.len() - 1)).fails(0, "unchecked");
     desk.write("flat.rs", smallest.out);
     assert_eq!(desk.feed(&compile(&desk, "--edition 2024"), "", "case").ok().out, expected);
+}
+
+#[test]
+fn a_solver_does_not_wait_for_its_input_to_close() {
+    use std::io::Write;
+    use std::process::Stdio;
+    let desk = Desk::new();
+    desk.write("flat.rs", desk.lehr("flatten --problem honey").ok().out);
+    let flat = compile(&desk, "--edition 2024");
+    for (program, flags, problem) in [
+        (LEHR, "--problem vm --iterations 9", "vm"),
+        (LEHR, "--problem honey", "honey"),
+        (&flat, "", "honey"),
+    ] {
+        for (extra, code) in [("\n", 0), ("\n7", 2)] {
+            let mut command = desk.command(program, flags);
+            let mut child = command
+                .stdin(Stdio::piped())
+                .stdout(Stdio::piped())
+                .stderr(Stdio::piped())
+                .spawn()
+                .unwrap();
+            let mut open_input = child.stdin.take().unwrap();
+            open_input.write_all((sample(problem, "in") + extra).as_bytes()).unwrap();
+            assert_eq!(child.wait_with_output().unwrap().status.code(), Some(code));
+        }
+    }
 }

@@ -1,0 +1,181 @@
+//! What every solve shares: its phases and their deadlines, its listener, and its statistics.
+
+use super::deadline::Deadline;
+use super::statistics::{Attached, Phase, Statistics};
+use crate::{Model, Schedule, Search};
+use std::time::Duration;
+
+/// Who hears of better answers while the search runs. An answer is a list of `E`.
+pub enum Listener<'a, E> {
+    Nobody,
+    /// It turns an answer into the text of a snapshot.
+    Snapshots(&'a dyn Fn(&[E]) -> Vec<u8>),
+    Updates(&'a mut dyn FnMut(&[E], f64)),
+}
+
+/// A state whose search gives an answer. These methods are also called on saved copies.
+pub trait Answering: Model<Cost = f64> {
+    type Element: Clone;
+
+    fn answer(&self) -> Vec<Self::Element>;
+
+    /// Whether every best state of its search is valid, with the user's cost as its true cost.
+    fn seeks_lower_cost(&self) -> bool;
+
+    /// That cost. It is asked only when a snapshot is due.
+    fn answer_cost(&self) -> f64;
+}
+
+pub struct Driver<'a, 'b, E> {
+    pub search: &'a mut Search,
+    pub deadline: &'a Deadline,
+    /// The time around each phase that its budget does not know of, as for checking its result.
+    pub overhead: Duration,
+    listener: Listener<'b, E>,
+    /// The cost of the best valid answer that the listener knows. For snapshots, also that answer.
+    best_cost: f64,
+    best: Vec<E>,
+    statistics: Statistics,
+}
+
+impl<'a, 'b, E: Clone> Driver<'a, 'b, E> {
+    pub fn new(search: &'a mut Search, deadline: &'a Deadline, listener: Listener<'b, E>) -> Self {
+        Self {
+            search,
+            deadline,
+            overhead: Duration::ZERO,
+            listener,
+            best_cost: f64::INFINITY,
+            best: Vec::new(),
+            statistics: Statistics::default(),
+        }
+    }
+
+    /// Whether one more phase is worth starting.
+    pub fn has_time(&mut self) -> bool {
+        let budget = self.search.budget();
+        !budget.exhausted() && budget.has_time_for(self.overhead.saturating_mul(2))
+    }
+
+    /// Runs `task` in `share` of the budget that is left, less the overhead.
+    pub fn phase<T>(
+        &mut self,
+        name: &'static str,
+        share: f64,
+        task: impl FnOnce(&mut Search) -> T,
+    ) -> T {
+        let Self { search, deadline, overhead, .. } = self;
+        let (start, moves, searches) =
+            (search.budget().elapsed(), moves_of(search), search.temperatures().len());
+        let left = search.budget().time_left();
+        let usable = left.map_or(1.0, |left| 1.0 - overhead.div_duration_f64(left).min(1.0));
+        let result = search.with_share(share * usable, |search| {
+            deadline.set(search.budget());
+            task(search)
+        });
+        let end = search.budget().elapsed();
+        self.statistics.add(Phase {
+            name,
+            // An interrupt moves the clock to the end of time.
+            time: if end.as_nanos() < u64::MAX.into() { end - start } else { Duration::ZERO },
+            moves: moves_of(search) - moves,
+            temperatures: search.temperatures()[searches..].last().copied(),
+        });
+        result
+    }
+
+    pub fn moves(&self) -> u64 {
+        self.statistics.moves()
+    }
+
+    /// The time of all phases of this name so far.
+    pub fn time_of(&self, name: &str) -> Duration {
+        let phase = self.statistics.phases.iter().find(|phase| phase.name == name);
+        phase.map_or(Duration::ZERO, |phase| phase.time)
+    }
+
+    /// A phase that anneals for at most `moves` moves. Returns the answer of its best state, which
+    /// the caller is to check and then [`offer`](Self::offer).
+    pub fn anneal<M: Answering<Element = E>>(
+        &mut self,
+        name: &'static str,
+        (share, moves): (f64, u64),
+        state: impl FnOnce() -> M,
+        schedule: &Schedule,
+    ) -> Vec<E> {
+        let mut listener = std::mem::replace(&mut self.listener, Listener::Nobody);
+        let (best, mut best_cost) = (std::mem::take(&mut self.best), self.best_cost);
+        let anneal = |search: &mut Search| {
+            let state = state();
+            let outcome = match &mut listener {
+                Listener::Snapshots(text) if state.seeks_lower_cost() => {
+                    search.anneal_watched(state, schedule, |state| {
+                        let is_better = state.answer_cost() < best_cost;
+                        if is_better { text(&state.answer()) } else { text(&best) }
+                    })
+                }
+                Listener::Updates(on_better) if state.seeks_lower_cost() => search
+                    .anneal_with_updates(state, schedule, |state, cost| {
+                        if cost < best_cost {
+                            best_cost = cost;
+                            on_better(&state.answer(), cost);
+                        }
+                    }),
+                _ => search.anneal(state, schedule),
+            };
+            outcome.best.answer()
+        };
+        let answer = self.phase(name, share, |search| search.with_moves(moves, anneal));
+        (self.listener, self.best, self.best_cost) = (listener, best, best_cost);
+        answer
+    }
+
+    /// Tells the listener of a valid answer, if it is the best so far.
+    pub fn offer(&mut self, answer: &[E], cost: f64) {
+        if cost < self.best_cost {
+            self.best_cost = cost;
+            match &mut self.listener {
+                Listener::Nobody => {}
+                Listener::Snapshots(text) => {
+                    self.best = answer.to_vec();
+                    self.search.snapshot(|| text(answer));
+                }
+                Listener::Updates(on_better) => on_better(answer, cost),
+            }
+        }
+    }
+
+    pub fn warn(&mut self, warning: impl Into<String>) {
+        self.statistics.warnings.push(warning.into());
+    }
+
+    /// The statistics, with the warnings that hold for any model.
+    pub(super) fn finish(mut self) -> Attached {
+        if let Some(call) = self.deadline.slow_call() {
+            let micros = call.as_micros();
+            self.warn(format!("the model's own code takes about {micros} µs for one item"));
+        }
+        let searching = self.statistics.phases.iter().filter(|phase| phase.moves > 0);
+        let searching: Duration = searching.map(|phase| phase.time).sum();
+        let is_timed = self.search.budget().time_left().is_some();
+        if is_timed && !self.has_time() && searching <= self.statistics.time() / 2 {
+            self.warn("less than half of the time was left for moves; allow more time");
+        }
+        if let Some(drift) = self.search.drift() {
+            self.warn(format!("{drift}; the model's own code must give the same result each time"));
+        }
+        Attached(self.statistics)
+    }
+}
+
+fn moves_of(search: &Search) -> u64 {
+    search.stats().iter().map(|stats| stats.tries).sum()
+}
+
+/// The user's schedule, with each weight multiplied by the model's share for that kind of move.
+pub fn with_move_shares(schedule: &Schedule, shares: &[f64]) -> Schedule {
+    let mut schedule = schedule.clone();
+    schedule.weights.resize(shares.len(), 1.0);
+    schedule.weights.iter_mut().zip(shares).for_each(|(weight, share)| *weight *= share);
+    schedule
+}
