@@ -10,6 +10,7 @@ mod budget;
 mod cooling;
 mod cost;
 mod entry;
+mod estimate;
 mod mismatch;
 mod model;
 mod observe;

@@ -63,7 +63,7 @@ pub enum TemperatureHint {
     None,
     /// The first temperature is about this, in units of cost. The search makes no pilot runs.
     Start(f64),
-    /// The measured temperatures should be multiplied by this.
+    /// The first temperature that the pilot runs find should be multiplied by this.
     Factor(f64),
 }
 

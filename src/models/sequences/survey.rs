@@ -9,7 +9,7 @@ const SAMPLED_REMOVALS: usize = 60;
 /// The shares of the moves, in the order of their names. Each has one figure for a cost without
 /// spillover, and one for a cost that is all spillover.
 const MOVE_SHARES: [[f64; 2]; 5] = [[1.0, 0.1], [5.0, 12.0], [8.0, 8.0], [20.0, 1.0], [8.0, 1.0]];
-/// The temperatures are lowered by at most this factor.
+/// The first temperature is lowered by at most this factor.
 const COLDEST: f64 = 0.05;
 
 #[derive(Clone, Copy)]
