@@ -14,10 +14,9 @@ const SMALLEST_GAIN: f64 = 0.003;
 const GOOD_START: f64 = 0.03;
 /// It is annealed like any other if the copy gets within this share of its gain from it.
 const WITHIN_REACH: f64 = 0.4;
-/// The factors of the two temperatures, and of the rise in cost that a run allows.
+/// The factors of the two temperatures.
 const START_FACTOR: f64 = 0.24;
 const END_FACTOR: f64 = 0.13;
-const RISE_FACTOR: f64 = 0.7;
 /// The gains of an unfinished descent go on shrinking. Each doubling of its time multiplies them by
 /// at least this, and the run has this many doublings for each unit of the late share of moves.
 const LEAST_SHRINKAGE: f64 = 0.3;
@@ -85,9 +84,9 @@ pub(super) fn estimate(own: Descent, heated: Descent, mean_loss: f64, factor: f6
     let ratio = typical_gain(guide) / mean_loss / late_share.powi(2);
     let start = mean_loss * (START_FACTOR * ratio.cbrt().min(ratio)).min(1.0);
     let end = END_FACTOR * typical_gain(guide).min(typical_gain(heated));
-    // That much is enough to undo every improving move of a descent.
+    // A rise in cost of that much could undo every improving move of a descent.
     let disorder = |descent: Descent| descent.all.count * typical_gain(descent);
-    let rise = RISE_FACTOR * disorder(guide).max(disorder(heated));
+    let rise = disorder(guide).max(disorder(heated));
     let most_rise = if discards_start { rise + setback } else { rise };
     Thermostat::new(factor * start * guide.shrinkage.sqrt(), end * guide.shrinkage, most_rise)
 }

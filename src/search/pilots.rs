@@ -17,16 +17,14 @@ const PILOT_SHARE: f64 = 0.01;
 const HEATING_SHARE: f64 = 0.003;
 /// The shares for annealing at the scale of a large penalty. Each is used if the one before gains.
 const PENALTY_SHARES: [f64; 3] = [0.02, 0.12, 0.8];
-/// They start at this many mean losses, since the moves that pay no penalty lower the mean.
-const PENALTY_START: f64 = 4.0;
+/// They go from this many times above the mean loss to as many times below it.
+const PENALTY_SPREAD: f64 = 4.0;
 /// A sample of random moves goes on until it has this many losses.
 const SAMPLED_LOSSES: u64 = 64;
 /// A temperature at which every finite loss passes.
 const HOTTEST: f64 = 1e300;
 /// The state is copied only if there is time for this many copies.
 const COPIES_TO_SPARE: u64 = 100;
-/// Where only the first temperature is known, the last is this many times colder.
-const USUAL_RANGE: f64 = 12.0;
 
 /// The curve for a walk whose schedule lacks a temperature.
 pub(super) fn automatic_curve<M: Model>(
@@ -34,18 +32,17 @@ pub(super) fn automatic_curve<M: Model>(
     budget: &mut Budget,
     watch: Watch<M>,
 ) -> Curve {
+    let is_usable = |number: f64| (0.0..f64::INFINITY).contains(&number);
     let thermostat = match walk.mover.tracker.model.temperature_hint() {
-        TemperatureHint::Start(start) if start.is_finite() && start >= 0.0 => starting_at(start),
-        TemperatureHint::Factor(factor) if factor.is_finite() && factor >= 0.0 => {
+        TemperatureHint::Between(start, end) if is_usable(start) && is_usable(end) => {
+            Thermostat::new(start, end, f64::INFINITY)
+        }
+        TemperatureHint::Factor(factor) if is_usable(factor) => {
             measure(walk, budget, watch, factor)
         }
         _ => measure(walk, budget, watch, 1.0),
     };
     Curve::Corrected(thermostat).completing(&walk.schedule)
-}
-
-fn starting_at(start: f64) -> Thermostat {
-    Thermostat::new(start, start / USUAL_RANGE, f64::INFINITY)
 }
 
 fn measure<M: Model>(
@@ -97,9 +94,10 @@ impl<M: Model> Pilots<'_, M> {
         if smaller_loss == 0.0 || smaller_loss * SCALE_GAP >= colder {
             return mean_loss;
         }
-        let start = PENALTY_START * mean_loss;
+        let thermostat =
+            Thermostat::new(PENALTY_SPREAD * mean_loss, mean_loss / PENALTY_SPREAD, f64::INFINITY);
         for share in PENALTY_SHARES {
-            self.follow(share, Curve::Corrected(starting_at(start)));
+            self.follow(share, Curve::Corrected(thermostat.clone()));
             if self.cost() > *cost - colder {
                 break;
             }

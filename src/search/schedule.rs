@@ -61,8 +61,8 @@ pub struct Temperatures {
 pub enum TemperatureHint {
     /// Nothing. The search measures them in pilot runs.
     None,
-    /// The first temperature is about this, in units of cost. The search makes no pilot runs.
-    Start(f64),
+    /// The first and the last temperature are about these. The search makes no pilot runs.
+    Between(f64, f64),
     /// The first temperature that the pilot runs find should be multiplied by this.
     Factor(f64),
 }

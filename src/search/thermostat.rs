@@ -54,6 +54,7 @@ impl Thermostat {
     fn geometric(&self, progress: f64) -> f64 {
         let (since, temperature) = self.corrected;
         if self.end == 0.0 {
+            // No factor leads to zero, so the quench alone cools.
             return temperature;
         }
         let exponent = (progress - since) / (1.0 - since);

@@ -10,6 +10,8 @@ use crate::{Model, Step, TemperatureHint};
 /// The first temperature, in typical regrets or else in typical changes of cost.
 const START_IN_REGRETS: f64 = 0.9;
 const START_IN_CHANGES: f64 = 0.1;
+/// The last is this many times colder.
+const RANGE: f64 = 12.0;
 
 pub enum Move {
     /// The trial that has just passed.
@@ -50,10 +52,11 @@ impl Model for State<'_> {
         let has_closures = !problem.closures.all().is_empty();
         let considered =
             if has_closures { problem.constraints.len() } else { problem.scopes.len() };
+        let starting_at = |start: f64| TemperatureHint::Between(start, start / RANGE);
         if regret > 0.0 {
-            TemperatureHint::Start(START_IN_REGRETS * regret)
+            starting_at(START_IN_REGRETS * regret)
         } else if problem.constraints[..considered].iter().any(|constraint| constraint.is_hard) {
-            TemperatureHint::Start(START_IN_CHANGES * self.penalties.scales.cost)
+            starting_at(START_IN_CHANGES * self.penalties.scales.cost)
         } else {
             TemperatureHint::None
         }

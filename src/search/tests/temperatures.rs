@@ -121,14 +121,14 @@ fn a_hint_scales_them_or_replaces_the_pilot_runs() {
     };
     let plain = run(TemperatureHint::None);
     assert!(matches!(run(TemperatureHint::Factor(0.01)), (0.01..0.08, true)) && plain.0 > 1.0);
-    assert_eq!(run(TemperatureHint::Start(3.0)), (3.0, false));
-    assert_eq!(run(TemperatureHint::Start(f64::NAN)), plain);
+    assert_eq!(run(TemperatureHint::Between(3.0, 0.3)), (3.0, false));
+    assert_eq!(run(TemperatureHint::Between(f64::NAN, 0.3)), plain);
     assert_eq!(run(TemperatureHint::Factor(-1.0)), plain);
 }
 
 #[test]
 fn a_hint_that_is_far_too_hot_is_corrected_during_the_run() {
-    let model = Bonds { hint: TemperatureHint::Start(1e9), ..Bonds::new(0) };
+    let model = Bonds { hint: TemperatureHint::Between(1e9, 1e8), ..Bonds::new(0) };
     let share = share_of_gain(&model, 2.0, 0.3);
     assert!(share > 0.8, "{share}");
 }

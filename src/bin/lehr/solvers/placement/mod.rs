@@ -27,7 +27,7 @@ pub use scope::Scope;
 use assignment::Assignment;
 use departures::Departures;
 use exchange::Exchange;
-use lehr::{Model, Step};
+use lehr::{Model, Step, TemperatureHint};
 use machines::{Machines, PenaltyFactors};
 use services::Services;
 use sketch::Mover;
@@ -40,6 +40,8 @@ const LEAST_POOL: usize = 2;
 /// The largest loss that any temperature allows, in what a mean process is worth. A hotter state
 /// is so overloaded that it may never be repaired.
 const MOST_LOSS: f64 = 12.0;
+/// Automatic temperatures start at that loss, and end this many times below it.
+const TEMPERATURE_RANGE: f64 = 1500.0;
 
 /// The toll falls to 0 in so many steps, by this progress.
 const TOLL_STEPS: f64 = 10.0;
@@ -250,6 +252,11 @@ impl Model for Placement<'_> {
             + moves
             + layout.instance.service_weight as f64
                 * f64::from(Departures::new(layout, machine_of).most())
+    }
+
+    /// The few largest processes decide the most, and a descent hardly moves them.
+    fn temperature_hint(&self) -> TemperatureHint {
+        TemperatureHint::Between(self.most_loss, self.most_loss / TEMPERATURE_RANGE)
     }
 
     #[inline(always)]

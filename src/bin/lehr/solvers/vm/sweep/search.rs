@@ -19,8 +19,8 @@ pub const KINDS: &[&str] = &["eject", "swap", "migrate"];
 /// Threads then go on from the sweep that has the fewest servers and is furthest.
 const SERVER_COST: i64 = 1 << 40;
 const STEP_COST: i64 = 1 << 16;
-/// The automatic first temperature, in weight.
-const FIRST_TEMPERATURE: f64 = 30.0;
+/// The automatic temperatures, in weight.
+const TEMPERATURES: TemperatureHint = TemperatureHint::Between(30.0, 1.0);
 /// The share of the windows of a VM that are next to it, unless it runs at the peak.
 const NEAR_SHARE: f64 = 0.7;
 
@@ -217,7 +217,7 @@ impl Model for EjectionSearch<'_> {
 
     /// A pilot run would have a progress of its own, and so upset the pace.
     fn temperature_hint(&self) -> TemperatureHint {
-        TemperatureHint::Start(FIRST_TEMPERATURE)
+        TEMPERATURES
     }
 
     /// Only a sweep that has placed every VM is better than the answer that it has to beat.
