@@ -5,7 +5,7 @@ use super::cost::Cost;
 use super::mismatch::Mismatch;
 use super::model::{Model, Step, as_loss};
 use super::rng::Rng;
-use super::stats::MoveStats;
+use super::stats::{Gains, MoveStats};
 use super::tracker::Tracker;
 
 /// After a copy of the state that takes longer than this, the clock is read.
@@ -33,6 +33,8 @@ pub(super) struct Mover<M: Model> {
     pub is_ended: bool,
     /// Whether the latest batch ended early.
     pub has_paused: bool,
+    /// While this is set, it notes each improving move.
+    pub gains: Option<Gains>,
     pub runner: Option<BatchRunner<M>>,
     pub mismatch: Option<Mismatch>,
     history: Option<History>,
@@ -46,6 +48,7 @@ impl<M: Model> Mover<M> {
             copy_nanos,
             is_ended: false,
             has_paused: false,
+            gains: None,
             runner: None,
             mismatch: None,
             history,
@@ -72,7 +75,7 @@ impl<M: Model> Mover<M> {
         let mut step = Step::new(self.rng.clone(), batch.kind, M::MOVES, batch.progress);
         let (mut done, mut factors) = (MoveStats::default(), batch.factors.iter());
         let is_copy_slow = self.copy_nanos > SLOW_COPY_NANOS;
-        let is_late = self.history.is_some();
+        let (is_late, is_noting) = (self.history.is_some(), self.gains.is_some());
         self.has_paused = false;
         for &factor in &mut factors {
             if M::APPLIES_FIRST && self.tracker.is_unsaved {
@@ -84,7 +87,7 @@ impl<M: Model> Mover<M> {
             let Some((change, delta)) = self.tracker.model.propose(&mut step) else { continue };
             let loss = as_loss::<M>(delta);
             // Whether a move that passes loses is hard to predict, so nothing branches on that.
-            let is_unusual = self.tracker.is_unsaved | loss.is_nan();
+            let is_unusual = self.tracker.is_unsaved | is_noting | loss.is_nan();
             if delta.loses_over(M::GOAL, tolerance) && !step.is_forced
                 || is_unusual && !self.prepare(loss)
             {
@@ -118,6 +121,10 @@ impl<M: Model> Mover<M> {
     fn prepare(&mut self, loss: f64) -> bool {
         // From one cost that is not finite to another may be the only way out of such states.
         let is_taken = !loss.is_nan() || !self.tracker.cost.to_f64().is_finite();
+        // Leaving a state of infinite cost says nothing about the moves.
+        if let Some(gains) = self.gains.as_mut().filter(|_| loss < 0.0 && loss.is_finite()) {
+            *gains = gains.plus(Gains { count: 1.0, sum: -loss, norm: -loss });
+        }
         if is_taken && self.tracker.may_worsen(loss) {
             self.tracker.save_best();
         }

@@ -4,11 +4,16 @@
 //! gain of a descent. The further that descent was from its end, the colder the run, since it could
 //! not repair what heat destroys. The constants were fitted on `benches/temperatures`.
 
+use super::stats::Gains;
 use super::thermostat::Thermostat;
 
 /// The typical gain is this quantile of a descent's gains.
 const TYPICAL_QUANTILE: f64 = 0.4;
-/// It is at least this share of the mean loss. With real numbers, a descent polishes without end.
+/// It is at least this share of the later gains' mean, with each weighted by its size. Where sizes
+/// span many orders of magnitude, a few large ones decide the cost.
+const TAIL_SHARE: f64 = 0.2;
+/// It is also at least this share of the mean loss.
+/// With real numbers, a descent polishes without end.
 const SMALLEST_GAIN: f64 = 0.003;
 /// A start is good if its descent gains less than this share of what the heated copy's does.
 const GOOD_START: f64 = 0.03;
@@ -21,13 +26,6 @@ const END_FACTOR: f64 = 0.13;
 /// at least this, and the run has this many doublings for each unit of the late share of moves.
 const LEAST_SHRINKAGE: f64 = 0.3;
 const DOUBLINGS_TO_COME: f64 = 8.0;
-
-/// The improving moves of one round.
-#[derive(Clone, Copy)]
-pub(super) struct Gains {
-    pub count: f64,
-    pub sum: f64,
-}
 
 /// What a run at temperature zero has shown.
 #[derive(Clone, Copy)]
@@ -44,28 +42,37 @@ pub(super) struct Descent {
 
 impl Descent {
     pub fn new(halves: [Vec<Gains>; 2], cost: f64) -> Self {
-        let total = |rounds: &[Gains]| Gains {
-            count: rounds.iter().map(|round| round.count).sum(),
-            sum: rounds.iter().map(|round| round.sum).sum(),
-        };
+        let total = |rounds: &[Gains]| rounds.iter().copied().fold(Gains::default(), Gains::plus);
         let mut rounds = halves.concat();
         let (all, late) = (total(&rounds), total(&halves[1]));
-        let mean = |gains: &Gains| gains.sum / gains.count;
-        rounds.sort_unstable_by(|a, b| mean(a).total_cmp(&mean(b)));
-        let mut smaller = 0.0;
-        let typical = rounds.iter().find(|round| {
-            smaller += round.count;
-            smaller > TYPICAL_QUANTILE * all.count
-        });
-        let (late_share, shrinkage) = if late.count > 0.0 {
-            let per_doubling = (mean(&late) / mean(&all)).clamp(LEAST_SHRINKAGE, 1.0);
-            (late.sum / all.sum, per_doubling.powf(DOUBLINGS_TO_COME * late.count / all.count))
-        } else {
-            (0.0, 1.0)
-        };
-        let shrinkage = shrinkage.max(LEAST_SHRINKAGE.powi(2));
-        Self { all, typical_gain: typical.map_or(0.0, mean), late_share, shrinkage, cost }
+        if all.count == 0.0 {
+            return Self { all, typical_gain: 0.0, late_share: 0.0, shrinkage: 1.0, cost };
+        }
+        let later = total(&rounds[round_at(&rounds, all.count / 2.0)..]);
+        let tail = TAIL_SHARE * later.norm * (later.norm / later.sum);
+        rounds.sort_unstable_by(|a, b| a.mean().total_cmp(&b.mean()));
+        let quantile = rounds[round_at(&rounds, TYPICAL_QUANTILE * all.count)].mean();
+
+        let per_doubling = (late.mean() / all.mean()).max(LEAST_SHRINKAGE);
+        let shrinkage = per_doubling.powf(DOUBLINGS_TO_COME * late.count / all.count);
+        Self {
+            all,
+            typical_gain: quantile.max(tail),
+            late_share: late.sum / all.sum,
+            shrinkage: shrinkage.max(LEAST_SHRINKAGE.powi(2)).max(tail / quantile).min(1.0),
+            cost,
+        }
     }
+}
+
+/// The round in which the number of improving moves passes `count`.
+fn round_at(rounds: &[Gains], count: f64) -> usize {
+    let mut so_far = 0.0;
+    let has_passed = |round: &Gains| {
+        so_far += round.count;
+        so_far > count
+    };
+    rounds.iter().position(has_passed).unwrap_or(0)
 }
 
 /// `own` is the descent from the user's start. `mean_loss` is 0 if it is not known, and `factor`

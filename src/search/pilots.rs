@@ -5,10 +5,10 @@
 
 use super::budget::Budget;
 use super::cooling::Curve;
-use super::estimate::{Descent, Gains, estimate};
+use super::estimate::{Descent, estimate};
 use super::model::{Model, as_loss};
 use super::schedule::{Schedule, TemperatureHint};
-use super::stats::MoveStats;
+use super::stats::{Gains, MoveStats};
 use super::thermostat::{SCALE_GAP, Thermostat};
 use super::walk::{Walk, Watch};
 
@@ -80,7 +80,9 @@ impl<M: Model> Pilots<'_, M> {
     }
 
     fn descend(&mut self) -> Descent {
+        self.walk.mover.gains = Some(Gains::default());
         let halves = [(); 2].map(|()| self.follow(PILOT_SHARE, Curve::constant(0.0)));
+        self.walk.mover.gains = None;
         Descent::new(halves, self.cost())
     }
 
@@ -125,17 +127,14 @@ impl<M: Model> Pilots<'_, M> {
         (sample.loss / sample.losses.max(1) as f64).min(HOTTEST)
     }
 
-    /// Goes through a curve in `share` of the budget that is left.
+    /// Goes through a curve in `share` of the budget that is left. Returns any gains that each
+    /// round has noted.
     fn follow(&mut self, share: f64, curve: Curve) -> Vec<Gains> {
         let Self { walk, budget, watch } = self;
         let (whole, mut rounds) = (budget.narrow(share, u64::MAX), Vec::new());
         walk.curve = curve;
         run_pilot(walk, budget, &mut |walk, budget| {
-            let MoveStats { gain, gains, .. } = walk.latest;
-            // Leaving a state of infinite cost says nothing about the moves.
-            if gains > 0 && gain < HOTTEST {
-                rounds.push(Gains { count: gains as f64, sum: gain });
-            }
+            rounds.extend(walk.mover.gains.filter(|gains| gains.count > 0.0));
             watch(walk, budget);
         });
         budget.restore(whole);

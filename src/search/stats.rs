@@ -16,8 +16,6 @@ pub struct MoveStats {
     pub losses: u64,
     /// The sum of those losses.
     pub loss: f64,
-    /// How many of the accepted moves gained.
-    pub(super) gains: u64,
 }
 
 impl MoveStats {
@@ -27,7 +25,6 @@ impl MoveStats {
         self.gain += other.gain;
         self.losses += other.losses;
         self.loss += other.loss;
-        self.gains += other.gains;
     }
 
     /// Counts an accepted move, without a branch.
@@ -35,8 +32,27 @@ impl MoveStats {
     pub(super) fn count(&mut self, loss: f64) {
         self.accepted += 1;
         self.gain -= loss.min(0.0);
-        self.gains += u64::from(loss < 0.0);
         self.losses += u64::from(loss > 0.0);
         self.loss += loss.max(0.0);
+    }
+}
+
+/// The sizes of some improving moves.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Gains {
+    pub count: f64,
+    pub sum: f64,
+    /// The root of the sum of their squares.
+    pub norm: f64,
+}
+
+impl Gains {
+    pub fn plus(self, other: Self) -> Self {
+        let norm = self.norm.hypot(other.norm);
+        Self { count: self.count + other.count, sum: self.sum + other.sum, norm }
+    }
+
+    pub fn mean(&self) -> f64 {
+        self.sum / self.count
     }
 }

@@ -10,7 +10,7 @@ use super::rng::Rng;
 use super::schedule::{OnStall, Schedule};
 use super::selection::Selection;
 use super::stall::Stall;
-use super::stats::MoveStats;
+use super::stats::{Gains, MoveStats};
 use super::tracker::Tracker;
 
 /// The most moves between two clock readings.
@@ -109,6 +109,7 @@ impl<M: Model> Walk<M> {
     /// Tries a batch of each kind of move.
     fn round(&mut self, budget: &mut Budget, start: Usage) {
         self.latest = MoveStats::default();
+        self.mover.gains = self.mover.gains.map(|_| Gains::default());
         if !budget.is_timed() {
             let total = budget.moves_left().saturating_add(budget.work_since(start));
             self.round_size = (total / COUNTED_ROUNDS).clamp(1, COUNTED_ROUNDS);
