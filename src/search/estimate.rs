@@ -12,8 +12,8 @@ const TYPICAL_QUANTILE: f64 = 0.4;
 /// It is at least this share of the later gains' mean, with each weighted by its size. Where sizes
 /// span many orders of magnitude, a few large ones decide the cost.
 const TAIL_SHARE: f64 = 0.2;
-/// It is also at least this share of the mean loss.
-/// With real numbers, a descent polishes without end.
+/// It is also at least this share of the mean loss. With real numbers, a descent polishes
+/// without end.
 const SMALLEST_GAIN: f64 = 0.003;
 /// A start is good if its descent gains less than this share of what the heated copy's does.
 const GOOD_START: f64 = 0.03;

@@ -1,6 +1,4 @@
 use crate::support::{ANYTIME, Desk, LEHR, Ran, sample};
-use std::io::Write;
-use std::process::Stdio;
 
 /// Compiles `flat.rs` as a judge would. `LEHR_TEST_RUSTC` can name an older compiler.
 pub fn compile(desk: &Desk, flags: &str) -> String {

@@ -23,6 +23,8 @@ const LONG_SHOT_SHARE: f64 = 0.05;
 /// This one is for each sequence that is emptied.
 const EMPTYING_SHARE: f64 = 0.2;
 const SURVEY_SHARE: f64 = 0.02;
+/// This one limits the trials of `join` where the rules are slow.
+const JOIN_CHECK_SHARE: f64 = 0.02;
 /// The rest is for emptying sequences once more, and for a last descent.
 const ANNEALING_SHARE: f64 = 0.97;
 /// Beyond so many moves for each pair of items, one more anneal gains more than a slower one.
@@ -92,7 +94,7 @@ impl<'a, R: Rules> Solver<'a, '_, '_, R> {
             true => "`join` disagrees with `append`",
             false => "the rules have changed their answer",
         };
-        let outcome = self.driver.phase("check", SURVEY_SHARE, |_| {
+        let outcome = self.driver.phase("check", JOIN_CHECK_SHARE, |_| {
             model.compare_join(
                 sequences,
                 JOIN_TRIALS.min(deadline.calls_left() / CALLS_PER_TRIAL),
@@ -135,7 +137,7 @@ impl<'a, R: Rules> Solver<'a, '_, '_, R> {
         }
         // Setting a search up takes as long as a few evaluations. Without `join`, so may each place
         // that its last move tries.
-        driver.phase("check", 1.0, |_| problem.model.evaluate(sequences))?.plan();
+        driver.phase("check", 1.0, |_| problem.model.evaluate(sequences).map(drop))?;
         let evaluating = driver.time_of("check") - checking;
         let longest = sequences.iter().map(Vec::len).max().unwrap_or(0);
         let last_move = if problem.can_join { 0 } else { 200 * longest / problem.ties.len() };
