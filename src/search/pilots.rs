@@ -15,12 +15,14 @@ use super::walk::{Walk, Watch};
 /// The share of the budget for each half of a descent, for a sample, and for heating.
 const PILOT_SHARE: f64 = 0.01;
 const HEATING_SHARE: f64 = 0.003;
-/// The shares for annealing at the scale of a large penalty. Each is used if the one before gains.
+/// The shares for annealing at the scale of a large penalty. They end when it is settled.
 const PENALTY_SHARES: [f64; 3] = [0.02, 0.12, 0.8];
 /// They go from this many times above the mean loss to as many times below it.
 const PENALTY_SPREAD: f64 = 4.0;
 /// A sample of random moves goes on until it has this many losses.
 const SAMPLED_LOSSES: u64 = 64;
+/// Its first few moves may take this share, so that a pause of the process does not leave it empty.
+const FIRST_SAMPLE_SHARE: f64 = 0.05;
 /// A temperature at which every finite loss passes.
 const HOTTEST: f64 = 1e300;
 /// The state is copied only if there is time for this many copies.
@@ -98,13 +100,19 @@ impl<M: Model> Pilots<'_, M> {
         }
         let thermostat =
             Thermostat::new(PENALTY_SPREAD * mean_loss, mean_loss / PENALTY_SPREAD, f64::INFINITY);
-        for share in PENALTY_SHARES {
+        let first_cost = *cost;
+        for (earlier_anneals, share) in PENALTY_SHARES.into_iter().enumerate() {
             self.follow(share, Curve::Corrected(thermostat.clone()));
-            if self.cost() > *cost - colder {
+            let change = self.descend().cost - *cost;
+            if change < 0.0 {
+                *cost = self.cost();
+                kept.clone_from(&self.walk.mover.tracker.model);
+            }
+            // The first anneal is too short for a loss to say that a longer one will not gain.
+            let has_failed = earlier_anneals > 0 && *cost > first_cost - colder;
+            if change.abs() < colder || has_failed {
                 break;
             }
-            *cost = self.descend().cost;
-            kept.clone_from(&self.walk.mover.tracker.model);
         }
         self.walk.mover.tracker.jump(|model| model.clone_from(kept));
         smaller_loss
@@ -113,16 +121,18 @@ impl<M: Model> Pilots<'_, M> {
     /// The mean of the first losses that pass at this temperature, or 0. It ends back at `kept`.
     fn sample_loss(&mut self, temperature: f64, kept: &M) -> f64 {
         let Self { walk, budget, .. } = self;
-        let whole = budget.narrow(PILOT_SHARE, u64::MAX);
         let (mut sample, mut moves) = (MoveStats::default(), 2 * SAMPLED_LOSSES);
         walk.curve = Curve::constant(temperature);
-        while sample.losses < SAMPLED_LOSSES && walk.may_go_on(budget) {
-            let outer = budget.narrow(1.0, moves);
-            run_pilot(walk, budget, &mut |walk, _| sample.add(&walk.latest));
-            budget.restore(outer);
-            moves = moves.saturating_mul(2);
+        for (share, most_moves) in [(FIRST_SAMPLE_SHARE, 4 * moves), (PILOT_SHARE, u64::MAX)] {
+            let whole = budget.narrow(share, most_moves);
+            while sample.losses < SAMPLED_LOSSES && walk.may_go_on(budget) {
+                let outer = budget.narrow(1.0, moves);
+                run_pilot(walk, budget, &mut |walk, _| sample.add(&walk.latest));
+                budget.restore(outer);
+                moves = moves.saturating_mul(2);
+            }
+            budget.restore(whole);
         }
-        budget.restore(whole);
         walk.mover.tracker.jump(|model| model.clone_from(kept));
         (sample.loss / sample.losses.max(1) as f64).min(HOTTEST)
     }
