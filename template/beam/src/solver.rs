@@ -73,14 +73,18 @@ impl Anytime for Collecting {
 #[test]
 fn with_no_time_at_all_the_answer_is_still_valid() {
     use lehr::problem::Tooling;
+    use std::sync::atomic::{AtomicU64, Ordering};
+    use std::time::Duration;
 
-    let text = &b"2 5  1 2 4 8"[..];
+    let text = &b"2 5000  1 2 4 8"[..];
     let case = Case::read(&mut Reader::new("the case", text)).unwrap();
-    let mut search = Search::new(lehr::Budget::time(Default::default()), 1);
+    let seconds = AtomicU64::new(0);
+    let clock = move || Duration::from_secs(seconds.fetch_add(1, Ordering::Relaxed));
+    let mut search = Search::new(lehr::Budget::time(Duration::ZERO).with_clock(clock), 1);
     let (walk, claimed) = Collecting::solve(&case, &Options::default(), None, &mut search);
     let answer = Collecting::answer_text(&case, &walk);
     let mut answer = Reader::new("the answer", &answer[..]);
     let checked = Collecting::check(&mut Reader::new("the case", text), &mut answer);
     assert_eq!(checked.unwrap().result, claimed.result);
-    assert_eq!(walk, to_and_fro(&case).0);
+    assert!(walk == to_and_fro(&case).0);
 }
