@@ -42,17 +42,16 @@ fn model(case: &Case) -> Choices<'_> {
         .at_most(|person| staff[person].most_minutes);
     for (person, employee) in staff.iter().enumerate() {
         let row = person * days..(person + 1) * days;
-        for item in row.clone().skip(1) {
-            model.rule("succession", [item - 1, item], |pair| {
-                i32::from(pair[0] != OFF && case.shifts[pair[0]].barred_next.contains(&pair[1]))
-            });
-        }
-        let weekends = row.clone().filter(|item| item % days % 7 >= 5);
-        model.rule("weekends", weekends, |weekends| {
-            let worked = weekends.chunks(2).filter(|days| days.iter().any(|&shift| shift != OFF));
-            worked.count().saturating_sub(employee.most_weekends) as i64
+        let (works, rests) = (|shift| shift != OFF, |shift| shift == OFF);
+        let work = employee.shortest_work..=employee.longest_work;
+        model.runs("work", row.clone(), works, work).open_ended();
+        model.runs("rest", row.clone(), rests, employee.shortest_rest..).open_ended();
+        model.successions("succession", row.clone(), |shift, next| {
+            i32::from(shift != OFF && case.shifts[shift].barred_next.contains(&next))
         });
-        model.rule("runs", row, |row| wrong_run_lengths(employee, row) as i64);
+        let saturdays = row.clone().skip(5).step_by(7);
+        let weekends = saturdays.map(|saturday| saturday..row.end.min(saturday + 2));
+        model.groups_with("weekends", weekends, works, ..=employee.most_weekends);
     }
     model
 }
@@ -62,23 +61,6 @@ fn unmet(employee: &Employee, day: usize, shift: usize) -> i64 {
     let missed = employee.wanted[day].iter().filter(|request| request.0 != shift);
     let imposed = employee.unwanted[day].iter().filter(|request| request.0 == shift);
     missed.chain(imposed).map(|request| request.1).sum()
-}
-
-/// By how many days the runs of work and of rest are too long or too short.
-fn wrong_run_lengths(employee: &Employee, row: &[usize]) -> usize {
-    let (mut start, mut wrong) = (0, 0);
-    for run in row.chunk_by(|&a, &b| (a == OFF) == (b == OFF)) {
-        let works = run[0] != OFF;
-        if works {
-            wrong += run.len().saturating_sub(employee.longest_work);
-        }
-        if start > 0 && start + run.len() < row.len() {
-            let shortest = if works { employee.shortest_work } else { employee.shortest_rest };
-            wrong += shortest.saturating_sub(run.len());
-        }
-        start += run.len();
-    }
-    wrong
 }
 
 pub(crate) fn solve(input: &mut Reader, search: &mut Search) -> Result<String, Failure> {

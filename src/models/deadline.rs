@@ -31,6 +31,8 @@ impl Deadline {
         let mut budget = self.with_budget(|budget| budget.clone());
         if count > 0 && budget.time_left().is_some() {
             let mut times: [Duration; TIMED_CALLS] = std::array::from_fn(|index| {
+                // A first call mostly waits for the cache.
+                call(index * count / TIMED_CALLS);
                 let before = budget.elapsed();
                 call(index * count / TIMED_CALLS);
                 budget.elapsed() - before

@@ -31,6 +31,11 @@ pub struct Driver<'a, 'b, E> {
     pub deadline: &'a Deadline,
     /// The time around each phase that its budget does not know of, as for checking its result.
     pub overhead: Duration,
+    record: Record<'b, E>,
+}
+
+/// What the phases so far have found, and who is to hear of it.
+struct Record<'b, E> {
     listener: Listener<'b, E>,
     /// The cost of the best valid answer that the listener knows. For snapshots, also that answer.
     best_cost: f64,
@@ -40,15 +45,9 @@ pub struct Driver<'a, 'b, E> {
 
 impl<'a, 'b, E: Clone> Driver<'a, 'b, E> {
     pub fn new(search: &'a mut Search, deadline: &'a Deadline, listener: Listener<'b, E>) -> Self {
-        Self {
-            search,
-            deadline,
-            overhead: Duration::ZERO,
-            listener,
-            best_cost: f64::INFINITY,
-            best: Vec::new(),
-            statistics: Statistics::default(),
-        }
+        let (best_cost, statistics) = (f64::INFINITY, Statistics::default());
+        let record = Record { listener, best_cost, best: Vec::new(), statistics };
+        Self { search, deadline, overhead: Duration::ZERO, record }
     }
 
     /// Whether one more phase is worth starting.
@@ -74,7 +73,7 @@ impl<'a, 'b, E: Clone> Driver<'a, 'b, E> {
             task(search)
         });
         let end = search.budget().elapsed();
-        self.statistics.add(Phase {
+        self.record.statistics.add(Phase {
             name,
             // An interrupt moves the clock to the end of time.
             time: if end.as_nanos() < u64::MAX.into() { end - start } else { Duration::ZERO },
@@ -85,12 +84,12 @@ impl<'a, 'b, E: Clone> Driver<'a, 'b, E> {
     }
 
     pub fn moves(&self) -> u64 {
-        self.statistics.moves()
+        self.record.statistics.moves()
     }
 
     /// The time of all phases of this name so far.
     pub fn time_of(&self, name: &str) -> Duration {
-        let phase = self.statistics.phases.iter().find(|phase| phase.name == name);
+        let phase = self.record.statistics.phases.iter().find(|phase| phase.name == name);
         phase.map_or(Duration::ZERO, |phase| phase.time)
     }
 
@@ -103,8 +102,8 @@ impl<'a, 'b, E: Clone> Driver<'a, 'b, E> {
         state: impl FnOnce() -> M,
         schedule: &Schedule,
     ) -> Vec<E> {
-        let mut listener = std::mem::replace(&mut self.listener, Listener::Nobody);
-        let (best, mut best_cost) = (std::mem::take(&mut self.best), self.best_cost);
+        let mut listener = std::mem::replace(&mut self.record.listener, Listener::Nobody);
+        let (best, mut best_cost) = (std::mem::take(&mut self.record.best), self.record.best_cost);
         let anneal = |search: &mut Search| {
             let state = state();
             let outcome = match &mut listener {
@@ -126,27 +125,50 @@ impl<'a, 'b, E: Clone> Driver<'a, 'b, E> {
             outcome.best.answer()
         };
         let answer = self.phase(name, share, |search| search.with_moves(moves, anneal));
-        (self.listener, self.best, self.best_cost) = (listener, best, best_cost);
+        (self.record.listener, self.record.best, self.record.best_cost) =
+            (listener, best, best_cost);
         answer
     }
 
     /// Tells the listener of a valid answer, if it is the best so far.
     pub fn offer(&mut self, answer: &[E], cost: f64) {
-        if cost < self.best_cost {
-            self.best_cost = cost;
-            match &mut self.listener {
-                Listener::Nobody => {}
-                Listener::Snapshots(text) => {
-                    self.best = answer.to_vec();
-                    self.search.snapshot(|| text(answer));
-                }
-                Listener::Updates(on_better) => on_better(answer, cost),
-            }
+        if cost < self.record.best_cost {
+            self.announce(answer, cost);
         }
     }
 
+    /// Tells the listener of a valid answer that is the best so far, whatever its cost.
+    pub fn announce(&mut self, answer: &[E], cost: f64) {
+        self.record.best_cost = cost;
+        match &mut self.record.listener {
+            Listener::Nobody => {}
+            Listener::Snapshots(text) => {
+                self.record.best = answer.to_vec();
+                self.search.snapshot(|| text(answer));
+            }
+            Listener::Updates(on_better) => on_better(answer, cost),
+        }
+    }
+
+    /// Runs some phases in `share` of the budget that is left.
+    pub fn with_share<T>(
+        &mut self,
+        share: f64,
+        phases: impl FnOnce(&mut Driver<'_, 'b, E>) -> T,
+    ) -> T {
+        let Self { search, deadline, overhead, record } = self;
+        search.with_share(share, |search| {
+            let mut inner = Driver::new(search, deadline, Listener::Nobody);
+            inner.overhead = *overhead;
+            std::mem::swap(record, &mut inner.record);
+            let result = phases(&mut inner);
+            std::mem::swap(record, &mut inner.record);
+            result
+        })
+    }
+
     pub fn warn(&mut self, warning: impl Into<String>) {
-        self.statistics.warnings.push(warning.into());
+        self.record.statistics.warnings.push(warning.into());
     }
 
     /// The statistics, with the warnings that hold for any model.
@@ -155,16 +177,16 @@ impl<'a, 'b, E: Clone> Driver<'a, 'b, E> {
             let micros = call.as_micros();
             self.warn(format!("the model's own code takes about {micros} µs for one item"));
         }
-        let searching = self.statistics.phases.iter().filter(|phase| phase.moves > 0);
+        let searching = self.record.statistics.phases.iter().filter(|phase| phase.moves > 0);
         let searching: Duration = searching.map(|phase| phase.time).sum();
         let is_timed = self.search.budget().time_left().is_some();
-        if is_timed && !self.has_time() && searching <= self.statistics.time() / 2 {
+        if is_timed && !self.has_time() && searching <= self.record.statistics.time() / 2 {
             self.warn("less than half of the time was left for moves; allow more time");
         }
         if let Some(drift) = self.search.drift() {
             self.warn(format!("{drift}; the model's own code must give the same result each time"));
         }
-        Attached(self.statistics)
+        Attached(self.record.statistics)
     }
 }
 

@@ -32,6 +32,26 @@ impl<T: Copy> Lists<T> {
         self.starts.push(self.values.len() as u32);
     }
 
+    /// Adds a value to the last list.
+    pub fn extend_last(&mut self, value: T) {
+        self.starts.pop();
+        self.push([value]);
+    }
+
+    pub fn sort_each_by_key(&mut self, key: impl Fn(&T) -> u32) {
+        for ends in self.starts.windows(2) {
+            self.values[ends[0] as usize..ends[1] as usize].sort_by_key(&key);
+        }
+    }
+
+    pub fn get(&self, list: usize) -> Option<&[T]> {
+        (list + 1 < self.starts.len()).then(|| &self[list])
+    }
+
+    pub fn each(&self) -> impl Iterator<Item = &[T]> {
+        (0..self.starts.len() - 1).map(|list| &self[list])
+    }
+
     /// The values of all lists, in order.
     pub fn all(&self) -> &[T] {
         &self.values

@@ -1,112 +1,212 @@
-//! The first assignment.
+//! The first assignment: one item after the other takes its cheapest option.
 
 use super::UNASSIGNED;
+use super::assignment::Assignment;
+use super::lagrangian::reduced_cost;
+use super::level::Delta;
 use super::problem::Problem;
-use super::scales::{Scales, for_sampled_choices};
-use super::trial::Assignment;
 use crate::{Rng, Search};
 
 /// The constructor looks at about this many choices, and at least so many for each item.
-const LOOKS: usize = 4_000_000;
-const FEWEST_LOOKS: usize = 8;
-/// Where none of them fits, it looks at this many times as many.
+const LOOKS: usize = 6_000_000;
+const FEWEST_LOOKS: usize = 12;
+/// Under a time limit, it looks at as many as would take this share of the time that is left.
+const PACE: f64 = 0.8;
+/// A price for a whole limit that is above any cost.
+const PRICE_OF_ROOM: f64 = 1e200;
+/// Where none of them fits, it looks on. All items together may take this many times as many.
 const FURTHER_LOOKS: usize = 8;
-/// After the deadline, it looks at only so many.
-const LATE_LOOKS: usize = 100_000;
-/// It takes each unit of a broken rule to cost this many typical changes.
-const FIRM_PENALTY: f64 = 1e5;
+/// A sum that is still too low is no reason to overstep another, so it weighs only this much.
+const SHORTFALL_WEIGHT: f64 = 1e-6;
+/// An item's size is that of so many options.
+const SIZE_SAMPLE: usize = 3;
 const ITEMS_PER_READING: usize = 64;
 
-/// Keeps what is allowed of the user's start. Every other item, from the largest down, takes the
-/// option that adds least to the cost. Closures over several items have no say.
-pub fn greedy(problem: &Problem, scales: &Scales, search: &mut Search) -> Vec<usize> {
-    let (model, mut assignment) = (problem.model, Assignment::new(problem));
-    for (index, level) in assignment.levels.iter_mut().enumerate() {
-        if problem.constraints[index].is_hard {
-            level.over = FIRM_PENALTY * scales.cost;
-            // A sum that is still too low is no reason to overstep another.
-            level.under = level.over / FIRM_PENALTY.sqrt() / scales.amounts[index];
-        }
-        level.cost = level.cost_at(0.0, problem, index);
-    }
-    let mut sizes = vec![(0.0, 0.0); model.items];
-    for_sampled_choices(problem, search.rng(), |item, option| {
-        sizes[item].1 += 1.0;
-        problem.for_each_term(item, option, |term| {
-            let constraint = &problem.constraints[term.constraint as usize];
-            sizes[item].0 += f64::from(constraint.is_hard) * term.amount / constraint.high.max(1.0);
-        });
-    });
-    let mut open = Vec::new();
-    for (item, (size, count)) in sizes.into_iter().enumerate() {
-        let given = model.pins[item].or(model.start.as_ref().map(|start| start[item]));
-        match given.filter(|&option| problem.cost(item, option).is_finite()) {
-            Some(option) => assignment.place(item, option),
-            None => {
-                open.push((size / f64::max(count, 1.0) + problem.rivals[item].len() as f64, item))
-            }
-        }
-    }
-    open.sort_by(|a, b| b.0.total_cmp(&a.0));
+/// Keeps what is allowed of `start`. Each other item takes its cheapest option that fits.
+pub fn by_cost(problem: &Problem, start: Option<&[usize]>, search: &mut Search) -> Vec<usize> {
+    Builder::new(problem).build(start, &|item| turn_of(problem, item), search)
+}
 
-    let looks = (LOOKS / open.len().max(1)).max(FEWEST_LOOKS);
-    let (mut builder, mut is_late) = (Builder { scales, taken: Vec::new(), cursor: 0 }, false);
-    for (done, &(_, item)) in open.iter().enumerate() {
-        is_late |= done % ITEMS_PER_READING == 0 && search.budget().out_of_time();
-        let looks = if is_late { LATE_LOOKS.div_ceil(open.len()) } else { looks };
-        // With slow closures, half of the time is left for the search.
-        let affordable = problem.deadline.calls_left() / (2 * open.len() - done);
-        let option = builder.choose(&assignment, item, looks.min(affordable), search.rng());
-        assignment.begin_trial();
-        assignment.place(item, option);
+/// The same, but each takes the option that uses the least room.
+pub fn by_room(problem: &Problem, start: Option<&[usize]>, search: &mut Search) -> Vec<usize> {
+    let mut builder = Builder::new(problem);
+    for level in
+        builder.assignment.levels.iter_mut().filter(|level| level.is_hard && level.low <= 0.0)
+    {
+        level.slope = PRICE_OF_ROOM / level.high.max(1.0);
     }
-    assignment.options
+    builder.build(start, &|item| turn_of(problem, item), search)
+}
+
+/// The items that need an option come first, from the largest down. The optional ones follow by
+/// what an option costs for their size.
+fn turn_of(problem: &Problem, item: usize) -> (bool, f64) {
+    let (options, is_optional) = (problem.model.options, problem.model.is_optional[item]);
+    let sampled = if problem.deadline.slow_call().is_some() { 0 } else { options };
+    let (mut size, mut cost, mut count) = (0.0, 0.0, f64::MIN_POSITIVE);
+    for option in
+        (0..sampled).step_by(options / SIZE_SAMPLE + 1).filter(|&it| problem.allows(item, it))
+    {
+        count += 1.0;
+        cost += if is_optional {
+            problem.cost(item, option) - problem.cost(item, UNASSIGNED)
+        } else {
+            0.0
+        };
+        size += problem.fold_terms(item, option, 0.0, |size, term| {
+            let level = &problem.constraints[term.constraint as usize];
+            size + f64::from(level.is_hard) * term.amount / level.high.max(1.0)
+        });
+    }
+    let size =
+        size / count + problem.parts.iter().map(|part| part.degree(item)).sum::<usize>() as f64;
+    (is_optional, if is_optional { cost / count / size.max(1e-100) } else { -size })
+}
+
+/// First come the items whose best choice that adds to a sum is furthest ahead in reduced cost.
+pub fn by_regret(problem: &Problem, multipliers: &[f64], search: &mut Search) -> Vec<usize> {
+    let lead = |item: usize| {
+        let [mut best, mut other] = [f64::INFINITY; 2];
+        for option in problem.all_options().filter(|&option| problem.allows(item, option)) {
+            let (cost, mut adds) = (reduced_cost(problem, multipliers, item, option), false);
+            problem.for_each_term(item, option, |_| adds = true);
+            (best, other) =
+                if adds && cost < best { (cost, other.min(best)) } else { (best, other.min(cost)) };
+        }
+        (false, best - other)
+    };
+    let mut builder = Builder::new(problem);
+    builder.assignment.set_slopes(multipliers, 0.0, 0.0);
+    builder.build(None, &lead, search)
 }
 
 struct Builder<'a> {
-    scales: &'a Scales,
-    /// The option of each item so far.
-    taken: Vec<usize>,
-    /// Where the last search through all options ended.
-    cursor: usize,
+    assignment: Assignment<'a>,
+    /// The options that have items, and whether each has.
+    in_use: Vec<usize>,
+    is_in_use: Vec<bool>,
+    /// Where the next looks start: among those in use, and among all.
+    cursors: [usize; 2],
+    /// The further looks that earlier items have not needed.
+    spare_looks: usize,
 }
 
-impl Builder<'_> {
-    fn choose(
-        &mut self,
-        assignment: &Assignment,
-        item: usize,
-        looks: usize,
-        rng: &mut Rng,
-    ) -> usize {
-        let options = assignment.problem.model.options;
-        let mut best = (assignment.placing_cost(item, UNASSIGNED), UNASSIGNED);
-        let mut consider = |option: usize| {
-            let cost = assignment.placing_cost(item, option);
-            if cost < best.0 {
-                best = (cost, option);
-            }
-            best.0
-        };
-        if options <= looks {
-            (0..options).for_each(|option| _ = consider(option));
-        } else {
-            // The latest option, others in use, and any at all.
-            let mut least = self.taken.last().map_or(f64::INFINITY, |&option| consider(option));
-            for look in 0..looks {
-                let in_use = rng.pick(&self.taken).filter(|_| look % FEWEST_LOOKS > 0);
-                least = consider(in_use.unwrap_or_else(|| rng.below(options)));
-            }
-            let fitting = FIRM_PENALTY.sqrt() * self.scales.cost;
-            for look in 0..options {
-                if least < fitting || least.is_finite() && look > FURTHER_LOOKS * looks.max(1) {
-                    break;
-                }
-                self.cursor = (self.cursor + 1) % options;
-                least = consider(self.cursor);
+impl<'a> Builder<'a> {
+    fn new(problem: &'a Problem<'a>) -> Self {
+        let mut assignment = Assignment::new(problem);
+        assignment
+            .levels
+            .iter_mut()
+            .filter(|it| it.is_hard)
+            .for_each(|it| it.under *= SHORTFALL_WEIGHT);
+        let is_in_use = vec![false; problem.model.options];
+        Self { assignment, in_use: Vec::new(), is_in_use, cursors: [0; 2], spare_looks: 0 }
+    }
+
+    /// The items that are not given follow in ascending order of their keys.
+    fn build(
+        mut self,
+        start: Option<&[usize]>,
+        key: &dyn Fn(usize) -> (bool, f64),
+        search: &mut Search,
+    ) -> Vec<usize> {
+        let (problem, mut open) = (self.assignment.problem, Vec::new());
+        for (item, pin) in problem.model.pins.iter().enumerate() {
+            match pin
+                .or(start.map(|start| start[item]))
+                .filter(|&option| problem.allows(item, option))
+            {
+                Some(option) => self.place(item, option),
+                None => open.push((key(item), item)),
             }
         }
-        self.taken.push(best.1);
+        open.sort_by(|(a, _), (b, _)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        // More looks find cheaper options. Without costs, they would only pack a little better.
+        let usual = (LOOKS / open.len().max(1)).max(FEWEST_LOOKS);
+        let most =
+            if problem.model.costs.is_empty() { usual } else { usual.max(problem.model.options) };
+        let (mut looks, mut left) = (usual, search.budget().time_left());
+        for (done, &(_, item)) in open.iter().enumerate() {
+            if done % ITEMS_PER_READING == 0 {
+                let (before, now) = (left, search.budget().time_left());
+                let readings = (open.len() - done).div_ceil(ITEMS_PER_READING) as f64;
+                let is_ahead = before
+                    .zip(now)
+                    .map(|(before, now)| (before - now).mul_f64(readings) < now.mul_f64(PACE));
+                looks = match is_ahead {
+                    _ if search.budget().out_of_time() => 0,
+                    Some(true) => most.min(looks + looks / 4 + 1),
+                    Some(false) => FEWEST_LOOKS.max(looks - looks / 5),
+                    None => looks,
+                };
+                left = now;
+            }
+            // With slow closures, half of the time is left for the search.
+            let affordable = problem.deadline.calls_left() / (2 * open.len() - done);
+            let option = self.choose(item, looks.min(affordable), search.rng());
+            self.place(item, option);
+        }
+        self.assignment.settled
+    }
+
+    fn place(&mut self, item: usize, option: usize) {
+        self.assignment.put(item, option);
+        self.assignment.commit_sums();
+        self.assignment.begin_trial();
+        if option != UNASSIGNED && !std::mem::replace(&mut self.is_in_use[option], true) {
+            self.in_use.push(option);
+        }
+    }
+
+    /// Returns whether the option is the best so far.
+    #[inline]
+    fn consider(&self, item: usize, option: usize, best: &mut (Delta, usize)) -> bool {
+        let cost = self.assignment.placing(item, option);
+        let is_as_valid =
+            (cost.hard - best.0.hard).abs() < 1e-9 * cost.hard.abs() || cost.hard == best.0.hard;
+        let is_better = if is_as_valid { cost.soft < best.0.soft } else { cost.hard < best.0.hard };
+        if is_better {
+            *best = (cost, option);
+        }
+        is_better
+    }
+
+    fn choose(&mut self, item: usize, looks: usize, rng: &mut Rng) -> usize {
+        let (problem, options) = (self.assignment.problem, self.assignment.problem.model.options);
+        let best = &mut (self.assignment.placing(item, UNASSIGNED), UNASSIGNED);
+        if options <= looks.max(1) {
+            (0..options).for_each(|option| _ = self.consider(item, option, best));
+            return best.1;
+        }
+        if let Some(terms) = problem.model.extensions.terms {
+            terms.for_listed_options(problem, item, &mut |option| {
+                _ = self.consider(item, option, best)
+            });
+        }
+        // Options with room tend to be neighbours, so the next item starts where this one fits.
+        let (first, mut found) = (self.cursors[0], None);
+        for place in first..first + self.in_use.len().min(looks / 2) {
+            if self.consider(item, self.in_use[place % self.in_use.len()], best) {
+                found = Some(place);
+            }
+        }
+        if let Some(&latest) = self.in_use.last() {
+            found = if self.consider(item, latest, best) { None } else { found };
+        }
+        for _ in 0..looks / 2 {
+            found = if self.consider(item, rng.below(options), best) { None } else { found };
+        }
+        self.cursors[0] = found.unwrap_or(first + looks / 2);
+        self.spare_looks += FURTHER_LOOKS * looks.max(1);
+        for _ in 0..options {
+            let fits = best.0.hard <= 0.0 && (best.1 != UNASSIGNED || looks > 0);
+            if fits || self.spare_looks == 0 && best.0.soft < f64::INFINITY {
+                break;
+            }
+            self.spare_looks = self.spare_looks.saturating_sub(1);
+            self.consider(item, self.cursors[1], best);
+            self.cursors[1] = (self.cursors[1] + 1) % options;
+        }
         best.1
     }
 }

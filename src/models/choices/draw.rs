@@ -1,164 +1,239 @@
 //! Drawing the items, the options and the partners of moves.
 
-use super::candidates::Choice;
-use super::members::option_list;
-use super::penalties::Aim;
-use super::problem::NONE;
-use super::state::State;
+use super::candidates::Ranked;
+use super::moves::Kind;
+use super::problem::Origin;
+use super::state::{Aim, State};
 use crate::Rng;
+use crate::models::lists::Lists;
 
-/// The share of the moves that start at a broken constraint: in a greedy search for validity, and
-/// in any other. A further share starts at a soft limit that is passed.
-const GREEDY_FOCUS: f64 = 0.8;
-const BROKEN_FOCUS: f64 = 0.25;
+/// The share of the moves that start at a soft limit that is passed, unless a broken rule takes them.
 const COSTLY_FOCUS: f64 = 0.35;
-/// The share of a closure's draws that stay within so many items of the change that broke it.
-const NEAR_CULPRIT: f64 = 0.7;
-const CULPRIT_DISTANCE: usize = 3;
-/// The share of the draws that go by reduced costs.
+/// The share of the draws that keep within reach.
 const GUIDED_SHARE: f64 = 0.95;
-/// Among so many options, this share of the other draws takes one of the cheapest. Without a
-/// table, that is the best of a sample and of the one that the item started on.
-const MANY_OPTIONS: usize = 12;
+/// The reach is an excess of so many temperatures. It also covers this share of the present
+/// choices that are not their items' best.
+const REACH: f64 = 3.0;
+const COVERED_SHARE: f64 = 0.6;
+/// With a charge for use, most options may be empty. This share of the draws takes one in use.
+const IN_USE_SHARE: f64 = 0.7;
+/// The share of the partners that come from a rule over several items.
+const RELATED_SHARE: f64 = 0.1;
+/// Without a table, this share of the draws takes the cheapest of a sample of options.
 const CHEAP_SHARE: f64 = 0.3;
 const CHEAP_SAMPLE: usize = 16;
-/// With a function of a sum, most options may be empty. This share of the draws takes one in use.
-const IN_USE_SHARE: f64 = 0.7;
-/// The share of the partners that come from a rule, though the choice has sums to offer one.
-const RULE_PARTNER_SHARE: f64 = 0.1;
+/// At least so many choices of an item or a constraint are within reach.
+const FEWEST_CHOICES: usize = 2;
+/// The excess that the other rules force comes from about so many items.
+const FORCED_SAMPLE: usize = 64;
+
+/// The ranked choices that most draws keep to.
+#[derive(Clone, Default)]
+pub struct Reach {
+    /// The items that have a reason to change. Draws go through them in order, which suits the cache.
+    pub items: Vec<u32>,
+    next: usize,
+    /// How many choices are within reach.
+    by_item: Vec<u32>,
+    by_constraint: Vec<u32>,
+}
 
 impl State<'_> {
+    /// The reach covers what the temperature allows, and what the other rules have forced.
+    pub fn update_reach(&mut self) {
+        let (candidates, problem) = (self.candidates, self.assignment.problem);
+        self.reach.items.clone_from(&candidates.movable);
+        if !candidates.are_ranked {
+            return;
+        }
+        let present = |item: u32| {
+            let column = problem.column(self.assignment.settled[item as usize]) as u32;
+            let choice = candidates.by_item[item as usize].iter().find(|it| it.column == column);
+            choice.map_or(f32::INFINITY, |choice| choice.excess)
+        };
+        let is_displaced = |&item: &u32| {
+            candidates.by_item[item as usize][0].column
+                != problem.column(self.assignment.settled[item as usize]) as u32
+        };
+        let displaced = Vec::from_iter(candidates.movable.iter().copied().filter(is_displaced));
+        let mut forced = Vec::from_iter(
+            displaced
+                .iter()
+                .step_by(displaced.len() / FORCED_SAMPLE + 1)
+                .map(|&item| present(item)),
+        );
+        forced.sort_unstable_by_key(|excess| excess.to_bits());
+        let forced = forced
+            .get((forced.len() as f64 * COVERED_SHARE) as usize)
+            .map_or(0.0, |&excess| excess);
+        let reach = forced.max((REACH * self.temperature) as f32).max(candidates.least_reach);
+        let counts = |lists: &Lists<Ranked>| {
+            let within = |list: &[Ranked]| {
+                list.partition_point(|it| it.excess <= reach).max(FEWEST_CHOICES).min(list.len())
+            };
+            Vec::from_iter(lists.each().map(|list| within(list) as u32))
+        };
+        self.reach.by_item = counts(&candidates.by_item);
+        self.reach.by_constraint = counts(&candidates.by_constraint);
+        self.reach.items.retain(|item| {
+            candidates.by_item[*item as usize][1].excess <= reach || is_displaced(item)
+        });
+    }
+
+    pub fn choices_within_reach(&self) -> f64 {
+        let options = self.assignment.problem.model.options as u32;
+        let choices = |&item: &u32| {
+            self.reach.by_item.get(item as usize).map_or(options, |within| within - 1)
+        };
+        self.reach.items.iter().map(|item| f64::from(choices(item))).sum()
+    }
+
     #[inline]
-    fn unpacked(&self, (item, column): Choice) -> (usize, usize) {
-        (item as usize, self.assignment.problem.option_at(column as usize))
+    fn is_guided(&self, rng: &mut Rng) -> bool {
+        self.candidates.are_ranked && rng.chance(GUIDED_SHARE)
+    }
+
+    /// An item's choices that are within reach, if they are ranked.
+    #[inline]
+    pub fn within_reach(&self, item: usize) -> &[Ranked] {
+        &self.candidates.by_item[item][..self.reach.by_item[item] as usize]
     }
 
     /// An item and an option for it, from which a move starts.
     #[inline]
-    pub fn draw_choice(&self, rng: &mut Rng) -> Option<(usize, usize)> {
-        let is_greedy = self.penalties.aim == Aim::Validity { is_greedy: true };
-        let (luck, broken_focus) =
-            (rng.unit(), if is_greedy { GREEDY_FOCUS } else { BROKEN_FOCUS });
-        if !self.broken.members.is_empty() && luck < broken_focus {
-            return self.draw_remedy(rng.pick(&self.broken.members)? as usize, rng);
+    pub fn draw_choice(&mut self, rng: &mut Rng) -> Option<(usize, usize)> {
+        let (luck, levels) = (rng.unit(), &self.assignment.levels);
+        let focused = if luck < self.plan.focus && !self.broken.members.is_empty() {
+            rng.pick(&self.broken.members)
+        } else if luck > 1.0 - COSTLY_FOCUS
+            && self.plan.aim != Aim::Validity
+            && !self.costly.members.is_empty()
+        {
+            // The costlier of two.
+            let [first, second] =
+                [rng.pick(&self.costly.members)?, rng.pick(&self.costly.members)?];
+            let penalty = |constraint: u32| {
+                levels[constraint as usize].penalty(levels[constraint as usize].value)
+            };
+            Some(if penalty(first) > penalty(second) { first } else { second })
+        } else {
+            None
+        };
+        if let Some(constraint) = focused.map(|constraint| constraint as usize) {
+            return self.draw_remedy(
+                constraint,
+                levels[constraint].value > levels[constraint].high,
+                rng,
+            );
         }
-        if !self.costly.members.is_empty() && luck > 1.0 - COSTLY_FOCUS {
-            return self.draw_remedy(rng.pick(&self.costly.members)? as usize, rng);
-        }
-        if self.reach.choices > 0 && rng.chance(GUIDED_SHARE) {
-            return Some(self.unpacked(self.draws.promising[rng.below(self.reach.choices)].1));
-        }
-        let item = rng.pick(&self.draws.movable)? as usize;
-        Some((item, self.draw_any_option(item, rng)))
+        let reach = &mut self.reach;
+        reach.next = if reach.next + 1 < reach.items.len() { reach.next + 1 } else { 0 };
+        let item = match reach.items.get(reach.next) {
+            Some(&item) if rng.chance(GUIDED_SHARE) => item,
+            _ => rng.pick(&self.candidates.movable)?,
+        };
+        Some((item as usize, self.draw_option(item as usize, rng)))
     }
 
-    /// A choice that may bring a constraint back within its limits.
+    /// A choice that may lower a constraint's value, or else raise it.
     #[inline]
-    pub fn draw_remedy(&self, constraint: usize, rng: &mut Rng) -> Option<(usize, usize)> {
-        let level = &self.assignment.levels[constraint];
-        let item = match self.assignment.problem.scopes.get(constraint) {
-            Some(_) if self.culprits[constraint] != NONE && rng.chance(NEAR_CULPRIT) => {
-                let (side, distance) = rng.pair_below(2, CULPRIT_DISTANCE + 1);
-                let next = |&item: &u32| {
-                    Some(self.draws.neighbours[item as usize][side]).filter(|&next| next != NONE)
-                };
-                std::iter::successors(Some(self.culprits[constraint]), next)
-                    .take(distance + 1)
-                    .last()? as usize
+    pub fn draw_remedy(
+        &mut self,
+        constraint: usize,
+        lowers: bool,
+        rng: &mut Rng,
+    ) -> Option<(usize, usize)> {
+        let (problem, level) = (self.assignment.problem, &self.assignment.levels[constraint]);
+        let item = match problem.origins[constraint] {
+            Origin::Part(part) => {
+                problem.parts[part as usize].draw_culprit(&self.assignment, constraint, rng)?
             }
-            Some(scope) => rng.pick(&scope.rule.items)?,
-            None if level.value > level.high => self.members.draw(constraint, rng)?,
-            None => match rng.pick(&self.draws.entries[constraint]) {
-                Some(choice) => return Some(self.unpacked(choice)),
-                None => rng.pick(&self.draws.movable)? as usize,
+            _ if lowers != (level.has_negative_terms && rng.chance(0.5)) => {
+                self.draw_member(constraint, rng)?
+            }
+            Origin::Load(option) => {
+                return Some((rng.pick(&self.candidates.movable)? as usize, option as usize));
+            }
+            Origin::Terms => match self.draw_entry(constraint, rng) {
+                Some(choice) => {
+                    return Some((choice.item as usize, problem.option_at(choice.column as usize)));
+                }
+                None => rng.pick(&self.candidates.movable)? as usize,
             },
         };
         Some((item, self.draw_option(item, rng)))
     }
 
     #[inline]
+    pub fn draw_member(&mut self, constraint: usize, rng: &mut Rng) -> Option<usize> {
+        self.members.draw(self.members.list_of(self.assignment.problem, constraint), rng)
+    }
+
+    /// A choice that adds to a constraint.
+    #[inline]
+    pub fn draw_entry(&self, constraint: usize, rng: &mut Rng) -> Option<Ranked> {
+        let entries = self.candidates.by_constraint.get(constraint)?;
+        let count = if self.is_guided(rng) {
+            self.reach.by_constraint[constraint] as usize
+        } else {
+            entries.len()
+        };
+        rng.pick(&entries[..count])
+    }
+
+    #[inline]
     pub fn draw_option(&self, item: usize, rng: &mut Rng) -> usize {
-        if self.reach.choices > 0 && rng.chance(GUIDED_SHARE) {
-            let columns = self.promising_columns(item);
-            return self.assignment.problem.option_at(columns[rng.below(columns.len())].1 as usize);
+        if self.is_guided(rng) {
+            return self.other_option(self.within_reach(item), item, rng);
         }
         self.draw_any_option(item, rng)
     }
 
-    /// Those within reach, and at least the two best.
+    /// One of the item's choices, but not the present one if there is another.
     #[inline]
-    pub fn promising_columns(&self, item: usize) -> &[(f64, u32)] {
-        let columns = &self.draws.columns[item];
-        let further =
-            columns.iter().skip(2).take_while(|column| column.0 <= self.reach.reduced_cost);
-        &columns[..columns.len().min(2 + further.count())]
+    fn other_option(&self, choices: &[Ranked], item: usize, rng: &mut Rng) -> usize {
+        let option_of =
+            |place: usize| self.assignment.problem.option_at(choices[place].column as usize);
+        let option = option_of(rng.below(choices.len() - 1));
+        if option == self.assignment.options[item] { option_of(choices.len() - 1) } else { option }
     }
 
     #[inline]
     pub fn draw_any_option(&self, item: usize, rng: &mut Rng) -> usize {
         let (problem, options) = (self.assignment.problem, &self.assignment.options);
         let model = problem.model;
-        if model.options >= MANY_OPTIONS && !model.costs.is_empty() && rng.chance(CHEAP_SHARE) {
-            if !self.draws.columns.all().is_empty() {
-                let (columns, rank) = (&self.draws.columns[item], rng.bits().trailing_zeros());
-                return problem.option_at(columns[rank as usize % columns.len()].1 as usize);
-            }
-            let sample = (0..CHEAP_SAMPLE).map(|_| rng.below(model.options));
-            let candidates = sample.chain(model.start.as_ref().map(|start| start[item]));
-            let others = candidates.filter(|&option| option != options[item]);
+        if problem.moves.has(Kind::Regroup) && rng.chance(IN_USE_SHARE) {
+            return options[rng.below(options.len())];
+        }
+        if self.candidates.are_complete && !model.bans.is_empty() {
+            return self.other_option(&self.candidates.by_item[item], item, rng);
+        }
+        if !problem.is_tabulated() && !model.costs.is_empty() && rng.chance(CHEAP_SHARE) {
+            let sample = (0..CHEAP_SAMPLE).map(|_| problem.option_at(rng.below(model.options)));
+            let sample = sample.chain(model.start.as_ref().map(|start| start[item]));
+            let others = sample.filter(|&option| option != options[item]);
             let costed = others.map(|option| (problem.cost(item, option), option));
             return costed.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(options[item], |best| best.1);
         }
-        if problem.has_functions && rng.chance(IN_USE_SHARE) {
-            return options[rng.below(options.len())];
-        }
-        if problem.model.bans.is_empty() || self.draws.columns.all().is_empty() {
-            let columns = problem.model.options + usize::from(problem.model.is_optional[item]);
-            return problem.option_at(rng.below(columns));
-        }
-        let columns = &self.draws.columns[item];
-        problem.option_at(columns[rng.below(columns.len())].1 as usize)
+        let last = (model.options + usize::from(model.is_optional[item])).saturating_sub(1);
+        let option = problem.option_at(rng.below(last));
+        if option == options[item] { problem.option_at(last) } else { option }
     }
 
     /// An item that stands in the way of this choice, or one that could take the item's place, or
     /// one that shares a rule with it.
     #[inline]
-    pub fn draw_partner(&self, item: usize, option: usize, rng: &mut Rng) -> Option<usize> {
+    pub fn draw_partner(&mut self, item: usize, option: usize, rng: &mut Rng) -> Option<usize> {
         let problem = self.assignment.problem;
-        if problem.has_sources() || !problem.scopes.is_empty() {
-            let entered = self.draw_constraint(item, option, rng);
-            if entered.is_none() {
-                let left = self.draw_constraint(item, self.assignment.options[item], rng);
-                if let Some(choice) = left.and_then(|left| rng.pick(&self.draws.entries[left])) {
-                    return Some(choice.0 as usize);
-                }
-            }
-            if rng.chance(if entered.is_some() {
-                RULE_PARTNER_SHARE
-            } else {
-                1.0 - RULE_PARTNER_SHARE
-            }) {
-                let closure = rng.pick(&problem.closures[item]);
-                if let Some(scope) = closure.or_else(|| Some(rng.pick(&problem.rivals[item])?.1)) {
-                    return rng.pick(&problem.scopes[scope as usize].rule.items);
-                }
-            }
-            if let Some(constraint) = entered {
-                return self.members.draw(constraint, rng);
-            }
+        if !problem.parts.is_empty() && rng.chance(RELATED_SHARE) {
+            let part = &problem.parts[rng.below(problem.parts.len())];
+            return part.draw_related(problem, item, rng);
         }
-        self.members.draw(option_list(problem, option), rng)
-    }
-
-    /// One of the constraints that a choice adds to.
-    #[inline]
-    fn draw_constraint(&self, item: usize, option: usize, rng: &mut Rng) -> Option<usize> {
-        let (problem, mut best) = (self.assignment.problem, (0, None));
-        if problem.cost(item, option).is_finite() {
-            problem.for_each_term(item, option, |term| {
-                best = best.max((rng.bits(), Some(term.constraint as usize)))
-            });
-        }
-        best.1
+        let by_terms = problem
+            .model
+            .extensions
+            .terms
+            .and_then(|terms| terms.draw_partner(self, item, option, rng));
+        by_terms.unwrap_or_else(|| self.members.draw(problem.column(option), rng))
     }
 }

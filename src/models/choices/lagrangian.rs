@@ -3,147 +3,196 @@
 //! With each limit replaced by a multiplier, every item takes its cheapest option on its own. That
 //! gives a lower bound, and a reduced cost that says which options a good answer is likely to use.
 
-use super::problem::Problem;
+use super::level::{Level, NONE};
+use super::problem::{Origin, Problem};
 use crate::Budget;
 
-/// The most steps, and the most choices that all of them together may look at.
+/// The most steps, and the most choices and terms that all of them together may look at.
 const MOST_STEPS: usize = 600;
-const MOST_WORK: usize = 100_000_000;
+const MOST_WORK: usize = 200_000_000;
 /// The steps halve after so many without a better bound.
 const PATIENCE: usize = 15;
-const LEAST_STEP: f64 = 1e-6;
+/// They halve sooner if there would not be time to do so this often.
+const HALVINGS: usize = 40;
+const LEAST_SHARE: f64 = 1e-6;
 /// The share of the last direction that stays in the next, which damps zigzags.
 const MOMENTUM: f64 = 0.7;
 /// The bound is lowered by this share of the size of its terms, for their rounding errors.
 const ROUNDING: f64 = 1e-11;
 
 pub struct Relaxation {
+    /// By constraint, unless there are none.
     pub multipliers: Vec<f64>,
-    /// It takes every closure to cost nothing.
-    pub bound: f64,
+    pub bound: Option<f64>,
 }
 
-/// `known_cost` is that of a valid answer, and `amounts` is the scale of each constraint.
-/// It is `None` with a function of a sum, without a table, or without the time for one step.
-pub fn relax(
-    problem: &Problem,
-    amounts: &[f64],
-    known_cost: f64,
-    budget: &mut Budget,
-) -> Option<Relaxation> {
-    let count = problem.constraints.len();
-    if problem.model.costs.is_empty()
-        && problem.constraints.iter().all(|constraint| constraint.is_hard)
-    {
-        return Some(Relaxation { multipliers: vec![0.0; count], bound: 0.0 });
+/// `options` is the best assignment so far, and has this cost. If it breaks a hard limit, that is
+/// widened to suit it, so that the multipliers stay finite.
+pub fn relax(problem: &Problem, options: &[usize], cost: f64, budget: &mut Budget) -> Relaxation {
+    let mut multipliers = vec![0.0; problem.constraints.len()];
+    // The relaxation takes the parts to cost nothing, but a pair may bring a reward.
+    let is_bounded = restrict(problem, &mut multipliers)
+        && problem.model.pair_tables.iter().all(|it| it.is_hard);
+    if !problem.is_tabulated() {
+        let has_costs =
+            problem.model.costs.len() + problem.model.left_out.len() + problem.curves.len() > 0;
+        return Relaxation {
+            multipliers: Vec::new(),
+            bound: (is_bounded && !has_costs).then_some(0.0),
+        };
     }
-    if problem.has_functions || !problem.is_tabulated() {
-        return None;
-    }
-    let work = problem.model.items * (problem.model.options + 1) + count + 1;
-    let (mut multipliers, mut direction) = (vec![0.0; count], vec![0.0; count]);
-    let (mut best, mut step, mut idle) = (None::<Relaxation>, 1.0, 0);
-    for _ in 0..MOST_STEPS.min(MOST_WORK / work) {
-        if budget.out_of_time() || step < LEAST_STEP {
+    let mut dual = Dual::new(problem, options);
+    let (mut direction, mut best) =
+        (vec![0.0; multipliers.len()], (f64::NEG_INFINITY, multipliers.clone()));
+    let (mut share, mut idle, mut distance, mut farthest) = (1.0, 0, f64::INFINITY, f64::INFINITY);
+    let mut first_bound = 0.0;
+    let steps = MOST_STEPS
+        .min(MOST_WORK / (problem.table.len() + problem.table_terms.len() + multipliers.len()));
+    for done in 0..steps {
+        if budget.out_of_time() || share < LEAST_SHARE {
             break;
         }
-        let (bound, slopes) = dual(problem, &multipliers);
-        if let Some(best) = best.as_ref().filter(|best| bound < 2.0 * best.bound - known_cost) {
-            // The step has lost more than there is to gain.
-            multipliers.clone_from(&best.multipliers);
+        let (left, bound) = (budget.time_left(), dual.solve(&multipliers));
+        let times = left.zip(budget.time_left());
+        let steps_left =
+            times.map_or(f64::INFINITY, |(before, after)| after.div_duration_f64(before - after));
+        let patience = PATIENCE.min(steps.min(done.saturating_add(steps_left as usize)) / HALVINGS);
+        // A step is taken back if it has lost more than there is to gain, or than all before have won.
+        if done == 0 {
+            first_bound = bound;
+        }
+        let has_overshot = bound < first_bound.max(2.0 * best.0 - cost);
+        idle += 1;
+        if bound > best.0 {
+            (best, idle) = ((bound, multipliers.clone()), 0);
+        } else if has_overshot || idle > patience {
+            (share, idle, farthest) = (share / 2.0, 0, distance);
+        }
+        if has_overshot {
+            multipliers.clone_from(&best.1);
             direction.fill(0.0);
-            (step, idle) = (step / 2.0, 0);
             continue;
         }
-        if best.as_ref().is_none_or(|best| bound > best.bound) {
-            (best, idle) = (Some(Relaxation { multipliers: multipliers.clone(), bound }), 0);
-        } else if idle == PATIENCE {
-            (step, idle) = (step / 2.0, 0);
-        } else {
-            idle += 1;
+        let momentum = MOMENTUM * patience as f64 / PATIENCE as f64;
+        for (index, part) in direction.iter_mut().enumerate() {
+            *part = momentum * *part + dual.gradient[index] / problem.amounts[index];
         }
-        for index in 0..count {
-            direction[index] = MOMENTUM * direction[index] + slopes[index] / amounts[index];
-        }
-        let square: f64 = direction.iter().map(|part| part * part).sum();
-        if square == 0.0 || bound >= known_cost {
+        let norm = direction.iter().map(|part| part * part).sum::<f64>().sqrt();
+        if norm == 0.0 || bound >= cost {
             break;
         }
         // Polyak's step, in units of each constraint's typical amount.
-        let length = step * (known_cost - bound) / square;
+        distance = farthest.min(share * (cost - bound) / norm);
         for (index, multiplier) in multipliers.iter_mut().enumerate() {
-            let (least, most) = range(problem, index);
-            *multiplier =
-                (*multiplier + length * direction[index] / amounts[index]).clamp(least, most);
+            let ((least, most), step) =
+                (range(&dual.levels[index]), distance * direction[index] / norm);
+            *multiplier = (*multiplier + step / problem.amounts[index]).clamp(least, most);
         }
+        restrict(problem, &mut multipliers);
     }
-    best.map(|best| Relaxation {
-        bound: if has_whole_costs(problem) { best.bound.ceil() + 0.0 } else { best.bound },
-        ..best
-    })
+    let bound = if has_whole_costs(problem) { best.0.ceil() + 0.0 } else { best.0 };
+    let multipliers =
+        if best.1.iter().all(|&multiplier| multiplier == 0.0) { Vec::new() } else { best.1 };
+    Relaxation { multipliers, bound: Some(bound).filter(|it| is_bounded && it.is_finite()) }
 }
 
-/// Whether every assignment costs a whole number. A closure that has a cost may return any.
+/// Returns whether every curve gives a bound.
+fn restrict(problem: &Problem, multipliers: &mut [f64]) -> bool {
+    problem
+        .curves
+        .iter()
+        .fold(true, |all, (range, curve)| curve.restrict(&mut multipliers[range.clone()]) & all)
+}
+
+/// Whether all costs that the relaxation knows are whole numbers.
 fn has_whole_costs(problem: &Problem) -> bool {
-    let is_whole = |cost: f64| cost.is_infinite() || cost.fract() == 0.0;
-    problem.costs.iter().all(|&cost| is_whole(cost))
-        && problem
-            .constraints
-            .iter()
-            .all(|constraint| is_whole(constraint.under) && is_whole(constraint.over))
-        && problem
-            .scopes
-            .iter()
-            .all(|scope| scope.rule.unit_cost.is_none() || scope.rule.measure.is_none())
+    let of_limits =
+        problem.constraints.iter().filter(|it| !it.is_hard).flat_map(|it| [it.under, it.over]);
+    let of_peaks = problem.model.sums.iter().filter_map(|sums| sums.greatest);
+    let mut costs = problem.table.iter().map(|cell| cell.cost).chain(of_limits).chain(of_peaks);
+    costs.all(|cost| cost.is_infinite() || cost.fract() == 0.0)
 }
 
 /// The multipliers with which the relaxed constraint never costs more than the real one.
-fn range(problem: &Problem, index: usize) -> (f64, f64) {
-    let constraint = &problem.constraints[index];
-    let most = |limit: f64, unit_cost: f64| match constraint.is_hard {
-        _ if index < problem.scopes.len() || limit.abs() >= i64::MAX as f64 => 0.0,
+fn range(level: &Level) -> (f64, f64) {
+    let most = |limit: f64, unit_cost: f64| match level.is_hard {
+        _ if level.curve != NONE => f64::INFINITY,
+        _ if limit.abs() >= i64::MAX as f64 => 0.0,
         true => f64::INFINITY,
         false => unit_cost,
     };
-    (-most(constraint.low, constraint.under), most(constraint.high, constraint.over))
+    (-most(level.low, level.under), most(level.high, level.over))
 }
 
+#[inline]
 pub fn reduced_cost(problem: &Problem, multipliers: &[f64], item: usize, option: usize) -> f64 {
-    let mut cost = problem.cost(item, option);
-    problem.for_each_term(item, option, |term| {
-        cost += multipliers[term.constraint as usize] * term.amount
-    });
-    cost
+    let cost = problem.cost(item, option);
+    if multipliers.is_empty() {
+        return cost;
+    }
+    problem.fold_terms(item, option, cost, |cost, term| {
+        cost + multipliers[term.constraint as usize] * term.amount
+    })
 }
 
-/// The bound that these multipliers prove, and how it changes with each, within its range.
-fn dual(problem: &Problem, multipliers: &[f64]) -> (f64, Vec<f64>) {
-    let (mut bound, mut size, mut values) = (0.0, 0.0, vec![0.0; multipliers.len()]);
-    for item in 0..problem.model.items {
-        let mut cheapest = (f64::INFINITY, 0);
-        for option in problem.all_options() {
-            let cost = reduced_cost(problem, multipliers, item, option);
-            if cost < cheapest.0 {
-                cheapest = (cost, option);
+struct Dual<'a> {
+    problem: &'a Problem<'a>,
+    /// The constraints with the limits that are relaxed.
+    levels: Vec<Level>,
+    /// How the latest bound changes with each multiplier, within its range.
+    gradient: Vec<f64>,
+}
+
+impl<'a> Dual<'a> {
+    fn new(problem: &'a Problem<'a>, options: &[usize]) -> Self {
+        let mut levels = problem.constraints.clone();
+        for ((level, value), origin) in
+            levels.iter_mut().zip(problem.values(options).0).zip(&problem.origins)
+        {
+            if matches!(origin, Origin::Part(_)) {
+                (level.low, level.high) = (f64::MIN, f64::MAX);
+            } else if level.curve != NONE {
+                (level.low, level.high) = (0.0, 0.0);
+            } else if level.is_hard {
+                (level.low, level.high) = (level.low.min(value), level.high.max(value));
             }
         }
-        problem.for_each_term(item, cheapest.1, |term| {
-            values[term.constraint as usize] += term.amount
-        });
-        (bound, size) = (bound + cheapest.0, size + cheapest.0.abs());
+
+        Self { problem, gradient: vec![0.0; levels.len()], levels }
     }
-    for (index, (value, &multiplier)) in values.iter_mut().zip(multipliers).enumerate() {
-        let (constraint, (least, most)) = (&problem.constraints[index], range(problem, index));
-        let limit = match multiplier {
-            0.0 => value.min(constraint.high).max(constraint.low),
-            _ if multiplier > 0.0 => constraint.high,
-            _ => constraint.low,
-        };
-        (bound, size) = (bound - multiplier * limit, size + (multiplier * limit).abs());
-        *value -= limit;
-        if multiplier >= most && *value > 0.0 || multiplier <= least && *value < 0.0 {
-            *value = 0.0;
+
+    /// The bound that these multipliers prove.
+    fn solve(&mut self, multipliers: &[f64]) -> f64 {
+        let Self { problem, levels, gradient, .. } = self;
+        let (mut bound, mut size) = (0.0, 0.0);
+        gradient.fill(0.0);
+        for item in 0..problem.model.items {
+            let mut cheapest = (f64::INFINITY, 0);
+            for option in problem.all_options() {
+                let cost = reduced_cost(problem, multipliers, item, option);
+                if cost < cheapest.0 {
+                    cheapest = (cost, option);
+                }
+            }
+            problem.for_each_term(item, cheapest.1, |term| {
+                gradient[term.constraint as usize] += term.amount
+            });
+            (bound, size) = (bound + cheapest.0, size + cheapest.0.abs());
         }
+        for ((value, &multiplier), level) in gradient.iter_mut().zip(multipliers).zip(levels) {
+            let limit = match multiplier {
+                0.0 => value.min(level.high).max(level.low),
+                _ if multiplier > 0.0 => level.high,
+                _ => level.low,
+            };
+            (bound, size) = (bound - multiplier * limit, size + (multiplier * limit).abs());
+            *value -= limit;
+            let (least, most) = range(level);
+            if multiplier >= most && *value > 0.0 || multiplier <= least && *value < 0.0 {
+                *value = 0.0;
+            }
+        }
+        problem.curves.iter().for_each(|(range, curve)| curve.direct(&mut gradient[range.clone()]));
+        bound - ROUNDING * size
     }
-    (bound - ROUNDING * size, values)
 }

@@ -1,59 +1,94 @@
-//! A constraint's present value, and what the search pays for it.
+//! A constraint: a value with limits, and what the search pays for it.
 
-use super::problem::{Constraint, NONE, Problem};
+use std::ops::{Add, AddAssign};
 
-/// A constraint as the search weighs it.
+pub const NONE: u32 = u32::MAX;
+
+/// An amount of cost, and one of violation.
+#[derive(Clone, Copy, Default)]
+pub struct Delta {
+    pub soft: f64,
+    pub hard: f64,
+}
+
+impl Add for Delta {
+    type Output = Self;
+
+    #[inline]
+    fn add(self, other: Self) -> Self {
+        Self { soft: self.soft + other.soft, hard: self.hard + other.hard }
+    }
+}
+
+impl AddAssign for Delta {
+    #[inline]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Level {
     pub value: f64,
-    /// What the search pays for that value.
-    pub cost: f64,
+    /// What the move that is being tried adds to it.
+    pub flow: f64,
     pub low: f64,
     pub high: f64,
+    /// What a unit beyond each limit costs, or else weighs as a violation.
     pub under: f64,
     pub over: f64,
-    /// Paid for each unit, also within the limits.
+    /// A cost for each unit, also within the limits. Only hard constraints have one.
     pub slope: f64,
-    pub concavity: f64,
-    /// The latest trial that has changed it.
-    pub trial: u32,
-    pub has_function: bool,
+    /// The curve that gives its cost in place of the limits, or `NONE`.
+    pub curve: u32,
+    pub is_hard: bool,
+    /// Whether the move has added to it.
+    pub is_touched: bool,
+    /// Whether some choices lower it.
+    pub has_negative_terms: bool,
 }
 
 impl Level {
-    pub fn new(constraint: &Constraint) -> Self {
-        let Constraint { low, high, under, over, function, concavity, .. } = *constraint;
-        let has_function = function.0 != NONE;
+    /// Each limit comes with the cost of a unit beyond it.
+    pub fn new([low, high]: [(i64, f64); 2], is_hard: bool) -> Self {
         Self {
             value: 0.0,
-            cost: 0.0,
-            low,
-            high,
-            under,
-            over,
+            flow: 0.0,
+            low: low.0 as f64,
+            high: high.0 as f64,
+            under: low.1,
+            over: high.1,
             slope: 0.0,
-            concavity,
-            trial: 0,
-            has_function,
+            curve: NONE,
+            is_hard,
+            is_touched: false,
+            has_negative_terms: false,
         }
     }
 
-    pub fn make_free(&mut self) {
-        (self.under, self.over, self.concavity, self.has_function) = (0.0, 0.0, 0.0, false);
+    /// It is hard if it has no cost for a unit.
+    pub fn between((low, high): (i64, i64), unit_cost: Option<f64>) -> Self {
+        Self::new([low, high].map(|limit| (limit, unit_cost.unwrap_or(1.0))), unit_cost.is_none())
     }
 
-    /// The cost of its limits alone.
     #[inline]
     pub fn penalty(&self, value: f64) -> f64 {
         self.under * positive(self.low - value) + self.over * positive(value - self.high)
     }
 
     #[inline]
-    pub fn cost_at(&self, value: f64, problem: &Problem, constraint: usize) -> f64 {
-        let cost = self.penalty(value)
-            + self.slope * value
-            + self.concavity * positive(value * (self.high - value));
-        if self.has_function { cost + problem.function(constraint, value) } else { cost }
+    pub fn is_violated(&self) -> bool {
+        self.penalty(self.value) > 0.0
+    }
+
+    /// A penalty, as a cost or as a violation.
+    #[inline]
+    pub fn delta(&self, penalty: f64) -> Delta {
+        if self.is_hard {
+            Delta { soft: 0.0, hard: penalty }
+        } else {
+            Delta { soft: penalty, hard: 0.0 }
+        }
     }
 }
 

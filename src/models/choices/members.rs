@@ -1,76 +1,87 @@
-//! Which items add to each constraint now, and which take each option.
+//! Which items take each option now, and which add to each sum.
 
-use super::problem::Problem;
+use super::problem::{Origin, Problem};
 use crate::Rng;
 
+/// An item that leaves a list stays in it, out of date, until a draw or a lack of room finds it.
 #[derive(Clone)]
 pub struct Members {
-    /// By constraint, and then by option. Each item comes with its index in `positions`.
+    /// By column, and then by constraint. Each item comes with its version at the time.
     lists: Vec<Vec<(u32, u32)>>,
-    /// Where each item stands in the list of its option, and in that of each of its terms.
-    positions: Vec<u32>,
-    first_positions: Vec<u32>,
+    /// How often each item has changed.
+    versions: Vec<u32>,
+    /// By column.
+    pub counts: Vec<u32>,
 }
 
 impl Members {
     pub fn new(problem: &Problem, options: &[usize]) -> Self {
-        let (mut first_positions, mut count) = (Vec::new(), 0);
-        for item in 0..options.len() {
-            first_positions.push(count as u32);
-            count += 1 + problem.most_terms(item);
-        }
-        let lists = vec![Vec::new(); problem.constraints.len() + problem.model.options + 1];
-        let mut members = Self { lists, positions: vec![0; count], first_positions };
+        let last_sum = problem.origins.iter().rposition(|origin| matches!(origin, Origin::Terms));
+        let columns = problem.model.options + 1;
+        let lists = vec![Vec::new(); columns + last_sum.map_or(0, |last| last + 1)];
+        let mut members =
+            Self { lists, versions: vec![0; options.len()], counts: vec![0; columns] };
         options.iter().enumerate().for_each(|(item, &option)| members.add(problem, item, option));
         members
     }
 
-    pub fn add(&mut self, problem: &Problem, item: usize, option: usize) {
-        let mut index = self.first_positions[item];
-        for_each_list(problem, item, option, |list| {
-            self.positions[index as usize] = self.lists[list].len() as u32;
-            self.lists[list].push((item as u32, index));
-            index += 1;
-        });
+    pub fn change(&mut self, problem: &Problem, item: usize, old: usize, new: usize) {
+        self.versions[item] = self.versions[item].wrapping_add(1);
+        self.counts[problem.column(old)] -= 1;
+        self.add(problem, item, new);
     }
 
-    pub fn remove(&mut self, problem: &Problem, item: usize, option: usize) {
-        let mut index = self.first_positions[item] as usize;
-        for_each_list(problem, item, option, |list| {
-            let position = self.positions[index];
-            self.lists[list].swap_remove(position as usize);
-            if let Some(moved) = self.lists[list].get(position as usize) {
-                self.positions[moved.1 as usize] = position;
+    fn add(&mut self, problem: &Problem, item: usize, option: usize) {
+        self.counts[problem.column(option)] += 1;
+        self.push(problem.column(option), item);
+        problem.for_each_term(item, option, |term| {
+            if matches!(problem.origins[term.constraint as usize], Origin::Terms) {
+                self.push(self.counts.len() + term.constraint as usize, item);
             }
-            index += 1;
         });
     }
 
-    /// `list` is a constraint, or what [`option_list`] returns.
     #[inline]
-    pub fn count(&self, list: usize) -> usize {
+    fn push(&mut self, list: usize, item: usize) {
+        if self.lists[list].len() == self.lists[list].capacity() {
+            let live = self.all(list).len();
+            self.lists[list].reserve(live + 1);
+        }
+        self.lists[list].push((item as u32, self.versions[item]));
+    }
+
+    /// The list of a constraint that adds up terms.
+    #[inline]
+    pub fn list_of(&self, problem: &Problem, constraint: usize) -> usize {
+        match problem.origins[constraint] {
+            Origin::Load(option) => option as usize,
+            _ => self.counts.len() + constraint,
+        }
+    }
+
+    /// At least the number of items in a list, and at most about twice that.
+    pub fn length(&self, list: usize) -> usize {
         self.lists[list].len()
     }
 
-    #[inline]
-    pub fn at(&self, list: usize, position: usize) -> usize {
-        self.lists[list][position].0 as usize
+    /// `list` is a column, or what [`list_of`](Self::list_of) returns.
+    pub fn all(&mut self, list: usize) -> impl ExactSizeIterator<Item = usize> + '_ {
+        self.lists[list].retain(|&(item, version)| self.versions[item as usize] == version);
+        self.lists[list].iter().map(|member| member.0 as usize)
     }
 
     #[inline]
-    pub fn draw(&self, list: usize, rng: &mut Rng) -> Option<usize> {
-        rng.pick(&self.lists[list]).map(|member| member.0 as usize)
+    pub fn draw(&mut self, list: usize, rng: &mut Rng) -> Option<usize> {
+        let list = &mut self.lists[list];
+        loop {
+            let place = rng.below(list.len());
+            let &(item, version) = list.get(place)?;
+            if self.versions[item as usize] == version {
+                return Some(item as usize);
+            }
+            list.swap_remove(place);
+        }
     }
-}
-
-#[inline]
-pub fn option_list(problem: &Problem, option: usize) -> usize {
-    problem.constraints.len() + problem.column(option)
-}
-
-fn for_each_list(problem: &Problem, item: usize, option: usize, mut visit: impl FnMut(usize)) {
-    visit(option_list(problem, option));
-    problem.for_each_term(item, option, |term| visit(term.constraint as usize));
 }
 
 /// A set of small numbers from which one can be drawn.
@@ -86,8 +97,8 @@ impl Subset {
         Self { members: Vec::new(), positions: vec![0; size] }
     }
 
-    /// Returns whether that is a change.
-    pub fn set(&mut self, number: usize, is_member: bool) -> bool {
+    #[inline]
+    pub fn set(&mut self, number: usize, is_member: bool) {
         let position = self.positions[number];
         if is_member && position == 0 {
             self.members.push(number as u32);
@@ -99,6 +110,5 @@ impl Subset {
             }
             self.positions[number] = 0;
         }
-        is_member == (position == 0)
     }
 }

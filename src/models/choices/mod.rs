@@ -23,37 +23,37 @@
 //! The search is simulated annealing with a penalty weight for each hard constraint, after Nonobe
 //! and Ibaraki. Its chains follow Yagiura, Ibaraki and Glover's ejection chains.
 
+mod assignment;
 mod calls;
 mod candidates;
-mod clashes;
 mod compile;
 mod construct;
 mod draw;
+mod evaluate;
+mod goals;
 mod lagrangian;
 mod level;
 mod members;
 mod model;
 mod moves;
 mod outcome;
+mod parts;
 mod penalties;
 mod problem;
-mod regroup;
-mod rules;
-mod scales;
 mod solve;
 mod state;
 mod statement;
+mod table;
+mod temperatures;
 #[cfg(test)]
 mod tests;
-mod trial;
 
 pub use super::BrokenRule;
 pub use outcome::{Answer, Outcome};
-pub use rules::{Rule, Sums};
-pub use statement::Choices;
+pub use statement::{Choices, Rule, Sums};
 
 /// Stands for the option of an [optional](Choices::optional) item that takes none.
 pub const UNASSIGNED: usize = usize::MAX;
 
 /// The kinds of move, for [`Settings::schedule`](crate::problem::Settings::schedule).
-pub const MOVES: &[&str] = moves::MOVE_NAMES;
+pub const MOVES: &[&str] = moves::NAMES;

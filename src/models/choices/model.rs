@@ -1,95 +1,112 @@
 //! The state as a model that the core anneals.
 
-use super::moves::{KINDS, MOVE_NAMES};
-use super::penalties::Aim;
-use super::state::State;
-use super::trial::Assignment;
+use super::level::{Delta, NONE};
+use super::moves::{Attempt, NAMES};
+use super::penalties::{Penalties, Update};
+use super::problem::Origin;
+use super::state::{Aim, State};
 use crate::models::driver::Answering;
 use crate::{Model, Step, TemperatureHint};
 
-/// The first temperature, in typical regrets or else in typical changes of cost.
-const START_IN_REGRETS: f64 = 0.9;
-const START_IN_CHANGES: f64 = 0.1;
-/// The last is this many times colder.
-const RANGE: f64 = 12.0;
+/// Among invalid states, a typical violation is worth this many typical changes of cost.
+const VIOLATION_IN_CHANGES: f64 = 1e9;
+/// The temperature is the mean of about so many tolerances.
+const TEMPERATURE_MEMORY: f64 = 1000.0;
 
 pub enum Move {
     /// The trial that has just passed.
     Trial,
-    /// A rise of the penalty weights of what is broken, and a fall of the others.
-    Penalties,
+    Penalties(Update),
 }
 
 impl Model for State<'_> {
     type Cost = f64;
     type Move = Move;
-    const MOVES: &'static [&'static str] = MOVE_NAMES;
+    const MOVES: &'static [&'static str] = NAMES;
 
     fn cost(&self) -> f64 {
-        let Assignment { problem, options, levels, .. } = &self.assignment;
-        let values = problem.values(options).into_iter().enumerate();
-        let costs = values.map(|(index, value)| levels[index].cost_at(value, problem, index));
-        self.cost_of_choices() + costs.sum::<f64>()
+        let assignment = &self.assignment;
+        let (values, cost) = assignment.problem.values(&assignment.settled);
+        debug_assert!(
+            self.agrees_with(&values),
+            "the incremental state differs from a recomputation"
+        );
+        let mut total = Delta { soft: cost, hard: 0.0 };
+        for (constraint, (level, value)) in assignment.levels.iter().zip(values).enumerate() {
+            let has_curve = level.curve != NONE;
+            total += level.delta(if has_curve {
+                assignment.curve_cost(constraint, value)
+            } else {
+                level.penalty(value)
+            });
+            total.soft += level.slope * value;
+        }
+        assignment.price(total)
     }
 
     fn true_cost(&self, _cost: f64) -> Option<f64> {
-        Some(match (self.penalties.aim, self.broken.members.is_empty()) {
-            (Aim::Validity { .. }, true) => 0.0,
-            (Aim::Validity { .. }, false) => self.objective.max(f64::MIN_POSITIVE),
-            (Aim::Cost(_), true) => self.objective,
+        let Delta { soft, hard } = self.totals;
+        Some(match (self.plan.aim, self.broken.members.is_empty()) {
+            (Aim::Cost(_), true) => soft,
             (Aim::Cost(_), false) => f64::INFINITY,
+            (_, true) => f64::MIN,
+            (Aim::Validity, false) => hard,
+            (Aim::Closeness, false) => hard + soft / self.typical_change / VIOLATION_IN_CHANGES,
         })
     }
 
     fn is_optimal(&self, cost: f64) -> bool {
-        cost <= if let Aim::Cost(bound) = self.penalties.aim { bound } else { 0.0 }
+        cost <= if let Aim::Cost(bound) = self.plan.aim { bound } else { f64::MIN }
     }
 
-    /// Heat breaks rules that take long to repair. The gains of a pilot's descent would mostly be
-    /// such repairs, at penalties that have risen.
     fn temperature_hint(&self) -> TemperatureHint {
-        let (regret, problem) = (self.draws.typical_regret(), self.assignment.problem);
-        let has_closures = !problem.closures.all().is_empty();
-        let considered =
-            if has_closures { problem.constraints.len() } else { problem.scopes.len() };
-        let starting_at = |start: f64| TemperatureHint::Between(start, start / RANGE);
-        if regret > 0.0 {
-            starting_at(START_IN_REGRETS * regret)
-        } else if problem.constraints[..considered].iter().any(|constraint| constraint.is_hard) {
-            starting_at(START_IN_CHANGES * self.penalties.scales.cost)
-        } else {
-            TemperatureHint::None
-        }
+        TemperatureHint::Between(self.plan.temperatures.0, self.plan.temperatures.1)
     }
 
     fn reweigh(&mut self, progress: f64) -> bool {
-        self.recompute_objective();
-        self.penalties.fade_multipliers(&mut self.assignment, progress)
+        if self.plan.aim == Aim::Validity {
+            return false;
+        }
+        self.recompute();
+        self.update_reach();
+        let ease = self.assignment.problem.ease;
+        let has_eased =
+            ease.is_some_and(|ease| ease(&mut self.assignment, self.plan.temperatures.0, progress));
+        let (first, last) = self.plan.sharpness;
+        self.assignment.sharpen(
+            self.plan.multipliers,
+            first + (last - first) * progress,
+            self.plan.temperatures.0,
+        ) | has_eased
     }
 
     #[inline]
     fn propose(&mut self, step: &mut Step) -> Option<(Move, f64)> {
-        if self.penalties.is_update_due(step) {
+        let Step { kind, tolerance, progress, .. } = *step;
+        self.assignment.begin_trial();
+        self.temperature += (tolerance - self.temperature) * (1.0 / TEMPERATURE_MEMORY);
+        if let Some(update) =
+            self.penalties.next_update(&self.assignment, &self.broken, progress, &self.plan)
+        {
             step.force();
             return Some((
-                Move::Penalties,
-                self.penalties.delta_of_update(&self.assignment, &self.broken),
+                Move::Penalties(update),
+                Penalties::delta_of(update, &self.assignment, &self.broken),
             ));
         }
-        self.assignment.begin_trial();
-        if self.try_move(KINDS[step.kind], &mut step.rng, step.tolerance).is_none() {
-            self.assignment.flip();
-            return None;
-        }
-        Some((Move::Trial, self.assignment.conclude()))
+        let (item, option) = self.draw_choice(&mut step.rng)?;
+        self.try_move(kind, Attempt { item, option, tolerance }, &mut step.rng)?;
+        let delta = self.assignment.conclude();
+        Some((Move::Trial, self.assignment.price(delta)))
     }
 
     fn apply(&mut self, change: Move) {
         match change {
             Move::Trial => self.apply_trial(),
-            Move::Penalties => {
-                self.reach = self.draws.reach(self.penalties.temperature());
-                self.penalties.update(&mut self.assignment, &self.broken);
+            Move::Penalties(update) => {
+                let at_fault = self.items_at_fault();
+                self.penalties.update(update, &mut self.assignment, &self.broken, at_fault);
+                self.penalties.observe(self.totals.hard);
             }
         }
     }
@@ -99,18 +116,36 @@ impl Model for State<'_> {
     }
 }
 
+impl State<'_> {
+    /// Whether the values of the sums and the memory of the parts are as they are from scratch.
+    /// Sums that call closures are left out: a closure that is at fault gets a warning, not a panic.
+    fn agrees_with(&self, values: &[f64]) -> bool {
+        let (assignment, problem) = (&self.assignment, self.assignment.problem);
+        let calls_closures = problem.has_other_terms() && !problem.is_tabulated();
+        let agrees = |(constraint, &value): (usize, &f64)| {
+            let (level, origin) = (&assignment.levels[constraint], problem.origins[constraint]);
+            // Floats hold no larger sums exactly.
+            let is_exempt =
+                calls_closures || matches!(origin, Origin::Part(_)) || value.abs() > 1e15;
+            is_exempt || (level.value - value).abs() <= 1e-9 * value.abs()
+        };
+        values.iter().enumerate().all(agrees)
+            && problem.parts.iter().all(|part| part.remembers(assignment))
+    }
+}
+
 impl Answering for State<'_> {
     type Element = usize;
 
     fn answer(&self) -> Vec<usize> {
-        self.assignment.options.clone()
+        self.assignment.settled.clone()
     }
 
     fn seeks_lower_cost(&self) -> bool {
-        self.penalties.aim.counts_costs()
+        matches!(self.plan.aim, Aim::Cost(_))
     }
 
     fn answer_cost(&self) -> f64 {
-        self.objective
+        self.totals.soft
     }
 }

@@ -1,9 +1,7 @@
-//! An assignment's cost and broken rules, computed from the statement alone.
+//! What a solve or an evaluation returns.
 
-use super::UNASSIGNED;
-use super::statement::Choices;
 use crate::models::statistics::Attached;
-use crate::models::{BrokenRule, ModelError, Solved, Statistics};
+use crate::models::{BrokenRule, Solved, Statistics};
 use std::collections::BTreeMap;
 
 /// The best assignment that was found, and whether it may be used.
@@ -12,13 +10,19 @@ use std::collections::BTreeMap;
 pub enum Outcome {
     /// It keeps every hard rule.
     Valid(Answer),
-    /// No valid assignment was found. This one comes closest, and names what it breaks.
+    /// No valid assignment was found. This one breaks the hard rules least, and has a low cost for
+    /// that. It names what it breaks.
     Invalid(Answer),
 }
 
 impl Outcome {
     /// The assignment, valid or not.
     pub fn answer(&self) -> &Answer {
+        let (Self::Valid(answer) | Self::Invalid(answer)) = self;
+        answer
+    }
+
+    pub(super) fn answer_mut(&mut self) -> &mut Answer {
         let (Self::Valid(answer) | Self::Invalid(answer)) = self;
         answer
     }
@@ -44,13 +48,16 @@ impl Outcome {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Answer {
-    /// Each item's option, or [`UNASSIGNED`].
+    /// Each item's option, or [`UNASSIGNED`](super::UNASSIGNED).
     pub options: Vec<usize>,
     /// The whole cost. Broken hard rules add nothing to it.
     pub cost: f64,
     /// Its parts, by the name of each rule that has a cost.
     pub costs: BTreeMap<String, f64>,
-    /// No valid assignment costs less. The search proves none if a sum has a function as its cost.
+    /// Its parts, by [priority](super::Choices::set_priority) from the highest down.
+    pub goals: Vec<f64>,
+    /// No valid assignment costs less. The search proves no bound for a model with a function of a
+    /// sum, with pair costs or with priorities.
     pub bound: Option<f64>,
     /// The hard rules that it breaks.
     pub broken: Vec<BrokenRule>,
@@ -76,95 +83,5 @@ impl Solved for Outcome {
 
     fn statistics(&self) -> &Statistics {
         &self.answer().statistics.0
-    }
-}
-
-impl Answer {
-    fn add_cost(&mut self, name: &str, cost: f64) {
-        self.cost += cost;
-        match self.costs.get_mut(name) {
-            Some(total) => *total += cost,
-            None => _ = self.costs.insert(name.to_owned(), cost + 0.0),
-        }
-    }
-
-    fn add_violation(&mut self, name: &str, sum: Option<usize>, items: &[usize], amount: f64) {
-        if amount > 0.0 {
-            self.broken.push(BrokenRule {
-                name: name.to_owned(),
-                sum,
-                items: items.into(),
-                amount,
-            });
-        }
-    }
-}
-
-impl Choices<'_> {
-    /// Checks and scores any assignment, with none of the search's incremental code.
-    pub fn evaluate(&self, options: &[usize]) -> Result<Outcome, ModelError> {
-        self.is_assignment("the assignment", options);
-        self.check()?;
-        let mut answer = Answer {
-            options: options.to_vec(),
-            cost: 0.0,
-            costs: BTreeMap::new(),
-            bound: None,
-            broken: Vec::new(),
-            statistics: Attached::default(),
-        };
-        // No other closure is asked about a choice that is not allowed.
-        let mut allowed = Vec::new();
-        for (item, &option) in options.iter().enumerate() {
-            match self.ban(item, option) {
-                Some(name) => answer.add_violation(name, None, &[item], 1.0),
-                None => allowed.push((item, option)),
-            }
-        }
-        for (index, (name, _)) in self.costs.iter().enumerate() {
-            let costs = allowed.iter().map(|&(item, option)| self.cost_of(index, item, option));
-            answer.add_cost(name, costs.sum());
-        }
-        let is_allowed = |item: &usize| {
-            allowed.len() == self.items || allowed.binary_search_by_key(item, |it| it.0).is_ok()
-        };
-        self.evaluate_sums(&mut answer, &is_allowed);
-        let mut own = Vec::new();
-        for rule in self.rules.iter().filter(|rule| rule.items.iter().all(is_allowed)) {
-            own.clear();
-            own.extend(rule.items.iter().map(|&item| options[item]));
-            let violation = self.violation_of(rule, &own);
-            match rule.unit_cost {
-                Some(unit_cost) => answer.add_cost(&rule.name, unit_cost * violation),
-                None => answer.add_violation(&rule.name, None, &rule.items, violation),
-            }
-        }
-        self.check()?;
-        Ok(if answer.broken.is_empty() { Outcome::Valid(answer) } else { Outcome::Invalid(answer) })
-    }
-
-    fn evaluate_sums(&self, answer: &mut Answer, is_allowed: &dyn Fn(&usize) -> bool) {
-        let everyone = Vec::from_iter(0..self.items);
-        for sums in &self.sums {
-            let mut values = vec![0_i128; sums.count];
-            for &item in sums.items.as_ref().unwrap_or(&everyone) {
-                let option = answer.options[item];
-                if option != UNASSIGNED && is_allowed(&item) {
-                    let term = self.term_of(sums, item, option);
-                    term.into_iter().for_each(|(sum, amount)| values[sum] += i128::from(amount));
-                }
-            }
-            for (sum, value) in values.into_iter().enumerate() {
-                let below = |limit: i64| (i128::from(limit) - value).max(0) as f64;
-                let above = |limit: i64| (value - i128::from(limit)).max(0) as f64;
-                let (least, most) = sums.limits(sum);
-                answer.add_violation(&sums.name, Some(sum), &[], below(least) + above(most));
-                if sums.has_cost() {
-                    let [(low, under), (high, over)] = sums.soft_limits(sum);
-                    let function = self.function_of(sums, sum, value as i64);
-                    answer.add_cost(&sums.name, under * below(low) + over * above(high) + function);
-                }
-            }
-        }
     }
 }

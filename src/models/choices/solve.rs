@@ -1,33 +1,42 @@
 //! The phases of a solve: construct, reach a valid assignment, relax, and lower the cost.
 
-use super::candidates::Draws;
-use super::construct;
-use super::lagrangian;
-use super::moves::{self, MoveKind};
+use super::calls::Calls;
+use super::candidates::Candidates;
+use super::compile::Factors;
+use super::level::Delta;
+use super::moves::move_shares;
 use super::outcome::{Answer, Outcome};
-use super::penalties::Aim;
 use super::problem::Problem;
-use super::scales::{self, Scales};
-use super::state::State;
+use super::state::{Aim, Plan, State};
 use super::statement::Choices;
+use super::{construct, lagrangian, temperatures};
 use crate::models::ModelError;
 use crate::models::deadline::Deadline;
 use crate::models::driver::{Driver, Listener, with_move_shares};
-use crate::{Schedule, Search};
+use crate::{Acceptance, Schedule, Search};
 use std::time::Duration;
 
+/// The most of the budget for each phase, out of what is left.
+const CONSTRUCTION_SHARE: f64 = 0.5;
+const REPAIR_SHARE: f64 = 0.6;
+const RELAXATION_SHARE: f64 = 0.1;
+const SAMPLING_SHARE: f64 = 0.02;
+const PILOT_SHARE: f64 = 0.03;
 /// The first search for a valid assignment has so many moves for each item. Each next one has
-/// this many times as many.
+/// twice as many.
 const FIRST_MOVES_PER_ITEM: u64 = 100;
-const GROWTH: u64 = 2;
-/// Their first and last temperatures, where a typical violation first costs 1.
-const GREEDY_TEMPERATURES: (f64, f64) = (0.1, 0.1);
-const SLOW_TEMPERATURES: (f64, f64) = (0.2, 0.13);
-/// The most of the budget for multipliers, and for a bound alone.
-const MULTIPLIER_SHARE: f64 = 0.2;
-const BOUND_SHARE: f64 = 0.02;
-/// Ample time to sort one choice into the lists that moves draw from.
-const TIME_PER_CELL: Duration = Duration::from_nanos(150);
+/// In the first, a typical change of cost counts as this share of a typical violation.
+const COSTS_IN_REPAIR: f64 = 0.1;
+/// The two kinds of such searches, which take turns. One relies on rising weights, and the other
+/// on its temperature. A typical violation first costs 1.
+const REPAIRS: [Plan; 2] = [
+    Plan { temperatures: (0.1, 0.1), rise: 0.2, ..Plan::new(Aim::Validity) },
+    Plan { temperatures: (0.2, 0.13), focus: 0.25, ..Plan::new(Aim::Validity) },
+];
+/// Setting a search up cannot be cut short, and takes about as long as this many checks.
+const CHECKS_PER_SETUP: u32 = 6;
+
+type Progress = Result<(), ModelError>;
 
 impl Choices<'_> {
     /// Searches until the budget ends or an answer meets the bound.
@@ -48,7 +57,8 @@ impl Choices<'_> {
     }
 
     /// [`solve`](Self::solve), which passes each better valid assignment and its cost to
-    /// `on_better`, as in [`Search::anneal_with_updates`].
+    /// `on_better`, as in [`Search::anneal_with_updates`]. With [priorities](Self::set_priority),
+    /// that is once for each goal.
     pub fn solve_with_updates(
         &self,
         search: &mut Search,
@@ -62,121 +72,260 @@ impl Choices<'_> {
         search: &mut Search,
         listener: Listener<usize>,
     ) -> Result<Outcome, ModelError> {
-        let deadline = &Deadline::new(search.budget());
+        let (calls, deadline) = (&Calls::new(self)?, &Deadline::new(search.budget()));
+        let validity = self.schedule.as_ref().map_or(Ok(()), Schedule::validate);
+        validity.map_err(|error| ModelError(format!("the schedule: {error}")))?;
         let mut driver = Driver::new(search, deadline, listener);
-        let compile = |search: &mut Search| Problem::new(self, search.budget(), deadline);
-        let problem = &driver.phase("compile", 1.0, compile)?;
-        if !problem.is_tabulated() && (problem.has_sources() || !self.costs.is_empty()) {
-            driver
-                .warn("there was no time or room for a table of all choices, so moves are slower");
+        for sums in self.sums.iter().filter(|sums| sums.has_replaced) {
+            driver.warn(format!(
+                "`{}`: a second limit or cost has replaced the first of its kind",
+                sums.name
+            ));
         }
-        // Placing an item takes two calls, and checking it takes one.
-        driver.overhead = deadline.time_for(3 * self.items);
-        let (scales, options) = driver.phase("construct", 1.0, |search| {
-            let scales = scales::measure(problem, search);
-            let options = construct::greedy(problem, &scales, search);
-            (scales, options)
-        });
-        let mut solver = Solver { problem, scales, driver };
-        let first = solver.check(&options)?;
-        // Setting a search up and checking its result take a few evaluations. Freeing the tables
-        // takes a part of the time that building them did.
-        let driver = &mut solver.driver;
-        driver.overhead = 4 * driver.time_of("check") + driver.time_of("compile") / 2;
-        let mut outcome = match solver.seek_validity(first)? {
-            Outcome::Valid(answer) => Outcome::Valid(solver.lower_cost(answer)?),
-            invalid => invalid,
-        };
-        let (Outcome::Valid(answer) | Outcome::Invalid(answer)) = &mut outcome;
-        answer.statistics = solver.driver.finish();
+        let mut outcome = match self.extensions.goals {
+            Some(goals) => goals.solve(calls, &mut driver),
+            None => solve(calls, &mut driver, &|_| 1.0, self.start.as_deref()),
+        }?;
+        outcome.answer_mut().statistics = driver.finish();
         Ok(outcome)
     }
 }
 
-struct Solver<'a, 'b> {
+pub fn solve(
+    calls: &Calls,
+    driver: &mut Driver<usize>,
+    factors: Factors,
+    start: Option<&[usize]>,
+) -> Result<Outcome, ModelError> {
+    let (model, deadline) = (calls.model, driver.deadline);
+    let problem =
+        &driver.phase("compile", 1.0, |search| Problem::new(calls, deadline, factors, search))?;
+    if problem.needs_table() && !problem.is_tabulated() {
+        driver.warn("there was no time or room for a table of all choices, so moves are slower");
+    }
+    // Placing an item takes two calls, and checking it takes one.
+    driver.overhead = deadline.time_for(3 * model.items);
+    let options = driver.phase("construct", CONSTRUCTION_SHARE, |search| {
+        construct::by_cost(problem, start, search)
+    });
+    let best = driver.phase("check", 1.0, |_| model.evaluate(&options))?;
+    // Freeing the tables takes a part of the time that building them did.
+    let (check, compilation) = (driver.time_of("check"), driver.time_of("compile"));
+    driver.overhead = 2 * check + compilation / 8;
+    let usual = Schedule { adapt_weights: true, ..Schedule::default() };
+    let schedule =
+        with_move_shares(model.schedule.as_ref().unwrap_or(&usual), &move_shares(problem));
+    let setup = CHECKS_PER_SETUP * check + compilation / 2;
+    let mut solver = Solver { problem, factors, schedule, setup, best };
+    solver.offer_best(driver);
+    // With loads alone, every option takes the same room.
+    if let Some(terms) =
+        model.extensions.terms.filter(|_| !solver.is_valid() && solver.has_time(driver, 1))
+    {
+        let options = driver.phase("construct", CONSTRUCTION_SHARE, |search| {
+            terms.construct_by_room(problem, start, search)
+        });
+        solver.consider(driver, &options, false)?;
+    }
+    let has_costs = !solver.best.answer().costs.is_empty();
+    driver
+        .with_share(if has_costs { REPAIR_SHARE } else { 1.0 }, |driver| solver.repair(driver))?;
+    if !solver.is_valid() {
+        // This ends early if it meets a valid assignment after all.
+        solver.lower_cost(driver)?;
+    }
+    if solver.is_valid() {
+        solver.lower_cost(driver)?;
+    }
+    calls.check().map(|()| solver.best)
+}
+
+struct Solver<'a> {
     problem: &'a Problem<'a>,
-    scales: Scales,
-    driver: Driver<'a, 'b, usize>,
+    factors: Factors<'a>,
+    /// The user's, with the shares of the moves that suit the problem.
+    schedule: Schedule,
+    /// The time that it takes to set a search up.
+    setup: Duration,
+    /// The cheapest valid assignment so far, or else the closest.
+    best: Outcome,
 }
 
-impl Solver<'_, '_> {
-    fn check(&mut self, options: &[usize]) -> Result<Outcome, ModelError> {
-        let outcome = self.driver.phase("check", 1.0, |_| self.problem.model.evaluate(options))?;
-        if let Outcome::Valid(answer) = &outcome {
-            self.driver.offer(&answer.options, answer.cost);
+impl<'a> Solver<'a> {
+    fn is_valid(&self) -> bool {
+        matches!(self.best, Outcome::Valid(_))
+    }
+
+    /// Whether there is time to set up `searches` more searches.
+    fn has_time(&self, driver: &mut Driver<usize>, searches: u32) -> bool {
+        driver.has_time()
+            && driver
+                .search
+                .budget()
+                .has_time_for(self.setup.saturating_mul(searches) + driver.overhead)
+    }
+
+    /// An answer's cost, as this search weighs its parts.
+    fn cost_of(&self, answer: &Answer) -> f64 {
+        answer.costs.iter().map(|(name, cost)| (self.factors)(name) * cost).sum()
+    }
+
+    fn offer_best(&self, driver: &mut Driver<usize>) {
+        if let Outcome::Valid(answer) = &self.best {
+            driver.offer(&answer.options, answer.cost);
         }
-        Ok(outcome)
     }
 
-    /// The user's schedule, with the shares of the moves that suit the problem.
-    fn schedule(&self) -> Schedule {
-        let (given, shares) = (&self.problem.model.schedule, moves::shares(self.problem));
-        // Where neither rows nor multipliers say which moves suit, their gains must.
-        let adapt_weights =
-            self.scales.multipliers.is_empty() && shares[MoveKind::Block as usize] == 0.0;
-        let usual = Schedule { adapt_weights, ..Schedule::default() };
-        with_move_shares(given.as_ref().unwrap_or(&usual), &shares)
-    }
-
-    /// Ever longer searches, which in turn rely on the weights and on the temperature.
-    fn seek_validity(&mut self, mut closest: Outcome) -> Result<Outcome, ModelError> {
-        let (problem, mut schedule) = (self.problem, self.schedule());
-        let mut moves = FIRST_MOVES_PER_ITEM * (problem.model.items as u64 + 10);
-        let (mut draws, mut is_greedy) = (None, true);
-        while matches!(closest, Outcome::Invalid(_)) && self.driver.has_time() {
-            let Self { driver, scales, .. } = self;
-            let draws = &*draws
-                .get_or_insert_with(|| driver.phase("compile", 1.0, |_| Draws::new(problem, &[])));
-            if draws.movable.is_empty() {
-                break;
+    /// Checks an assignment, and keeps it if it is better. Of two invalid ones, `is_closer` tells.
+    fn consider(
+        &mut self,
+        driver: &mut Driver<usize>,
+        options: &[usize],
+        is_closer: bool,
+    ) -> Progress {
+        let found = driver.phase("check", 1.0, |_| self.problem.model.evaluate(options))?;
+        let is_better = match (&found, &self.best) {
+            (Outcome::Valid(found), Outcome::Valid(best)) => {
+                self.cost_of(found) < self.cost_of(best)
             }
-            let (start, end) = if is_greedy { GREEDY_TEMPERATURES } else { SLOW_TEMPERATURES };
-            (schedule.start_temperature, schedule.end_temperature) = (Some(start), Some(end));
-            let found = driver.phase("repair", 1.0, |search| {
-                let (options, aim) = (&closest.answer().options, Aim::Validity { is_greedy });
-                let state = State::new(problem, options, draws, scales, aim);
-                search.with_moves(moves, |search| search.anneal(state, &schedule))
-            });
-            let (options, violation) = (found.best.assignment.options, found.cost);
-            closest = self.check(&options)?;
-            // The search sees nothing left to repair, even if sums too large for floats say otherwise.
-            if violation == 0.0 {
-                break;
-            }
-            (moves, is_greedy) = (moves.saturating_mul(GROWTH), !is_greedy);
-        }
-        Ok(closest)
-    }
-
-    fn lower_cost(&mut self, first: Answer) -> Result<Answer, ModelError> {
-        let problem = self.problem;
-        // Closures are no part of the relaxation, so beside them its multipliers would mislead.
-        let uses_multipliers = problem.closures.all().is_empty();
-        let share = if uses_multipliers { MULTIPLIER_SHARE } else { BOUND_SHARE };
-        let relaxation = self.driver.phase("bound", share, |search| {
-            lagrangian::relax(problem, &self.scales.amounts, first.cost, search.budget())
-        });
-        let bound = relaxation.as_ref().map(|relaxation| relaxation.bound);
-        if let Some(relaxation) = relaxation.filter(|_| uses_multipliers) {
-            self.scales.multipliers = relaxation.multipliers;
-        }
-        let found = self.anneal(&first, bound.unwrap_or(f64::NEG_INFINITY));
-        let best = match found.map(|options| self.check(&options)).transpose()? {
-            Some(Outcome::Valid(answer)) if answer.cost < first.cost => answer,
-            _ => first,
+            (Outcome::Invalid(_), Outcome::Invalid(_)) => is_closer,
+            _ => !self.is_valid(),
         };
-        Ok(Answer { bound, ..best })
+        if is_better {
+            self.best = found;
+            self.offer_best(driver);
+        }
+        self.problem.calls.check()
     }
 
-    /// The best options of a search for a lower cost, if one is possible.
-    fn anneal(&mut self, start: &Answer, bound: f64) -> Option<Vec<usize>> {
-        let (schedule, Self { problem, scales, driver }) = (self.schedule(), self);
-        let sorting = TIME_PER_CELL.saturating_mul(problem.costs.len() as u32);
-        (start.cost > bound && driver.has_time()).then_some(())?;
-        driver.search.budget().has_time_for(sorting).then_some(())?;
-        let draws = &driver.phase("compile", 1.0, |_| Draws::new(problem, &scales.multipliers));
-        (!draws.movable.is_empty() && driver.has_time()).then_some(())?;
-        let state = || State::new(problem, &start.options, draws, scales, Aim::Cost(bound));
-        Some(driver.anneal("anneal", (1.0, u64::MAX), state, &schedule))
+    /// A state at the best assignment.
+    fn state<'b>(&self, driver: &mut Driver<usize>, candidates: &'b Candidates) -> State<'b>
+    where
+        'a: 'b,
+    {
+        driver.phase("prepare", SAMPLING_SHARE, |search| {
+            State::new(self.problem, &self.best.answer().options, candidates, search)
+        })
+    }
+
+    fn anneal(
+        &mut self,
+        driver: &mut Driver<usize>,
+        name: &'static str,
+        limits: (f64, u64),
+        state: State,
+        schedule: &Schedule,
+    ) -> Progress {
+        let options = driver.anneal(name, limits, || state, schedule);
+        self.consider(driver, &options, true)
+    }
+
+    /// Ever longer searches for a valid assignment.
+    fn repair(&mut self, driver: &mut Driver<usize>) -> Progress {
+        let (mut candidates, mut round) = (None, 0);
+        while !self.is_valid() && self.has_time(driver, 1) {
+            let candidates = &*candidates.get_or_insert_with(|| {
+                driver.phase("prepare", 1.0, |_| Candidates::new(self.problem, &[]))
+            });
+            if candidates.movable.is_empty() {
+                break;
+            }
+            let (mut state, plan) = (self.state(driver, candidates), REPAIRS[round % 2]);
+            // Floats may miss what a sum beyond their precision breaks.
+            if state.broken.members.is_empty() {
+                break;
+            }
+            let soft = if round == 0 { COSTS_IN_REPAIR / state.typical_change } else { 0.0 };
+            state.begin(plan, Delta { soft, hard: 1.0 });
+            let (start_temperature, end_temperature) =
+                (Some(plan.temperatures.0), Some(plan.temperatures.1));
+            let schedule =
+                &Schedule { start_temperature, end_temperature, ..self.schedule.clone() };
+            let moves = (FIRST_MOVES_PER_ITEM * (self.problem.model.items as u64 + 10)) as f64
+                * (round as f64).exp2();
+            self.anneal(driver, "repair", (1.0, moves as u64), state, schedule)?;
+            round += 1;
+        }
+        Ok(())
+    }
+
+    fn lower_cost(&mut self, driver: &mut Driver<usize>) -> Progress {
+        let (problem, was_valid, cost) =
+            (self.problem, self.is_valid(), self.cost_of(self.best.answer()));
+        let relaxation = driver.phase("bound", RELAXATION_SHARE, |search| {
+            lagrangian::relax(problem, &self.best.answer().options, cost, search.budget())
+        });
+        let (bound, multipliers) =
+            (relaxation.bound.filter(|_| was_valid), &relaxation.multipliers);
+        let least = bound.unwrap_or(f64::NEG_INFINITY);
+        // Another construction must leave most of the time to the search.
+        let construction = 4 * driver.time_of("construct") + driver.overhead;
+        if cost > least
+            && !multipliers.is_empty()
+            && driver.search.budget().has_time_for(construction)
+        {
+            let options = driver.phase("construct", CONSTRUCTION_SHARE, |search| {
+                construct::by_regret(problem, multipliers, search)
+            });
+            self.consider(driver, &options, false)?;
+        }
+        let aim = if was_valid { Aim::Cost(least) } else { Aim::Closeness };
+        if self.is_short_of(aim) && self.has_time(driver, 1) {
+            let candidates =
+                &driver.phase("prepare", 1.0, |_| Candidates::new(problem, multipliers));
+            if !candidates.movable.is_empty() {
+                self.search(driver, candidates, Plan { multipliers, ..Plan::new(aim) })?;
+            }
+        }
+        self.best.answer_mut().bound = bound;
+        Ok(())
+    }
+
+    fn is_short_of(&self, aim: Aim) -> bool {
+        if let Aim::Cost(bound) = aim {
+            self.cost_of(self.best.answer()) > bound
+        } else {
+            !self.is_valid()
+        }
+    }
+
+    /// A pilot descends to a local optimum, the temperatures are measured there, and the rest anneals.
+    fn search(
+        &mut self,
+        driver: &mut Driver<usize>,
+        candidates: &Candidates,
+        mut plan: Plan,
+    ) -> Progress {
+        let schedule = &self.schedule.clone();
+        let is_automatic =
+            matches!(schedule.acceptance, Acceptance::Annealing | Acceptance::Threshold)
+                && schedule.start_temperature.and(schedule.end_temperature).is_none();
+        let begun = |solver: &Self, driver: &mut Driver<usize>, plan| {
+            let mut state = solver.state(driver, candidates);
+            state.begin(plan, Delta { soft: 1.0, hard: state.typical_change });
+            state
+        };
+        let mut moves = 0.0;
+        if is_automatic && self.has_time(driver, (0.5 / PILOT_SHARE) as u32) {
+            let (state, before) =
+                (begun(self, driver, Plan { sharpness: (0.0, 0.5), ..plan }), driver.moves());
+            let descent =
+                Schedule { weights: schedule.weights.clone(), ..Schedule::between(0.0, 0.0) };
+            self.anneal(driver, "pilot", (PILOT_SHARE, u64::MAX), state, &descent)?;
+            moves = (driver.moves() - before) as f64 / PILOT_SHARE;
+        }
+        if !self.is_short_of(plan.aim) || !driver.has_time() {
+            return Ok(());
+        }
+        let mut state = begun(self, driver, Plan { sharpness: (0.5, 0.5), ..plan });
+        if moves > 0.0 {
+            let estimate = |search: &mut Search| {
+                temperatures::estimate(&mut state, &schedule.weights, moves, search)
+            };
+            plan.temperatures = driver.phase("prepare", SAMPLING_SHARE, estimate);
+        }
+        plan.temperatures.0 = schedule.start_temperature.unwrap_or(plan.temperatures.0);
+        state.begin(plan, Delta { soft: 1.0, hard: state.typical_change });
+        self.anneal(driver, "anneal", (1.0, u64::MAX), state, schedule)
     }
 }
