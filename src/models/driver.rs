@@ -2,7 +2,7 @@
 
 use super::deadline::Deadline;
 use super::statistics::{Attached, Phase, Statistics};
-use crate::{Model, Schedule, Search};
+use crate::{Model, Outcome, Schedule, Search};
 use std::time::Duration;
 
 /// Who hears of better answers while the search runs. An answer is a list of `E`.
@@ -13,9 +13,21 @@ pub enum Listener<'a, E> {
     Updates(&'a mut dyn FnMut(&[E], f64)),
 }
 
-/// A state whose search gives an answer. These methods are also called on saved copies.
+pub type Text<'a, M> = &'a dyn Fn(&M) -> Vec<u8>;
+pub type OnBetter<'a, M> = &'a mut dyn FnMut(&M, f64);
+
+/// A state whose search gives an answer. The methods that read it are also called on saved copies.
 pub trait Answering: Model<Cost = f64> {
     type Element: Clone;
+
+    /// Runs the search, with at most one of the two ways to watch it.
+    fn anneal(
+        self,
+        search: &mut Search,
+        schedule: &Schedule,
+        text: Option<Text<Self>>,
+        on_better: Option<OnBetter<Self>>,
+    ) -> Outcome<Self>;
 
     fn answer(&self) -> Vec<Self::Element>;
 
@@ -106,21 +118,28 @@ impl<'a, 'b, E: Clone> Driver<'a, 'b, E> {
         let (best, mut best_cost) = (std::mem::take(&mut self.record.best), self.record.best_cost);
         let anneal = |search: &mut Search| {
             let state = state();
+            let (seeks_lower_cost, known_cost) = (state.seeks_lower_cost(), best_cost);
             let outcome = match &mut listener {
-                Listener::Snapshots(text) if state.seeks_lower_cost() => {
-                    search.anneal_watched(state, schedule, |state| {
-                        let is_better = state.answer_cost() < best_cost;
-                        if is_better { text(&state.answer()) } else { text(&best) }
-                    })
+                Listener::Snapshots(text) if seeks_lower_cost => {
+                    let text = |state: &M| {
+                        if state.answer_cost() < known_cost {
+                            text(&state.answer())
+                        } else {
+                            text(&best)
+                        }
+                    };
+                    state.anneal(search, schedule, Some(&text), None)
                 }
-                Listener::Updates(on_better) if state.seeks_lower_cost() => search
-                    .anneal_with_updates(state, schedule, |state, cost| {
+                Listener::Updates(on_better) if seeks_lower_cost => {
+                    let mut pass_if_better = |state: &M, cost: f64| {
                         if cost < best_cost {
                             best_cost = cost;
                             on_better(&state.answer(), cost);
                         }
-                    }),
-                _ => search.anneal(state, schedule),
+                    };
+                    state.anneal(search, schedule, None, Some(&mut pass_if_better))
+                }
+                _ => state.anneal(search, schedule, None, None),
             };
             outcome.best.answer()
         };

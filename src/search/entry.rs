@@ -4,8 +4,9 @@ use super::budget::Budget;
 use super::mismatch::Mismatch;
 use super::model::{Model, is_better};
 use super::observe::{BestHandler, Observer, SnapshotTaker, Watcher};
+use super::pilots::automatic_curve;
 use super::rng::Rng;
-use super::run::Run;
+use super::run::{Automatic, Run};
 use super::schedule::{Schedule, Temperatures};
 use super::stats::MoveStats;
 use super::threads::Parallel;
@@ -171,13 +172,14 @@ impl Search {
     /// # Panics
     /// If the schedule has a temperature that [`Schedule::validate`] refuses.
     pub fn anneal<M: Model>(&mut self, model: M, schedule: &Schedule) -> Outcome<M> {
-        self.run(model, schedule, &mut |_, _, _| ())
+        self.run(model, schedule, automatic_curve, &mut |_, _, _| ())
     }
 
     pub(super) fn run<M: Model>(
         &mut self,
         model: M,
         schedule: &Schedule,
+        automatic: Automatic<M>,
         on_best: BestHandler<M>,
     ) -> Outcome<M> {
         schedule.assert_valid();
@@ -189,7 +191,7 @@ impl Search {
         let watcher = Watcher { observer: &mut self.observer, on_best };
         let (budget, rng) = (&mut self.budget, &mut self.rng);
         let mut run = Run { walk, others: Vec::new(), budget, rng, watcher };
-        let has_curve = run.choose_curve();
+        let has_curve = run.choose_curve(automatic);
         match self.parallel {
             Some(walk) => walk(&mut run, self.threads, self.population),
             None => run.walk_alone(),

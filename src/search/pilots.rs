@@ -33,18 +33,14 @@ pub(super) fn automatic_curve<M: Model>(
     walk: &mut Walk<M>,
     budget: &mut Budget,
     watch: Watch<M>,
-) -> Curve {
-    let is_usable = |number: f64| (0.0..f64::INFINITY).contains(&number);
-    let thermostat = match walk.mover.tracker.model.temperature_hint() {
-        TemperatureHint::Between(start, end) if is_usable(start) && is_usable(end) => {
-            Thermostat::new(start, end, f64::INFINITY)
-        }
-        TemperatureHint::Factor(factor) if is_usable(factor) => {
+) -> Thermostat {
+    let hint = walk.mover.tracker.model.temperature_hint();
+    Thermostat::hinted(hint).unwrap_or_else(|| match hint {
+        TemperatureHint::Factor(factor) if (0.0..f64::INFINITY).contains(&factor) => {
             measure(walk, budget, watch, factor)
         }
         _ => measure(walk, budget, watch, 1.0),
-    };
-    Curve::Corrected(thermostat).completing(&walk.schedule)
+    })
 }
 
 fn measure<M: Model>(

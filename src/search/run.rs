@@ -4,10 +4,13 @@ use super::budget::Budget;
 use super::cooling::Curve;
 use super::model::Model;
 use super::observe::Watcher;
-use super::pilots::automatic_curve;
 use super::rng::Rng;
 use super::schedule::Temperatures;
+use super::thermostat::Thermostat;
 use super::walk::{Walk, Watch};
+
+/// Finds the temperatures that a schedule lacks.
+pub(super) type Automatic<M> = fn(&mut Walk<M>, &mut Budget, Watch<M>) -> Thermostat;
 
 pub(super) struct Run<'a, M: Model> {
     pub walk: Walk<M>,
@@ -25,7 +28,7 @@ impl<M: Model> Run<'_, M> {
     }
 
     /// Gives the walk its temperature curve. Returns whether it has one, and will use it.
-    pub fn choose_curve(&mut self) -> bool {
+    pub fn choose_curve(&mut self, automatic: Automatic<M>) -> bool {
         let Self { walk, budget, watcher, .. } = self;
         if !walk.schedule.has_temperature() {
             return false;
@@ -34,7 +37,7 @@ impl<M: Model> Run<'_, M> {
         let watch: Watch<M> = &mut |walk, budget| watcher.after_round(walk, budget);
         walk.curve = match given {
             Some((start, end)) => Curve::between(start, end, walk.schedule.cooling),
-            None => automatic_curve(walk, budget, watch),
+            None => Curve::Corrected(automatic(walk, budget, watch)).completing(&walk.schedule),
         };
         given.is_some() || walk.may_go_on(budget)
     }

@@ -1,5 +1,6 @@
 //! The automatic temperature curve, which corrects itself by the moves that pass.
 
+use super::schedule::TemperatureHint;
 use super::stats::MoveStats;
 
 /// Losses that are this many times smaller than a temperature belong to another scale of cost.
@@ -40,6 +41,13 @@ impl Thermostat {
             check: 0,
             unchecked: MoveStats::default(),
         }
+    }
+
+    /// That of a hint that names both temperatures.
+    pub fn hinted(hint: TemperatureHint) -> Option<Self> {
+        let TemperatureHint::Between(start, end) = hint else { return None };
+        let is_usable = |number: f64| (0.0..f64::INFINITY).contains(&number);
+        (is_usable(start) && is_usable(end)).then(|| Self::new(start, end, f64::INFINITY))
     }
 
     /// The ends of the geometric curve as it now stands.

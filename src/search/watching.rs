@@ -4,8 +4,14 @@ use super::budget::Budget;
 use super::entry::{Outcome, Search};
 use super::model::{Model, is_better};
 use super::observe::Sample;
+use super::pilots::automatic_curve;
+use super::run::Automatic;
 use super::schedule::Schedule;
 use super::stats::MoveStats;
+use super::thermostat::Thermostat;
+
+type AnswerText<'a, M> = &'a dyn Fn(&M) -> Vec<u8>;
+type OnBetter<'a, M> = &'a mut dyn FnMut(&M, <M as Model>::Cost);
 
 impl Search {
     /// Calls `observer` after each round of moves, which is thousands of times a second.
@@ -62,14 +68,7 @@ impl Search {
         schedule: &Schedule,
         answer: impl Fn(&M) -> Vec<u8>,
     ) -> Outcome<M> {
-        let mut snapshots = self.snapshots.take();
-        let outcome = self.run(model, schedule, &mut |best, _, budget| {
-            if let Some(take_snapshot) = &mut snapshots {
-                take_snapshot(budget, &mut || answer(best));
-            }
-        });
-        self.snapshots = snapshots;
-        outcome
+        self.run_watched(model, schedule, automatic_curve, Some(&answer), None)
     }
 
     /// [`anneal`](Self::anneal), which passes each better state and its true cost to `on_better`.
@@ -126,16 +125,53 @@ impl Search {
         schedule: &Schedule,
         mut on_better: impl FnMut(&M, M::Cost),
     ) -> Outcome<M> {
-        let mut passed = None;
+        self.run_watched(model, schedule, automatic_curve, None, Some(&mut on_better))
+    }
+
+    /// [`anneal`](Self::anneal) with no pilot runs, so that a flat file need not carry their code.
+    ///
+    /// A temperature that the schedule lacks comes from [`TemperatureHint::Between`](super::TemperatureHint::Between),
+    /// and is 0 without that hint. `answer` is as in [`anneal_watched`](Self::anneal_watched), and
+    /// `on_better` as in [`anneal_with_updates`](Self::anneal_with_updates).
+    pub fn anneal_hinted<M: Model>(
+        &mut self,
+        model: M,
+        schedule: &Schedule,
+        answer: Option<AnswerText<M>>,
+        on_better: Option<OnBetter<M>>,
+    ) -> Outcome<M> {
+        let hinted: Automatic<M> = |walk, _, _| {
+            let hint = walk.mover.tracker.model.temperature_hint();
+            Thermostat::hinted(hint).unwrap_or(Thermostat::new(0.0, 0.0, f64::INFINITY))
+        };
+        self.run_watched(model, schedule, hinted, answer, on_better)
+    }
+
+    fn run_watched<M: Model>(
+        &mut self,
+        model: M,
+        schedule: &Schedule,
+        automatic: Automatic<M>,
+        answer: Option<AnswerText<M>>,
+        mut on_better: Option<OnBetter<M>>,
+    ) -> Outcome<M> {
+        let (mut snapshots, mut passed) = (self.snapshots.take(), None);
         let mut pass_if_better = |best: &M, cost: M::Cost, budget: &mut Budget| {
-            if passed.is_none_or(|passed| is_better::<M>(cost, passed)) {
+            let is_new = passed.is_none_or(|passed| is_better::<M>(cost, passed));
+            if let Some(on_better) = on_better.as_mut().filter(|_| is_new) {
                 passed = Some(cost);
                 on_better(best, cost);
                 budget.out_of_time();
             }
         };
-        let outcome = self.run(model, schedule, &mut pass_if_better);
+        let outcome = self.run(model, schedule, automatic, &mut |best, cost, budget| {
+            if let (Some(take_snapshot), Some(answer)) = (&mut snapshots, answer) {
+                take_snapshot(budget, &mut || answer(best));
+            }
+            pass_if_better(best, cost, budget);
+        });
         pass_if_better(&outcome.best, outcome.cost, &mut self.budget);
+        self.snapshots = snapshots;
         outcome
     }
 }

@@ -3,8 +3,8 @@
 use super::partners::Source;
 use super::rules::Rules;
 use super::solution::{Aim, Solution};
-use crate::models::driver::Answering;
-use crate::{Model, Rng, Step, TemperatureHint};
+use crate::models::driver::{Answering, OnBetter, Text};
+use crate::{Model, Outcome, Rng, Schedule, Search, Step, TemperatureHint};
 
 #[derive(Clone, Copy)]
 pub enum MoveKind {
@@ -98,6 +98,20 @@ impl<R: Rules> Model for Solution<'_, R> {
 
 impl<R: Rules> Answering for Solution<'_, R> {
     type Element = Vec<usize>;
+
+    fn anneal(
+        self,
+        search: &mut Search,
+        schedule: &Schedule,
+        text: Option<Text<Self>>,
+        on_better: Option<OnBetter<Self>>,
+    ) -> Outcome<Self> {
+        match (text, on_better) {
+            (Some(text), _) => search.anneal_watched(self, schedule, text),
+            (_, Some(on_better)) => search.anneal_with_updates(self, schedule, on_better),
+            _ => search.anneal(self, schedule),
+        }
+    }
 
     fn answer(&self) -> Vec<Vec<usize>> {
         self.layout.sequences()
