@@ -1,4 +1,4 @@
-//! The choices model beside hand-written annealers on generated cases, and on a very large case.
+//! The choices model beside hand-written annealers on generated cases, and on very large cases.
 //!
 //!     cargo bench --no-default-features --bench choices -- [MILLISECONDS [SEED [NAME...]]]
 
@@ -9,6 +9,7 @@ mod by_hand;
 #[allow(dead_code)]
 #[path = "../../examples/colouring.rs"]
 mod colouring;
+mod large;
 #[allow(dead_code)]
 #[path = "../../examples/packing.rs"]
 mod packing;
@@ -72,11 +73,21 @@ fn place(fill: f64, time: Duration, seed: u64) -> Result<String, Failure> {
     Ok(format!("model {servers}, bound {bound}, in {:.2?}", start.elapsed()))
 }
 
+fn beside_greedy(
+    case: impl Fn(&mut Rng) -> large::Large,
+    time: Duration,
+    seed: u64,
+) -> Result<String, Failure> {
+    let ((model, greedy), start) = (case(&mut Rng::new(seed)), Instant::now());
+    let cost = model.solve(&mut Search::new(Budget::time(time), seed))?.into_valid()?.cost;
+    Ok(format!("model {cost}, greedy {greedy}, in {:.2?}", start.elapsed()))
+}
+
 fn main() -> Result<(), Failure> {
     let words: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
     let number = |index: usize, usual: u64| words.get(index).map_or(Ok(usual), |word| word.parse());
     let (time, seed) = (Duration::from_millis(number(0, 3800)?), number(1, 1)?);
-    let cases: [(&str, Case); 8] = [
+    let cases: [(&str, Case); 13] = [
         ("colour-250-0.5", &|| colour(250, 0.5, time, seed)),
         ("colour-500-0.5", &|| colour(500, 0.5, time, seed)),
         ("colour-1000-0.1", &|| colour(1000, 0.1, time, seed)),
@@ -85,6 +96,11 @@ fn main() -> Result<(), Failure> {
         ("pack-2000-20-300", &|| pack(2000, [20, 300], time, seed)),
         ("place-0.7", &|| place(0.7, time, seed)),
         ("place-0.98", &|| place(0.98, time, seed)),
+        ("large-knapsack", &|| beside_greedy(large::knapsack, time, seed)),
+        ("large-cover", &|| beside_greedy(large::cover, time, seed)),
+        ("large-cut", &|| beside_greedy(large::cut, time, seed)),
+        ("large-agents-3", &|| beside_greedy(|rng| large::assignment(rng, 3), time, seed)),
+        ("large-agents-10", &|| beside_greedy(|rng| large::assignment(rng, 10), time, seed)),
     ];
     for (name, run) in cases {
         if words.len() <= 2 || words[2..].iter().any(|word| name.starts_with(word)) {

@@ -31,6 +31,9 @@ enum Limit {
     CostBelow(Table, u8),
     CostAbove(Table, u8),
     Square,
+    AlsoAbove(Table, u8),
+    Greatest(u8),
+    Spread(u8),
 }
 
 #[derive(Arbitrary, Debug)]
@@ -46,6 +49,14 @@ enum Call {
     ChargeForUse(Table),
     AllDifferent(Vec<u8>, Option<u8>),
     Rule(Vec<u8>, Table, Option<u8>),
+    SameOption(Vec<u8>, Option<u8>),
+    PairCosts(Vec<(u8, u8, i8)>, Table),
+    ForbidPairs(Vec<(u8, u8)>, Table),
+    Runs(Vec<u8>, Table, [u8; 2], Option<u8>),
+    Successions(Vec<u8>, Table, Option<u8>),
+    GroupsWith(Vec<Vec<u8>>, Table, [u8; 2]),
+    Windows(Vec<u8>, u8, Table, [Option<Limit>; 2]),
+    Priority,
     StartFrom(Table),
     ChangeCost(Table, Table),
 }
@@ -78,6 +89,11 @@ fn limit<'a>(sums: &mut Sums<'a>, limits: &'a [Option<Limit>]) {
             Limit::CostAbove(table, unit) => {
                 sums.cost_above(|sum| table.at(0, sum), |_| i64::from(*unit))
             }
+            Limit::AlsoAbove(table, unit) => {
+                sums.also_cost_above(|sum| table.at(0, sum), |_| i64::from(*unit))
+            }
+            Limit::Greatest(unit) => sums.cost_of_greatest(i64::from(*unit)),
+            Limit::Spread(unit) => sums.cost_of_spread(i64::from(*unit)),
             Limit::Square => sums.cost(|_, value| (value as f64).powi(2)),
         };
     }
@@ -90,6 +106,7 @@ fn state<'a>(model: &mut Choices<'a>, call: &'a Call, items: usize, options: usi
         let choice = |value| u8::try_from(value).map_or(UNASSIGNED, |value| option(&value));
         (0..items).map(|item| choice(table.at(0, item))).collect()
     };
+    let range = |ends: &[u8; 2]| usize::from(ends[0] % 4)..=usize::from(ends[1] % 8);
     match call {
         Call::Cost(table) => model.cost("cost", |item, option| table.at(item, option)),
         Call::FloatCost(table, unit) => {
@@ -120,6 +137,37 @@ fn state<'a>(model: &mut Choices<'a>, call: &'a Call, items: usize, options: usi
             });
             unit.iter().for_each(|&unit| rule.soft(i64::from(unit)));
         }
+        Call::SameOption(list, unit) => {
+            let rule = model.same_option("same", list.iter().map(item));
+            unit.iter().for_each(|&unit| rule.soft(i64::from(unit)));
+        }
+        Call::PairCosts(pairs, table) => {
+            let pairs = pairs.iter().map(|pair| (item(&pair.0), item(&pair.1), i64::from(pair.2)));
+            model.pair_costs("pairs", pairs, |first, second| table.at(first, second));
+        }
+        Call::ForbidPairs(pairs, table) => {
+            let pairs = pairs.iter().map(|pair| (item(&pair.0), item(&pair.1)));
+            model.forbid_pairs("bans", pairs, |first, second| table.at(first, second) < 0);
+        }
+        Call::Runs(row, table, ends, unit) => {
+            let rule =
+                model.runs("runs", row.iter().map(item), |it| table.at(0, it) > 0, range(ends));
+            unit.iter().for_each(|&unit| rule.open_ended().soft(i64::from(unit)));
+        }
+        Call::Successions(row, table, unit) => {
+            let violation = |first, next| table.at(first, next).max(0);
+            let rule = model.successions("successions", row.iter().map(item), violation);
+            unit.iter().for_each(|&unit| rule.soft(i64::from(unit)));
+        }
+        Call::GroupsWith(groups, table, ends) => {
+            let groups = groups.iter().map(|group| group.iter().map(item));
+            model.groups_with("groups", groups, |it| table.at(0, it) > 0, range(ends));
+        }
+        Call::Windows(row, length, table, limits) => {
+            let (row, length) = (row.iter().map(item), usize::from(length % 8));
+            limit(model.windows("windows", row, length, |it| table.at(0, it)), limits);
+        }
+        Call::Priority => model.set_priority("cost", 1),
         Call::StartFrom(table) => model.start_from(&assignment(table)),
         Call::ChangeCost(present, table) => {
             model.change_cost("change", &assignment(present), |item| table.at(0, item));

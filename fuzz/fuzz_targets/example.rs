@@ -11,6 +11,8 @@ mod colouring;
 mod deliveries;
 #[path = "../../examples/flowshop/main.rs"]
 mod flowshop;
+#[path = "../../examples/makespan.rs"]
+mod makespan;
 #[path = "../../examples/packing.rs"]
 mod packing;
 #[path = "../../examples/pyramid.rs"]
@@ -29,7 +31,7 @@ use lehr::{Budget, Search};
 
 type Solve = fn(&mut Reader, &mut Search) -> Result<String, Box<dyn std::error::Error>>;
 
-const EXAMPLES: [Solve; 10] = [
+const EXAMPLES: [Solve; 11] = [
     assignment::solve,
     colouring::solve,
     deliveries::solve,
@@ -40,6 +42,7 @@ const EXAMPLES: [Solve; 10] = [
     routes::solve,
     stamps::solve,
     tardiness::solve,
+    makespan::solve,
 ];
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {

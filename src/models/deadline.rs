@@ -64,7 +64,12 @@ impl Deadline {
     /// Whether calls are slow and the phase is over.
     #[inline]
     pub fn has_passed(&self) -> bool {
-        self.slow_call.get().is_some() && self.with_budget(Budget::out_of_time)
+        self.slow_call.get().is_some() && self.is_over()
+    }
+
+    /// Whether the phase is over. It reads the clock, so it also holds for calls that were not timed.
+    pub fn is_over(&self) -> bool {
+        self.with_budget(Budget::out_of_time)
     }
 
     #[cold]

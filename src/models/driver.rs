@@ -187,7 +187,10 @@ impl<'a, 'b, E: Clone> Driver<'a, 'b, E> {
     }
 
     pub fn warn(&mut self, warning: impl Into<String>) {
-        self.record.statistics.warnings.push(warning.into());
+        let (warning, warnings) = (warning.into(), &mut self.record.statistics.warnings);
+        if warnings.last() != Some(&warning) {
+            warnings.push(warning);
+        }
     }
 
     /// The statistics, with the warnings that hold for any model.

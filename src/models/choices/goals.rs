@@ -46,55 +46,71 @@ impl Goals for InStages {
     }
 
     fn solve(&self, calls: &Calls, driver: &mut Driver<usize>) -> Result<Outcome, ModelError> {
-        let (model, priorities) = (calls.model, priorities(calls));
+        let priorities = priorities(calls);
         calls.check()?;
-        let (mut typical_changes, mut best) = (Vec::new(), None::<Outcome>);
-        for (stage, &own) in priorities.iter().enumerate() {
-            if best.is_some() && !driver.has_time() {
-                break;
-            }
-            let start = best
-                .as_ref()
-                .map(|best| &best.answer().options)
-                .or(model.start.as_ref())
-                .map(Vec::as_slice);
-            let (deadline, share) = (driver.deadline, 1.0 / (priorities.len() - stage) as f64);
-            let found = driver.phase("goals", share, |search| {
-                let alone = |name: &str| f64::from(priority(model, name) == own);
-                typical_changes.push(search.with_share(SAMPLING_SHARE, |search| {
-                    deadline.set(search.budget());
-                    let problem = &Problem::new(calls, deadline, &alone, search)?;
-                    let (options, candidates) =
-                        (construct::by_cost(problem, start, search), Candidates::new(problem, &[]));
-                    Ok(State::new(problem, &options, &candidates, search).typical_change)
-                })?);
-                let ratio = RATIO.min(WHOLE_RATIO.powf(1.0 / stage as f64));
-                let factors = |name: &str| {
-                    let goal =
-                        priorities[..=stage].iter().position(|&it| it == priority(model, name));
-                    let weight = |goal| {
-                        ratio.powi((stage - goal) as i32) * typical_changes[stage]
-                            / typical_changes[goal]
-                    };
-                    goal.map_or(0.0, weight)
-                };
-                solve::solve(
-                    calls,
-                    &mut Driver::new(search, deadline, Listener::Nobody),
-                    &factors,
-                    start,
-                )
-            })?;
-            if best.as_ref().is_none_or(|best| !is_worse(&found, best)) {
-                if let Outcome::Valid(answer) = &found {
-                    driver.announce(&answer.options, answer.cost);
-                }
-                best = Some(found);
+        let mut stages = Stages { calls, priorities, typical_changes: Vec::new() };
+        let mut best = stages.solve_next(driver, calls.model.start.as_deref())?;
+        announce(driver, &best);
+        while stages.typical_changes.len() < stages.priorities.len() && driver.has_time() {
+            let found = stages.solve_next(driver, Some(&best.answer().options))?;
+            if !is_worse(&found, &best) {
+                announce(driver, &found);
+                best = found;
             }
         }
-        let mut best = best.expect("there is a stage for each of at least one priority");
         best.answer_mut().bound = None;
         Ok(best)
+    }
+}
+
+struct Stages<'a> {
+    calls: &'a Calls<'a>,
+    priorities: Vec<i32>,
+    /// For each goal that has had its search, what a change typically does to it.
+    typical_changes: Vec<f64>,
+}
+
+impl Stages<'_> {
+    fn solve_next(
+        &mut self,
+        driver: &mut Driver<usize>,
+        start: Option<&[usize]>,
+    ) -> Result<Outcome, ModelError> {
+        let (calls, deadline, stage) = (self.calls, driver.deadline, self.typical_changes.len());
+        let goal_of =
+            |name: &str| self.priorities.iter().position(|&it| it == priority(calls.model, name));
+        let alone = |name: &str| f64::from(goal_of(name) == Some(stage));
+        self.typical_changes.push(driver.phase("prepare", SAMPLING_SHARE, |search| {
+            let problem = &Problem::new(calls, deadline, &alone, search)?;
+            let (options, candidates) =
+                (construct::by_cost(problem, start, search), Candidates::new(problem, &[]));
+            Ok(State::new(problem, &options, &candidates, search).typical_change)
+        })?);
+        let (ratio, typical) =
+            (RATIO.min(WHOLE_RATIO.powf(1.0 / stage as f64)), &self.typical_changes);
+        let factors = |name: &str| {
+            let weight =
+                |goal: usize| ratio.powi((stage - goal) as i32) * typical[stage] / typical[goal];
+            goal_of(name).filter(|&goal| goal <= stage).map_or(0.0, weight)
+        };
+        let share = 1.0 / (self.priorities.len() - stage) as f64;
+        let found = driver.phase("goals", share, |search| {
+            solve::solve(
+                calls,
+                &mut Driver::new(search, deadline, Listener::Nobody),
+                &factors,
+                start,
+            )
+        });
+        // A further goal is worth starting only if there is time to prepare it and to compile it.
+        driver.overhead = driver.time_of("prepare") / (stage as u32 + 1);
+        found
+    }
+}
+
+fn announce(driver: &mut Driver<usize>, outcome: &Outcome) {
+    if let Outcome::Valid(answer) = outcome {
+        driver.announce(&answer.options, answer.cost);
     }
 }
 

@@ -21,7 +21,7 @@
 //! ```
 //!
 //! The search is simulated annealing with a penalty weight for each hard constraint, after Nonobe
-//! and Ibaraki. Its chains follow Yagiura, Ibaraki and Glover's ejection chains.
+//! and Ibaraki. `docs/choices.md` lists every rule, and describes the method.
 
 mod assignment;
 mod calls;

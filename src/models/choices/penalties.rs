@@ -21,6 +21,8 @@ const RANGE: f64 = 1e4;
 /// for each unit of progress for which the price has gone one way.
 const PRICE_SPEED: f64 = 20.0;
 const PRICE_ACCELERATION: f64 = 300.0;
+/// It falls this many times as fast, so that about a third of the updates have met a valid state.
+const PRICE_FALL: f64 = 2.0;
 
 #[derive(Clone)]
 pub struct Penalties {
@@ -89,7 +91,8 @@ impl Penalties {
         let speed = PRICE_SPEED + PRICE_ACCELERATION * (progress - self.trend.1);
         let change = (speed * (progress - self.progress)).clamp(0.0, 0.5)
             * f64::from(plan.aim != Aim::Validity);
-        let price = assignment.prices.hard * if self.was_closest { -change } else { change }.exp();
+        let price = assignment.prices.hard
+            * if self.was_closest { -PRICE_FALL * change } else { change }.exp();
         self.progress = progress;
         Some(Update {
             rise: 1.0 + plan.rise * (self.moves as f64 / self.moves_per_rise as f64).min(1.0),

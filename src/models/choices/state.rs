@@ -45,7 +45,7 @@ impl Plan<'_> {
             temperatures: (0.0, 0.0),
             sharpness: (0.0, 1.0),
             focus: 0.7,
-            rise: 0.015,
+            rise: 0.01,
             multipliers: &[],
         }
     }

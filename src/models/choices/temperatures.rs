@@ -14,13 +14,12 @@ const TRIES_PER_ITEM: usize = 100;
 const FIRST_IN_GAPS: f64 = 0.6;
 /// Where the costs have two scales, it follows the smaller if that has a few of the gaps. So the
 /// quartile counts as at most the second figure times this quantile.
-const SMALL_SCALE: (f64, f64) = (0.04, 5.0);
+const SMALL_SCALE: (f64, f64) = (0.04, 3.0);
 /// A search with fewer tries for each choice starts colder, since it could not repair as much.
 const AMPLE_TRIES: f64 = 30.0;
-/// Heat may add at most this many times as much to the cost as there is to gain.
-const MOST_HEAT: f64 = 2.0;
+
 /// The last temperature is this many times below the first.
-const RANGE: f64 = 12.0;
+const RANGE: f64 = 10.0;
 /// In typical changes, a smaller change is rounding, and a larger one is a penalty.
 const GAP_RANGE: (f64, f64) = (1e-9, 100.0);
 
@@ -35,7 +34,7 @@ pub fn typical_change(state: &mut State, search: &mut Search) -> f64 {
             Attempt { item, option: state.draw_any_option(item, rng), tolerance: f64::INFINITY };
         let change = change_of_cost(state, Kind::Change as usize, attempt, rng);
         (total, count) = (total + change, count + f64::from(change > 0.0));
-        if state.assignment.problem.deadline.has_passed() {
+        if state.assignment.problem.deadline.is_over() {
             break;
         }
     }
@@ -75,11 +74,12 @@ pub fn estimate(state: &mut State, shares: &[f64], moves: f64, search: &mut Sear
         f64::INFINITY
     };
     let items_per_sample = state.reach.items.len() as f64 / sampled as f64;
-    // Each item counts as a system of two states, at Boltzmann's odds.
+    // Heat should add no more to the cost than there is to gain. Each item counts as a
+    // system of two states, at Boltzmann's odds.
     let heat = |temperature: f64| {
         excitations.iter().map(|it| it / (1.0 + (it / temperature).exp())).sum::<f64>()
     };
-    while first.is_normal() && items_per_sample * heat(first) > MOST_HEAT * most_gain.max(0.0) {
+    while first.is_normal() && items_per_sample * heat(first) > most_gain.max(0.0) {
         first *= 0.8;
     }
     // A tiny problem has the time to start from random states.
@@ -101,7 +101,7 @@ fn gap_of(state: &mut State, item: usize, shares: &[f64], rng: &mut Rng) -> Opti
         let attempt = Attempt { item, option: state.draw_option(item, rng), tolerance: gap };
         let change = change_of_cost(state, kind.unwrap_or(0), attempt, rng);
         gap = if change > least { gap.min(change) } else { gap };
-        if state.assignment.problem.deadline.has_passed() {
+        if state.assignment.problem.deadline.is_over() {
             break;
         }
     }

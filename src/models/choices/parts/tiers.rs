@@ -9,10 +9,8 @@ use crate::models::choices::statement::Sums;
 
 /// A typical amount beyond a soft limit first costs at most this many temperatures.
 const EASED_COST: f64 = 8.0;
-/// Each reweighing multiplies that by the first factor if the limit is passed, and else by the second.
-const EASED_FACTORS: (f64, f64) = (1.6, 0.99);
 /// Between these points of progress, it rises to the stated cost.
-const FIRMING: (f64, f64) = (0.6, 0.85);
+const FIRMING: (f64, f64) = (0.5, 0.8);
 
 pub struct BeyondLimits;
 
@@ -42,7 +40,7 @@ impl SumCost for BeyondLimits {
 }
 
 /// A soft limit that costs many temperatures would stop the search like a wall. So it starts
-/// cheaper, rises while it is passed, and has its whole cost well before the end.
+/// cheaper, doubles at each reweighing that finds it passed, and is whole well before the end.
 ///
 /// Returns whether any cost has changed.
 pub fn ease_soft_limits(
@@ -66,9 +64,9 @@ pub fn ease_soft_limits(
             let factor = if progress < 0.01 {
                 0.0
             } else if is_passed {
-                EASED_FACTORS.0
+                2.0
             } else {
-                EASED_FACTORS.1
+                1.0
             };
             *cost = (*cost * factor).max(lightest * (whole / lightest).powf(firmness)).min(whole);
             has_changed = true;

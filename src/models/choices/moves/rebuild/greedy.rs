@@ -27,7 +27,7 @@ pub fn refill(
     let fields = std::mem::take(&mut assignment.memory.fields);
     items.iter().for_each(|&item| replace(assignment, item, UNASSIGNED));
     let (skipped, mut place) = (rng.below(FIRST_ITEMS), 0);
-    while place < items.len() {
+    while place < items.len() && !problem.deadline.is_over() {
         let end = if place <= skipped { skipped.min(items.len()) } else { items.len() };
         place += start_run(scopes, assignment, &items[place..end], rng).max(1);
     }

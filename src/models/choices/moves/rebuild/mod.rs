@@ -15,7 +15,7 @@ use crate::models::choices::state::State;
 use stretch::Stretch;
 
 /// The share of the tries that are carried out. A try then takes about as long as another kind's.
-const CARRIED_OUT: f64 = 0.015;
+const CARRIED_OUT: f64 = 0.008;
 /// The fewest items of a stretch. Each doubling of that gets the same share of the time,
 const SHORTEST: f64 = 6.0;
 /// up to this many.
