@@ -67,6 +67,7 @@ impl<'a> Problem<'a> {
             curves: Vec::new(),
             parts: Vec::new(),
             partners: Vec::new(),
+            has_only_pairs: false,
             moves: Moves::default(),
             ease: None,
         };

@@ -69,6 +69,8 @@ pub struct Problem<'a> {
     pub parts: Vec<Arc<dyn Part>>,
     /// For each item, the next in the ring of those that must take the same option. It may be empty.
     pub partners: Vec<u32>,
+    /// Whether the only rules are over pairs, and no items must move together.
+    pub has_only_pairs: bool,
     pub moves: Moves,
     /// Adjusts the costs of the soft limits to the first temperature and the progress.
     pub ease: Option<fn(&mut Assignment, f64, f64) -> bool>,

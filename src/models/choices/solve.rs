@@ -30,8 +30,8 @@ const COSTS_IN_REPAIR: f64 = 0.1;
 /// The two kinds of such searches, which take turns. One relies on rising weights, and the other
 /// on its temperature. A typical violation first costs 1.
 const REPAIRS: [Plan; 2] = [
-    Plan { temperatures: (0.1, 0.1), rise: 0.2, ..Plan::new(Aim::Validity) },
-    Plan { temperatures: (0.2, 0.13), focus: 0.25, ..Plan::new(Aim::Validity) },
+    Plan { temperatures: (0.1, 0.1), rise: 0.1, ..Plan::new(Aim::Validity) },
+    Plan { temperatures: (0.2, 0.13), focus: 0.25, rise: 0.001, ..Plan::new(Aim::Validity) },
 ];
 /// Setting a search up cannot be cut short, and takes about as long as this many checks.
 const CHECKS_PER_SETUP: u32 = 6;

@@ -12,11 +12,13 @@ const MOST_ITEMS: usize = 100;
 
 pub fn install(compiler: &mut Compiler, pairs: &Arc<Pairs>) {
     if !pairs.hard_pairs.is_empty() {
+        // In a dense graph, a chain takes long and mostly exchanges the two options whole.
+        let share = (compiler.problem.model.items as f64 / pairs.hard_pairs.len() as f64).min(0.3);
         let pairs = pairs.clone();
         compiler
             .problem
             .moves
-            .add(Kind::Kempe, 0.3, move |state, attempt, _| kempe(&pairs, state, attempt));
+            .add(Kind::Kempe, share, move |state, attempt, _| kempe(&pairs, state, attempt));
     }
 }
 

@@ -71,7 +71,7 @@ impl Moves {
 pub fn move_shares(problem: &Problem) -> [f64; KINDS] {
     let mut shares = problem.moves.0.each_ref().map(|added| added.as_ref().map_or(0.0, |it| it.0));
     let has_sums = problem.origins.iter().any(|origin| !matches!(origin, Origin::Part(_)));
-    shares[Kind::Change as usize] = if has_sums { 1.0 } else { 10.0 };
+    shares[Kind::Change as usize] = if has_sums { 1.0 } else { 30.0 };
     shares[Kind::Swap as usize] = if has_sums && !problem.has_other_terms() { 4.0 } else { 1.0 };
     // A chain follows sums alone, and takes many steps along curves.
     let is_linear = problem.parts.is_empty() && problem.curves.is_empty();
@@ -84,6 +84,12 @@ impl State<'_> {
     pub fn try_move(&mut self, kind: usize, attempt: Attempt, rng: &mut Rng) -> Option<()> {
         let Attempt { item, option, tolerance } = attempt;
         if kind == Kind::Change as usize {
+            // Most such moves fail, and this tells so without a trial.
+            let (assignment, old) = (&self.assignment, self.assignment.options[item]);
+            let cost = |option| assignment.price(assignment.placing(item, option));
+            if assignment.problem.has_only_pairs && cost(option) - cost(old) > tolerance {
+                return None;
+            }
             self.assignment.change(item, option)?;
         } else if kind == Kind::Swap as usize {
             let partner = self.draw_partner(item, option, rng)?;

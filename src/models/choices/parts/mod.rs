@@ -115,6 +115,8 @@ pub trait Part: Send + Sync {
 pub struct Memory {
     /// By item and option, the cost and the weighted violation of its pairs. Either may be empty.
     pub fields: [Vec<f64>; 2],
+    /// The weights of the hard pairs, which are quicker to read here than in the levels.
+    pub weights: Vec<f64>,
     /// By place of each automaton, its state after that place and what it found there.
     pub marks: Vec<(u32, f64)>,
     /// By scope, the first and the last place that the trial has changed,

@@ -199,6 +199,7 @@ impl Builder<'_, '_, '_> {
         edges.sort_each_by_key(|edge| edge.other);
         let pairs = Arc::new(Pairs { edges, tables, hard_pairs, first });
         link_groups(&mut compiler.problem, &pairs);
+        compiler.problem.has_only_pairs = first == 0 && compiler.problem.partners.is_empty();
         kempe::install(compiler, &pairs);
         compiler.problem.parts.push(pairs);
     }

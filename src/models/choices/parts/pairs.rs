@@ -49,7 +49,7 @@ pub struct Pairs {
 }
 
 impl Pairs {
-    #[inline]
+    #[inline(always)]
     pub fn value(&self, problem: &Problem, edge: &Edge, own: usize, other: usize) -> f64 {
         match self.tables[edge.table as usize] {
             Table::Equal => f64::from(own == other && own != UNASSIGNED),
@@ -75,7 +75,7 @@ impl Pairs {
     }
 
     /// The change of an edge's value by the trial. An edge between two changed items has it at one end.
-    #[inline]
+    #[inline(always)]
     fn flow(&self, assignment: &Assignment, item: usize, edge: &Edge) -> f64 {
         let (Assignment { problem, options, settled, .. }, other) =
             (assignment, edge.other as usize);
@@ -118,7 +118,7 @@ impl Pairs {
     }
 
     /// Adds to the field of an edge's other item what the own item's option gives it, times `weight`.
-    #[inline]
+    #[inline(always)]
     fn spread(&self, problem: &Problem, field: &mut [f64], edge: &Edge, own: usize, weight: f64) {
         let columns = problem.model.options + 1;
         let row = &mut field[edge.other as usize * columns..][..columns];
@@ -135,10 +135,13 @@ impl Pairs {
     }
 
     /// Which field an edge belongs to, and its weight there.
-    #[inline]
-    fn field_and_weight(assignment: &Assignment, edge: &Edge) -> (usize, f64) {
-        let level = assignment.levels.get(edge.constraint as usize);
-        level.map_or((0, edge.weight), |level| (1, level.over))
+    #[inline(always)]
+    fn field_and_weight(&self, weights: &[f64], edge: &Edge) -> (usize, f64) {
+        if edge.constraint == NONE {
+            (0, edge.weight)
+        } else {
+            (1, weights[(edge.constraint - self.first) as usize])
+        }
     }
 
     fn fields(&self, assignment: &Assignment) -> [Vec<f64>; 2] {
@@ -149,7 +152,7 @@ impl Pairs {
         {
             for (item, &option) in assignment.settled.iter().enumerate() {
                 for edge in &self.edges[item] {
-                    let (index, weight) = Self::field_and_weight(assignment, edge);
+                    let (index, weight) = self.field_and_weight(&assignment.memory.weights, edge);
                     fields[index].resize(cells, 0.0);
                     self.spread(problem, &mut fields[index], edge, option, weight);
                 }
@@ -164,7 +167,7 @@ fn has_fields(assignment: &Assignment) -> bool {
     assignment.memory.fields.iter().any(|field| !field.is_empty())
 }
 
-#[inline]
+#[inline(always)]
 fn field_at(assignment: &Assignment, item: usize, option: usize) -> Delta {
     let cell = assignment.problem.cell(item, option);
     let [soft, hard] =
@@ -188,6 +191,8 @@ impl Part for Pairs {
     }
 
     fn prepare(&self, assignment: &mut Assignment) {
+        let levels = &assignment.levels[self.first as usize..][..self.hard_pairs.len()];
+        assignment.memory.weights = levels.iter().map(|level| level.over).collect();
         assignment.memory.fields = self.fields(assignment);
     }
 
@@ -253,13 +258,15 @@ impl Part for Pairs {
     }
 
     fn commit(&self, assignment: &mut Assignment) {
-        for place in 0..if has_fields(assignment) { assignment.changed.len() } else { 0 } {
-            let item = assignment.changed[place];
-            for edge in &self.edges[item] {
-                let (index, weight) = Self::field_and_weight(assignment, edge);
-                let field = &mut assignment.memory.fields[index];
-                self.spread(assignment.problem, field, edge, assignment.settled[item], -weight);
-                self.spread(assignment.problem, field, edge, assignment.options[item], weight);
+        if has_fields(assignment) {
+            let Assignment { problem, changed, settled, options, memory, .. } = assignment;
+            for &item in &*changed {
+                let (old, new) = (settled[item], options[item]);
+                for edge in &self.edges[item] {
+                    let (index, weight) = self.field_and_weight(&memory.weights, edge);
+                    self.spread(problem, &mut memory.fields[index], edge, old, -weight);
+                    self.spread(problem, &mut memory.fields[index], edge, new, weight);
+                }
             }
         }
     }
@@ -267,7 +274,8 @@ impl Part for Pairs {
     fn reweigh(&self, assignment: &mut Assignment, constraint: usize, change: f64) {
         let [first, second] =
             self.hard_pairs[constraint - self.first as usize].map(|it| it as usize);
-        let Assignment { problem, settled, memory, .. } = assignment;
+        let Assignment { problem, settled, memory, levels, .. } = assignment;
+        memory.weights[constraint - self.first as usize] = levels[constraint].over;
         for (item, other) in [(first, second), (second, first)] {
             let own = self.between(item, other).find(|edge| edge.constraint as usize == constraint);
             if let Some(edge) = own.filter(|_| !memory.fields[1].is_empty()) {

@@ -66,6 +66,7 @@ impl Scopes {
         let first = compiler.add_constraints(levels.len(), origin, |scope| levels[scope]);
         let scopes = Arc::new(Self { scopes, places: Lists::grouped(model.items, &places), first });
         compiler.problem.parts.push(scopes.clone());
+        compiler.problem.has_only_pairs = false;
         compiler.problem.ease = Some(tiers::ease_soft_limits);
         Some(scopes)
     }
