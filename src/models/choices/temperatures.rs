@@ -18,6 +18,8 @@ const SMALL_SCALE: (f64, f64) = (0.04, 3.0);
 /// A search with fewer tries for each choice starts colder, since it could not repair as much.
 const AMPLE_TRIES: f64 = 30.0;
 
+/// Heat may add at most this share of what there is to gain to the cost.
+const MOST_HEAT: f64 = 0.5;
 /// The last temperature is this many times below the first.
 const RANGE: f64 = 10.0;
 /// In typical changes, a smaller change is rounding, and a larger one is a penalty.
@@ -74,12 +76,11 @@ pub fn estimate(state: &mut State, shares: &[f64], moves: f64, search: &mut Sear
         f64::INFINITY
     };
     let items_per_sample = state.reach.items.len() as f64 / sampled as f64;
-    // Heat should add no more to the cost than there is to gain. Each item counts as a
-    // system of two states, at Boltzmann's odds.
+    // Each item counts as a system of two states, at Boltzmann's odds.
     let heat = |temperature: f64| {
         excitations.iter().map(|it| it / (1.0 + (it / temperature).exp())).sum::<f64>()
     };
-    while first.is_normal() && items_per_sample * heat(first) > most_gain.max(0.0) {
+    while first.is_normal() && items_per_sample * heat(first) > MOST_HEAT * most_gain.max(0.0) {
         first *= 0.8;
     }
     // A tiny problem has the time to start from random states.
