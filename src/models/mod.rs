@@ -7,6 +7,7 @@ mod deadline;
 mod driver;
 mod error;
 mod lists;
+pub mod routing;
 pub mod sequences;
 mod solved;
 mod statistics;

@@ -1,22 +1,46 @@
 //! The first plan: what is valid of the user's start, and then greedy insertion.
 
+use super::outcome::Outcome;
 use super::problem::Problem;
-use super::rules::{Rules, append_all};
+use super::rules::{Rules, append_all, finite_cost};
 use super::solution::Solution;
 use super::statement::Tie;
 use crate::Search;
+use crate::models::ModelError;
 
 /// The ends of so many random sequences are tried for each request.
 const RANDOM_ENDS: usize = 4;
-/// If nothing fits, so many of the last places of every sequence are tried,
-const REACH: usize = 200;
-/// or in a hurry only the ends of so many sequences.
+/// It looks at most this far back from the end of a sequence.
+const LONGEST_REACH: usize = 1000;
+/// It is behind if less than this share of the time for the remaining requests is left.
+const PACE: f64 = 0.8;
+/// In a hurry, it tries the ends of this many sequences if nothing else fits.
 const HURRIED_ENDS: usize = 500;
 
-/// The start, less the requests that break a rule.
-pub fn valid_start<R: Rules>(problem: &Problem<R>) -> Vec<Vec<usize>> {
+/// How often it tries to find an end for every fixed beginning.
+const ENDING_ATTEMPTS: usize = 1000;
+
+/// The user's start, mended so that it keeps every rule.
+pub fn valid_start<R: Rules>(
+    problem: &Problem<R>,
+    search: &mut Search,
+) -> Result<Outcome, ModelError> {
+    let (model, sequences) =
+        (problem.model, without_culprits(problem, problem.model.start.clone()));
+    model.evaluate(&sequences).or_else(|error| {
+        model.evaluate(&without_culprits(
+            problem,
+            with_ends(problem, &sequences, search).ok_or(error)?,
+        ))
+    })
+}
+
+/// The sequences, less the requests that break a rule.
+fn without_culprits<R: Rules>(
+    problem: &Problem<R>,
+    mut sequences: Vec<Vec<usize>>,
+) -> Vec<Vec<usize>> {
     let model = problem.model;
-    let mut sequences = model.start.clone();
     let mut places = model.places_in(&sequences).unwrap_or_default();
     // A sequence may be unable to end without the partners of its fixed items.
     for &item in &problem.free_items {
@@ -40,7 +64,7 @@ pub fn valid_start<R: Rules>(problem: &Problem<R>) -> Vec<Vec<usize>> {
         });
         while !free.is_empty() {
             let culprit = match append_all(problem.rules, &problem.origins[sequence], &free) {
-                Ok(state) if problem.cost(sequence, &state).is_some() => break,
+                Ok(state) if finite_cost(problem.rules, &state).is_some() => break,
                 Ok(_) => free[free.len() - 1],
                 Err(position) => free[position],
             };
@@ -51,24 +75,79 @@ pub fn valid_start<R: Rules>(problem: &Problem<R>) -> Vec<Vec<usize>> {
     sequences
 }
 
+/// Adds items to each sequence that may not end after its fixed ones, if it finds a way.
+///
+/// It takes those items from wherever they are. So the other sequences may break rules afterwards.
+fn with_ends(
+    problem: &Problem<impl Rules>,
+    start: &[Vec<usize>],
+    search: &mut Search,
+) -> Option<Vec<Vec<usize>>> {
+    let (model, mut requests) = (problem.model, Vec::from_iter(problem.requests()));
+    let can_end = |state| finite_cost(problem.rules, &state);
+    let is_stranded =
+        |&it: &usize| model.fixed_counts[it] > 0 && can_end(problem.origins[it].clone()).is_none();
+    let mut stranded = Vec::from_iter((0..start.len()).filter(is_stranded));
+    for _ in 0..ENDING_ATTEMPTS {
+        search.rng().shuffle(&mut requests);
+        search.rng().shuffle(&mut stranded);
+        let (mut taken, mut ends) = (0, vec![Vec::new(); start.len()]);
+        let has_ends = stranded.iter().all(|&sequence| {
+            let (origin, left) = (problem.origins[sequence].clone(), &mut requests[taken..]);
+            let Some((count, _)) = problem.chain(sequence, origin, left, can_end) else {
+                return false;
+            };
+            ends[sequence]
+                .extend(left[..count].iter().flat_map(|&request| problem.items_of(request)));
+            taken += count;
+            true
+        });
+        if has_ends {
+            let mut is_taken = vec![false; problem.ties.len()];
+            ends.iter().flatten().for_each(|&item| is_taken[item] = true);
+            let mended = |(sequence, end): (usize, &Vec<usize>)| match &end[..] {
+                [] => start[sequence].iter().copied().filter(|&item| !is_taken[item]).collect(),
+                _ => [model.fixed(sequence), end].concat(),
+            };
+            return Some(ends.iter().enumerate().map(mended).collect());
+        }
+        (!search.budget().out_of_time()).then_some(())?;
+    }
+    None
+}
+
 impl<R: Rules> Solution<'_, R> {
-    /// Puts each request that has no place where it is cheapest, the required ones first.
-    /// Unless it `takes_all`, an optional one must pay for its place.
+    /// Puts each request that has no place at the cheapest that it finds, the heaviest required ones
+    /// first. Unless it `takes_all`, an optional one must pay for its place.
     ///
-    /// Once it has fallen behind the time of `search`, it tries only the ends of a few sequences.
+    /// While it is behind the time of `search`, it looks less far. At last it tries only the ends of
+    /// a few sequences.
     pub fn insert_greedily(&mut self, takes_all: bool, search: &mut Search) {
-        let (problem, mut waiting) = (self.problem, self.chain_of_neighbours());
-        waiting.sort_by_key(|&request| !problem.is_required(request));
-        let (time, mut latest) = (search.budget().time_left().unwrap_or_default(), 0);
-        let mut has_time = true;
+        let problem = self.problem;
+        let is_waiting =
+            |&item: &usize| problem.request_of(item) == item && !self.layout.is_placed(item);
+        let mut waiting = Vec::from_iter(self.neighbours.curve.iter().copied().filter(is_waiting));
+        let weight = |request| {
+            i64::from(problem.model.unplaced_weights[request])
+                * i64::from(problem.is_required(request))
+        };
+        waiting.sort_by_key(|&request| -weight(request));
+        let (time, count) =
+            (search.budget().time_left().unwrap_or_default(), self.layout.costs.len());
+        let (mut latest, mut reach) = (0, LONGEST_REACH);
+        self.focus = Some(0);
         for (done, &request) in waiting.iter().enumerate() {
-            let needed = time.mul_f64(0.5 * (1.0 - done as f64 / waiting.len() as f64));
-            has_time &= search.budget().has_time_for(needed);
-            let count = self.layout.costs.len();
+            let needed = time.mul_f64(PACE * (1.0 - done as f64 / waiting.len() as f64));
+            reach = if search.budget().has_time_for(needed) {
+                LONGEST_REACH.min(reach + 1)
+            } else {
+                reach / 2
+            };
             let (rng, mut scan) = (search.rng(), self.begin_scan(request));
-            self.scratch.reach = if has_time { REACH } else { 0 };
+            (self.scratch.reach, self.scratch.centre) =
+                (reach, (latest, self.layout.lengths[latest]));
             scan.insists = true;
-            if has_time {
+            if reach > 0 {
                 self.try_likely_places(&mut scan, rng);
             }
             self.try_place(&mut scan, self.layout.last(latest));
@@ -77,7 +156,7 @@ impl<R: Rules> Solution<'_, R> {
                 self.try_place(&mut scan, self.layout.last(sequence));
             }
             let others =
-                (latest..count).chain(0..latest).take(if has_time { count } else { HURRIED_ENDS });
+                (latest..count).chain(0..latest).take(if reach > 0 { count } else { HURRIED_ENDS });
             for sequence in others.filter(|_| problem.is_required(request)) {
                 if scan.best().is_some() {
                     break;
@@ -89,29 +168,8 @@ impl<R: Rules> Solution<'_, R> {
                 self.insert(request, place);
                 self.layout.commit();
                 latest = self.layout.sequence_of(request);
+                self.layout.prefix(request);
             }
         }
-    }
-
-    /// The requests without a place, in an order in which most are near the one before.
-    fn chain_of_neighbours(&self) -> Vec<usize> {
-        let mut is_waiting = vec![false; self.problem.ties.len()];
-        let mut seeds =
-            Vec::from_iter(self.problem.requests().filter(|&it| !self.layout.is_placed(it)));
-        seeds.iter().for_each(|&request| is_waiting[request] = true);
-        let lone_costs = &self.neighbours.lone_costs;
-        seeds.sort_by(|&a, &b| lone_costs[a].total_cmp(&lone_costs[b]));
-        // A depth-first search, which turns back when no neighbour waits.
-        let mut chain = Vec::new();
-        while let Some(&request) = seeds.last() {
-            if std::mem::take(&mut is_waiting[request]) {
-                chain.push(request);
-            }
-            match self.neighbours.of(request).iter().find(|&&near| is_waiting[near as usize]) {
-                Some(&near) => seeds.push(near as usize),
-                None => _ = seeds.pop(),
-            }
-        }
-        chain
     }
 }

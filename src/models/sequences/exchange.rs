@@ -129,7 +129,7 @@ impl<R: Rules> Solution<'_, R> {
             (cuts[0].length <= room && room > 0).then_some(())?;
         }
         // Each string is filed under the cut that it goes to.
-        let rests = [0, 1].map(|side| self.collect(cuts[side], 1 - side));
+        let rests = [self.collect(cuts[0], 1), self.collect(cuts[1], 0)];
         let (layout, [early, late]) = (&mut self.layout, &mut self.scratch.strings);
         let sides = if is_within_one {
             let mut node = rests[0];

@@ -1,14 +1,14 @@
 //! The search for the cheapest place of one request.
 
+use super::neighbours::NEAR;
 use super::partners::Source;
 use super::rules::Rules;
 use super::solution::Solution;
 use super::statement::Tie;
 use crate::Rng;
 
-/// A scan of the neighbours ends when so many places fit, or after so many if any does.
+/// A scan of the neighbours ends when so many places fit, or after the near ones if any does.
 const ENOUGH_PLACES: u32 = 9;
-const USUAL_NEIGHBOURS: usize = 12;
 /// It passes over about one neighbour in so many, so that it need not always give the same place.
 const BLINK: usize = 100;
 /// If second tries in a sequence succeed less than once in so many, most scans make none.
@@ -67,7 +67,7 @@ impl<R: Rules> Solution<'_, R> {
         self.try_beside_neighbours(scan, rng);
         for index in 0..self.scratch.gaps.len() {
             let gap = self.scratch.gaps[index];
-            if self.layout.is_placed(gap) {
+            if self.layout.is_placed(gap) && self.may_use(self.layout.sequence_of(gap)) {
                 self.try_place(scan, gap);
             }
         }
@@ -92,7 +92,7 @@ impl<R: Rules> Solution<'_, R> {
         self.scratch.seen_sequences.clear();
         for (rank, &near) in self.neighbours.of(scan.request).iter().enumerate() {
             let near = near as usize;
-            if scan.fits >= ENOUGH_PLACES || rank >= USUAL_NEIGHBOURS && scan.fits > 0 {
+            if scan.fits >= ENOUGH_PLACES || rank >= NEAR && scan.fits > 0 {
                 break;
             } else if rank == blink || !self.is_within_reach(near) {
                 continue;
@@ -102,9 +102,9 @@ impl<R: Rules> Solution<'_, R> {
             if has_refused && tries_once {
                 continue;
             }
-            self.try_place_inline(scan, near);
+            self.try_place_inline(scan, self.end_of_place(near));
             if !tries_once || scan.fits > fits || scan.tries == tries {
-                self.try_place_inline(scan, self.layout.previous(near));
+                self.try_place_inline(scan, self.before_place(near));
             }
             if has_refused {
                 let count = &mut self.second_tries[usize::from(scan.fits == fits)];
@@ -116,13 +116,15 @@ impl<R: Rules> Solution<'_, R> {
     }
 
     pub fn try_unused_sequences(&mut self, scan: &mut Scan, rng: &mut Rng) {
-        let kinds = self.layout.unused.len();
-        let first = rng.below(kinds);
-        for kind in
-            (first..kinds).chain(0..first).take(if self.may_open() { KINDS_TRIED } else { 0 })
-        {
-            if let Some(&sequence) = self.layout.unused[kind].last() {
+        let (kinds, fits) = (self.layout.unused.len(), scan.fits);
+        let first = self.scratch.kind_to_open.unwrap_or(rng.below(kinds));
+        for kind in (first..kinds).chain(0..first).take(KINDS_TRIED) {
+            if let Some(&sequence) = self.layout.unused[kind].last().filter(|&&it| self.may_use(it))
+            {
                 self.try_place(scan, self.layout.head(sequence));
+            }
+            if scan.fits > fits && self.scratch.kind_to_open.is_some() {
+                break;
             }
         }
     }
@@ -163,7 +165,10 @@ impl<R: Rules> Solution<'_, R> {
             Tie::Before(second) => self.best_for_pair([request, second], after, limit)?,
             Tie::Within(home) if home != sequence => return None,
             _ => {
-                let state = problem.rules.append(&layout.prefix(after)?, request)?;
+                let mut state = problem.rules.append(&layout.prefix(after)?, request)?;
+                for &item in &self.scratch.followers {
+                    state = problem.rules.append(&state, item)?;
+                }
                 (layout.finish(sequence, state, layout.next(after), limit)?, after)
             }
         };
@@ -203,6 +208,7 @@ impl<R: Rules> Solution<'_, R> {
 
     pub fn insert(&mut self, request: usize, place: Place) {
         self.layout.link(request, place.after);
+        self.scratch.followers.drain(..).rev().for_each(|item| self.layout.link(item, request));
         if let Tie::Before(second) = self.problem.tie(request) {
             self.layout.link(second, place.second_after);
         }

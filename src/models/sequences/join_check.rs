@@ -1,6 +1,6 @@
 //! The comparison of `join` with `append`.
 
-use super::rules::{Rules, append_all, finite_cost};
+use super::rules::{Rules, append_all, finite, finite_cost};
 use super::statement::{Sequences, Tie};
 use crate::models::ModelError;
 use crate::{Cost, Rng};
@@ -29,7 +29,7 @@ impl<R: Rules> Sequences<'_, R> {
         for _ in 0..trials {
             let Some(sequence) = rng.pick(&used) else { break };
             let mut items = Vec::from_iter(plan[sequence].iter().copied().take(LONGEST_TRIAL));
-            if self.rules.segment(sequence, items[0]).is_none() {
+            if self.rules.prepend(sequence, items[items.len() - 1], None).is_none() {
                 break;
             }
             // One item from anywhere makes sequences that are only just refused.
@@ -54,11 +54,12 @@ impl<R: Rules> Sequences<'_, R> {
     ) -> Result<(), ModelError> {
         let rules = self.rules;
         let Ok(state) = append_all(rules, &rules.start(sequence), front) else { return Ok(()) };
-        let cost = |state: Option<R::State>| finite_cost(rules, &state?);
-        let appended = cost(append_all(rules, &state, back).ok());
-        let segments = back.iter().rev().map(|&item| rules.segment(sequence, item));
-        let summary = segments.reduce(|later, earlier| rules.join(&earlier?, &later?)).flatten();
-        let joined = cost(summary.and_then(|summary| rules.join(&state, &summary)));
+        let appended =
+            append_all(rules, &state, back).ok().and_then(|end| finite_cost(rules, &end));
+        let prepend =
+            |tail: Option<R::State>, &item| rules.prepend(sequence, item, tail.as_ref()).map(Some);
+        let tail = back.iter().rev().try_fold(None, prepend).flatten();
+        let joined = finite(tail.and_then(|tail| rules.joined_cost(&state, &tail)));
         let slack = |cost: f64| R::Cost::ROUNDING.powf(0.75) * cost.abs().max(1.0);
         if appended == joined
             || appended.zip(joined).is_some_and(|(a, b)| (a - b).abs() <= slack(a))

@@ -3,8 +3,9 @@
 //! A *node* is an item, or the head of a sequence. Each list is a ring through its head. A change
 //! only marks caches as stale, and they are computed again when they are read.
 
+use super::balance::Balance;
 use super::problem::Problem;
-use super::rules::{Rules, finite_cost};
+use super::rules::{Rules, finite, finite_cost};
 
 const NONE: u32 = u32::MAX;
 
@@ -18,8 +19,9 @@ pub struct Layout<'a, R: Rules> {
     prefixes: Vec<R::State>,
     /// By item, the summary from it to the end. The fresh ones come after the stale ones.
     suffixes: Vec<R::State>,
-    /// By sequence.
+    /// By sequence, its cost with its charge, and with any surcharge of the balance.
     pub costs: Vec<f64>,
+    pub balance: Option<Balance>,
     pub lengths: Vec<usize>,
     /// By kind, the sequences that have no free item,
     pub unused: Vec<Vec<usize>>,
@@ -27,6 +29,8 @@ pub struct Layout<'a, R: Rules> {
     unused_indices: Vec<usize>,
     /// How many other sequences there are.
     pub used: usize,
+    /// The sum of their charges.
+    pub charges: f64,
     /// Each item that was linked or unlinked, with the node that it followed before.
     old_links: Vec<(u32, u32)>,
     old_costs: Vec<(usize, f64)>,
@@ -66,10 +70,12 @@ impl<'a, R: Rules> Layout<'a, R> {
             prefixes: [&stale[..], &problem.origins].concat(),
             suffixes: if problem.can_join { stale } else { Vec::new() },
             costs: costs.to_vec(),
+            balance: None,
             lengths: vec![0; sequences.len()],
             unused: vec![Vec::new(); problem.first_of_kind.len()],
             unused_indices: vec![0; sequences.len()],
             used: sequences.len(),
+            charges: problem.model.charges.iter().sum(),
             old_links: Vec::new(),
             old_costs: Vec::new(),
         };
@@ -166,14 +172,18 @@ impl<'a, R: Rules> Layout<'a, R> {
         limit: f64,
     ) -> Option<f64> {
         let problem = self.problem;
-        if self.is_head(node) {
-            return problem.cost(sequence, &state);
-        } else if !problem.can_join {
-            return self.finish_by_appending(sequence, state, node, limit);
-        } else if !self.links[node].has_suffix {
-            self.refresh_suffix(node)?;
-        }
-        problem.cost(sequence, &problem.rules.join(&state, &self.suffixes[node])?)
+        let cost = if self.is_head(node) {
+            finite_cost(problem.rules, &state)
+        } else if problem.can_join {
+            if !self.links[node].has_suffix {
+                self.refresh_suffix(node)?;
+            }
+            finite(problem.rules.joined_cost(&state, &self.suffixes[node]))
+        } else {
+            self.finish_by_appending(sequence, state, node, limit)
+        }?;
+        let surcharge = self.balance.as_ref().map_or(0.0, |balance| balance.surcharge(cost));
+        Some(cost + problem.model.charges[sequence] + surcharge)
     }
 
     /// It compares the cost so far with that of the present prefix at growing intervals, and gives
@@ -191,7 +201,7 @@ impl<'a, R: Rules> Layout<'a, R> {
             for _ in 0..steps {
                 (state, node) = (rules.append(&state, node)?, self.next(node));
                 if self.is_head(node) {
-                    return self.problem.cost(sequence, &state);
+                    return finite_cost(rules, &state);
                 }
             }
             steps *= 2;
@@ -216,8 +226,9 @@ impl<'a, R: Rules> Layout<'a, R> {
         limit: f64,
     ) -> Option<f64> {
         let (sequence, rules) = (self.sequence_of(after), self.problem.rules);
-        if middle.is_empty() && self.is_head(after) && self.is_head(rest) {
-            return self.problem.bare_costs[sequence];
+        let is_bare = middle.is_empty() && self.is_head(after) && self.is_head(rest);
+        if is_bare && self.problem.model.fixed_counts[sequence] == 0 {
+            return Some(0.0);
         }
         let mut state = self.prefix(after)?;
         for &item in middle {
@@ -245,8 +256,34 @@ impl<'a, R: Rules> Layout<'a, R> {
 
     /// Keeps the changes that were made.
     pub fn commit(&mut self) {
+        if self.balance.is_some() {
+            while let Some((sequence, _)) = self.old_costs.pop() {
+                self.update_balance(sequence);
+            }
+        }
         self.old_links.clear();
         self.old_costs.clear();
+    }
+
+    /// Sets the surcharges for the longest sequence, as they are at this progress.
+    pub fn rebalance(&mut self, progress: f64) {
+        let (weight, count) = (self.problem.model.longest_weight, self.costs.len());
+        if self.balance.is_none() {
+            self.balance = Some(Balance::new(weight, count));
+            (0..count).for_each(|sequence| self.update_balance(sequence));
+        }
+        self.balance.iter_mut().for_each(|balance| balance.sharpen(progress));
+        for sequence in 0..count {
+            let cost = self.cost_with(self.last(sequence), &[], self.head(sequence), f64::INFINITY);
+            self.costs[sequence] = cost.unwrap_or(f64::INFINITY);
+        }
+    }
+
+    fn update_balance(&mut self, sequence: usize) {
+        let is_used = self.lengths[sequence] + self.problem.model.fixed_counts[sequence] > 0;
+        let end = self.prefix(self.last(sequence)).filter(|_| is_used);
+        let cost = end.and_then(|end| finite_cost(self.problem.rules, &end)).unwrap_or(0.0);
+        self.balance.iter_mut().for_each(|balance| balance.set(sequence, cost));
     }
 
     /// Takes back the changes since the last commit.
@@ -325,12 +362,12 @@ impl<'a, R: Rules> Layout<'a, R> {
         if self.is_head(node) {
             node = self.previous(node);
             (self.suffixes[node], self.links[node].has_suffix) =
-                (rules.segment(sequence, node)?, true);
+                (rules.prepend(sequence, node, None)?, true);
         }
         let mut summary = self.suffixes[node].clone();
         while node != target {
             node = self.previous(node);
-            summary = rules.join(&rules.segment(sequence, node)?, &summary)?;
+            summary = rules.prepend(sequence, node, Some(&summary))?;
             self.suffixes[node].clone_from(&summary);
             self.links[node].has_suffix = true;
         }
@@ -342,6 +379,7 @@ impl<'a, R: Rules> Layout<'a, R> {
         self.unused_indices[sequence] = unused.len();
         unused.push(sequence);
         self.used -= 1;
+        self.charges -= self.problem.model.charges[sequence];
     }
 
     fn mark_used(&mut self, sequence: usize) {
@@ -349,6 +387,7 @@ impl<'a, R: Rules> Layout<'a, R> {
             (&mut self.unused[self.problem.kinds[sequence]], self.unused_indices[sequence]);
         unused.swap_remove(index);
         self.used += 1;
+        self.charges += self.problem.model.charges[sequence];
         if let Some(&moved) = unused.get(index) {
             self.unused_indices[moved] = index;
         }
@@ -358,6 +397,9 @@ impl<'a, R: Rules> Layout<'a, R> {
 // Deriving it would ask for `R: Clone`.
 impl<R: Rules> Clone for Layout<'_, R> {
     fn clone(&self) -> Self {
-        Self::new(self.problem, &self.sequences(), &self.costs)
+        Self {
+            balance: self.balance.clone(),
+            ..Self::new(self.problem, &self.sequences(), &self.costs)
+        }
     }
 }

@@ -38,7 +38,10 @@
 //! The search is simulated annealing over Christiaens and Vanden Berghe's string removals and the
 //! classic exchanges. It scores them by concatenation, after Vidal, Crainic, Gendreau and Prins.
 
+mod balance;
+mod chain;
 mod construct;
+mod curve;
 mod exchange;
 mod insertion;
 mod join_check;

@@ -1,20 +1,28 @@
-//! Each item's nearest items.
+//! Each item's nearest items, and the items that share its place.
 //!
-//! To avoid comparing all pairs, the items are cut into small groups several times over, and then
-//! compared with their neighbours' neighbours (nearest-neighbour descent, by Dong, Charikar and Li).
+//! To avoid comparing all pairs, each item is compared with those near it on a few curves, and then
+//! with its neighbours' neighbours (nearest-neighbour descent, by Dong, Charikar and Li).
 
+use super::curve::curve;
 use super::probes::Probes;
 use super::problem::Problem;
 use super::rules::Rules;
+use super::statement::Tie;
 use crate::{Rng, Search};
 
 const WIDTH: usize = 48;
-/// Up to this many items are one group. More are cut so many times into groups of at most that size.
+/// The first neighbours, up to this many, are near.
+pub const NEAR: usize = 12;
+/// Up to this many items, all pairs are compared.
 const FEW_ITEMS: usize = 2000;
-const CUTS: usize = 3;
-const GROUP: usize = 48;
-/// In a round of descent, an item meets so many of the nearest of so many of its nearest.
+/// The number of curves, and how many of the next items on each an item meets.
+const CURVES: usize = 3;
+const NEXT_ON_CURVE: usize = 12;
+/// In a round of descent, an item meets the first figure of the neighbours of each of its nearest.
+/// The second is the number of those.
 const ROUNDS: [(usize, usize); 3] = [(8, 8), (WIDTH, 3), (WIDTH / 2, 12)];
+/// A list has at most this many items of one place.
+const MOST_OF_ONE_PLACE: usize = 2;
 
 pub struct Neighbours {
     width: usize,
@@ -22,34 +30,64 @@ pub struct Neighbours {
     lists: Vec<u32>,
     /// By item, the cost of a sequence that has its request alone. Infinite if none takes it.
     pub lone_costs: Vec<f64>,
+    /// The free items, in an order in which most are near the one before.
+    pub curve: Vec<usize>,
+    /// By node, a number that the items at one place have in common.
+    pub places: Vec<u32>,
+    /// The number of places for each free item. It is 1 if no two share one.
+    pub places_per_item: f64,
+    /// How much further a typical item is from its last near neighbour than from its first. It is 0
+    /// unless the rules give distances.
+    pub spread: f64,
 }
 
 impl Neighbours {
     /// It stops refining when the time of `search` is up.
     pub fn new<R: Rules>(problem: &Problem<R>, search: &mut Search) -> Self {
         let (free, items) = (&problem.free_items, problem.ties.len());
-        let (width, probes) = (WIDTH.min(free.len() - 1), Probes::new(problem, search));
+        let (width, probes) = (WIDTH.min(free.len() - 1), &Probes::new(problem, search));
+        let curve = curve(probes, search);
         let mut drafts = Drafts {
-            probes: &probes,
+            probes,
             width,
-            lists: (0..items).map(|_| Vec::with_capacity(width)).collect(),
+            lists: vec![Vec::new(); items],
             seen: vec![usize::MAX; items],
+            places: (0..(items + problem.origins.len()) as u32).collect(),
         };
-        drafts.refine(search);
+        drafts.refine(&curve, search);
+        let Drafts { lists: found, mut seen, mut places, .. } = drafts;
+        let has_distances = problem.rules.distance(free[0], free[free.len() - 1]).is_some();
+        let spread_of = |list: &Vec<(f32, u32)>| {
+            Some(f64::from(list.get(NEAR).or(list.last())?.0 - list.first()?.0))
+        };
+        let spreads = Vec::from_iter(found.iter().filter(|_| has_distances).filter_map(spread_of));
+        let spread = spreads.iter().sum::<f64>() / spreads.len().max(1) as f64;
         let mut lists = vec![0; items * width];
-        for (index, &item) in free.iter().enumerate() {
-            // Items that cannot be next to it fill the list up.
-            let found = drafts.lists[item].iter().map(|entry| entry.1 as usize);
-            let others = free[index + 1..].iter().chain(&free[..index]).copied();
-            let near =
-                found.clone().chain(others.filter(|&other| found.clone().all(|it| it != other)));
+        seen.fill(usize::MAX);
+        for (index, &item) in curve.iter().enumerate() {
+            // Items near it on the curve fill the list up.
+            let around = (1..curve.len()).flat_map(|step| [index + step, index.wrapping_sub(step)]);
+            let near = found[item].iter().map(|entry| entry.1 as usize);
+            let near = near.chain(around.filter_map(|index| curve.get(index).copied()));
+            let near = near.filter(|&other| std::mem::replace(&mut seen[other], item) != item);
             lists[item * width..][..width]
                 .iter_mut()
                 .zip(near)
                 .for_each(|(to, from)| *to = from as u32);
         }
-        let lone_costs = probes.lone.iter().map(|lone| lone.map_or(f64::INFINITY, |it| it.1));
-        Self { width, lists, lone_costs: lone_costs.collect() }
+        (0..items).for_each(|item| places[item] = places[places[item] as usize]);
+        let distinct = free.iter().filter(|&&item| places[item] as usize == item).count();
+        let lone_costs =
+            probes.lone.iter().map(|lone| lone.map_or(f64::INFINITY, |it| it.1)).collect();
+        Self {
+            spread,
+            width,
+            lists,
+            lone_costs,
+            curve,
+            places,
+            places_per_item: distinct as f64 / free.len() as f64,
+        }
     }
 
     #[inline]
@@ -74,64 +112,46 @@ struct Drafts<'a, R: Rules> {
     lists: Vec<Vec<(f32, u32)>>,
     /// By item, the latest item that was compared with it or had it in its list.
     seen: Vec<usize>,
+    /// By node, the lowest item that is known to be at its place.
+    places: Vec<u32>,
 }
 
 impl<R: Rules> Drafts<'_, R> {
-    fn refine(&mut self, search: &mut Search) -> Option<()> {
-        let free = &self.probes.problem.free_items;
-        let mut items = Vec::from_iter(free.iter().map(|&item| (item, 0.0)));
-        if free.len() <= FEW_ITEMS {
-            return self.compare_group(&mut items, search);
+    fn refine(&mut self, first_curve: &[usize], search: &mut Search) -> Option<()> {
+        let mut items = first_curve.to_vec();
+        if items.len() <= FEW_ITEMS {
+            // Among equally close items, the first to be met stay. They should differ from list to list.
+            search.rng().shuffle(&mut items);
+            return self.compare_along(&items, items.len() / 2, search);
         }
-        for _ in 0..CUTS {
-            self.cut(&mut items, search)?;
+        self.compare_along(&items, NEXT_ON_CURVE, search)?;
+        for _ in 1..CURVES {
+            self.compare_along(&curve(self.probes, search), NEXT_ON_CURVE, search)?;
         }
         let mut candidates = Vec::new();
         for (far, near) in ROUNDS {
             // Near items follow each other in this order, which suits the cache.
-            for group in items.chunks(GROUP) {
+            for &item in first_curve {
                 (!search.budget().out_of_time()).then_some(())?;
-                for &(item, _) in group {
-                    let nearest = |item: usize, count| {
-                        self.lists[item].iter().take(count).map(|it| it.1 as usize)
-                    };
-                    candidates.clear();
-                    candidates.extend(nearest(item, near).flat_map(|it| nearest(it, far)));
-                    self.compare(item, candidates.iter().copied());
-                }
+                let nearest = |item: usize, count| {
+                    self.lists[item].iter().take(count).map(|it| it.1 as usize)
+                };
+                candidates.clear();
+                candidates.extend(nearest(item, near).flat_map(|it| nearest(it, far)));
+                self.compare(item, candidates.iter().copied());
             }
         }
         Some(())
     }
 
-    /// Halves the items by which of two random ones they are closer to, down to small groups.
-    fn cut(&mut self, items: &mut [(usize, f64)], search: &mut Search) -> Option<()> {
-        if items.len() <= GROUP {
-            return self.compare_group(items, search);
-        }
-        let poles = [(); 2].map(|()| items[search.rng().below(items.len())].0);
-        for (index, (item, key)) in items.iter_mut().enumerate() {
-            (index % 1024 > 0 || !search.budget().out_of_time()).then_some(())?;
-            (!self.probes.problem.deadline.has_passed()).then_some(())?;
-            let [first, second] = poles
-                .map(|pole| (pole != *item).then(|| self.probes.closeness(pole, *item)).flatten());
-            *key = first
-                .zip(second)
-                .map_or_else(|| search.rng().unit() - 0.5, |(first, second)| first - second);
-        }
-        let half = items.len() / 2;
-        items.select_nth_unstable_by(half, |a, b| a.1.total_cmp(&b.1));
-        self.cut(&mut items[..half], search)?;
-        self.cut(&mut items[half..], search)
-    }
-
-    fn compare_group(&mut self, items: &mut [(usize, f64)], search: &mut Search) -> Option<()> {
-        // Among equally close items, the first to be met stay. They should differ from list to list.
-        search.rng().shuffle(items);
-        for (index, &(item, _)) in items.iter().enumerate() {
-            (index % 16 > 0 || !search.budget().out_of_time()).then_some(())?;
-            let others = items[index + 1..].iter().chain(&items[..index]).take(items.len() / 2);
-            self.compare(item, others.map(|other| other.0));
+    /// Compares each item with the `count` that follow it, round the end.
+    fn compare_along(&mut self, items: &[usize], count: usize, search: &mut Search) -> Option<()> {
+        for (index, &item) in items.iter().enumerate() {
+            (!search.budget().out_of_time()).then_some(())?;
+            self.compare(
+                item,
+                items[index + 1..].iter().chain(&items[..index]).take(count).copied(),
+            );
         }
         Some(())
     }
@@ -143,6 +163,11 @@ impl<R: Rules> Drafts<'_, R> {
         for other in candidates.take_while(|_| !deadline.has_passed()) {
             if std::mem::replace(&mut self.seen[other], item) != item {
                 if let Some(closeness) = self.probes.closeness(item, other) {
+                    if closeness == 0.0 && self.can_share_place(item) && self.can_share_place(other)
+                    {
+                        let place = self.places[item].min(self.places[other]);
+                        (self.places[item], self.places[other]) = (place, place);
+                    }
                     self.offer(item, other, closeness as f32);
                     self.offer(other, item, closeness as f32);
                 }
@@ -150,16 +175,34 @@ impl<R: Rules> Drafts<'_, R> {
         }
     }
 
+    /// Items that cost nothing, as early jobs do, have no distance either.
+    fn can_share_place(&self, item: usize) -> bool {
+        let has_cost = self.probes.lone[item].is_some_and(|lone| lone.1 > 0.0);
+        has_cost && self.probes.problem.tie(item) == Tie::Single
+    }
+
     #[inline]
     fn offer(&mut self, item: usize, other: usize, closeness: f32) {
-        let (list, entry) = (&mut self.lists[item], (closeness, other as u32));
-        if list.get(self.width - 1).is_none_or(|worst| closeness < worst.0) {
-            let position = list.partition_point(|it| it.0 <= closeness);
-            let mut equals = list[..position].iter().rev().take_while(|it| it.0 == closeness);
-            if equals.all(|it| it.1 != entry.1) {
-                list.truncate(self.width - 1);
-                list.insert(position.min(list.len()), entry);
-            }
+        let list = &self.lists[item];
+        if list.get(self.width - 1).is_some_and(|worst| closeness >= worst.0) {
+            return;
+        }
+        let position = list.partition_point(|it| it.0 <= closeness);
+        let equals = list[..position]
+            .iter()
+            .rev()
+            .take_while(|it| it.0 == closeness)
+            .map(|it| it.1 as usize);
+        let is_beside = |&equal: &usize| {
+            self.can_share_place(equal) && self.probes.closeness(equal, other) == Some(0.0)
+        };
+        if equals.clone().all(|equal| equal != other)
+            && equals.filter(is_beside).count() < MOST_OF_ONE_PLACE
+        {
+            let list = &mut self.lists[item];
+            list.truncate(self.width - 1);
+            list.reserve_exact(self.width - list.len());
+            list.insert(position.min(list.len()), (closeness, other as u32));
         }
     }
 }

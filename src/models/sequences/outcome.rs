@@ -42,7 +42,8 @@ impl Outcome {
 pub struct Plan {
     /// The items of every sequence in order, fixed ones included. Some may be empty.
     pub sequences: Vec<Vec<usize>>,
-    /// The whole cost: that of the sequences, and that of the items which are left out.
+    /// The whole cost: that of the sequences, that of the items which are left out, and any charge for
+    /// the longest sequence.
     pub cost: f64,
     /// The cost of each sequence, with its charge.
     pub costs: Vec<f64>,
@@ -53,10 +54,13 @@ pub struct Plan {
     /// The parts of the cost that are charges for use, and that are for the items left out.
     charges: f64,
     absence_cost: f64,
+    longest_charge: Option<f64>,
+    pub(super) unplaced_weight: i64,
     pub(super) statistics: Attached,
 }
 
-/// The rules are named "sequences", "charges" and "left out". The search proves no bound.
+/// The rules are named "sequences", "charges" and "left out", and "longest" if that is charged for.
+/// The search proves no bound.
 impl Solved for Outcome {
     fn cost(&self) -> f64 {
         self.plan().cost
@@ -67,10 +71,11 @@ impl Solved for Outcome {
     }
 
     fn costs_by_rule(&self) -> BTreeMap<String, f64> {
-        let Plan { ref costs, charges, absence_cost, .. } = *self.plan();
+        let Plan { ref costs, charges, absence_cost, longest_charge, .. } = *self.plan();
         let of_sequences = costs.iter().fold(0.0, |total, cost| total + cost) - charges;
         let parts = [("sequences", of_sequences), ("charges", charges), ("left out", absence_cost)];
-        parts.map(|(name, cost)| (name.to_owned(), cost)).into()
+        let parts = parts.into_iter().chain(longest_charge.map(|charge| ("longest", charge)));
+        parts.map(|(name, cost)| (name.to_owned(), cost)).collect()
     }
 
     fn broken(&self) -> Vec<BrokenRule> {
@@ -93,9 +98,9 @@ impl Plan {
         if self.unplaced.is_empty() { Outcome::Complete(self) } else { Outcome::Incomplete(self) }
     }
 
-    /// Fewer unplaced items are better at any cost.
+    /// Less unplaced weight is better at any cost.
     pub(super) fn is_better_than(&self, other: &Self) -> bool {
-        (self.unplaced.len(), self.cost) < (other.unplaced.len(), other.cost)
+        (self.unplaced_weight, self.cost) < (other.unplaced_weight, other.cost)
     }
 }
 
@@ -128,12 +133,28 @@ impl<R: Rules> Sequences<'_, R> {
         let sequences = self.padded(sequences);
         let costs = sequences.iter().enumerate().map(|(index, items)| self.cost_of(index, items));
         let costs = costs.collect::<Result<Vec<f64>, ModelError>>()?;
-        let cost = absence_cost + costs.iter().sum::<f64>();
-        let used = sequences.iter().zip(&self.charges).filter(|(items, _)| !items.is_empty());
-        let (charges, statistics) =
-            (used.fold(0.0, |total, (_, charge)| total + charge), Attached::default());
-        Ok(Plan { sequences, cost, costs, left_out, unplaced, charges, absence_cost, statistics }
-            .into_outcome())
+        let (mut charges, mut longest) = (0.0, 0.0_f64);
+        for sequence in (0..costs.len()).filter(|&sequence| !sequences[sequence].is_empty()) {
+            charges += self.charges[sequence];
+            longest = longest.max(costs[sequence] - self.charges[sequence]);
+        }
+        let longest_charge = (self.longest_weight > 0.0).then_some(self.longest_weight * longest);
+        let plan = Plan {
+            cost: absence_cost + costs.iter().sum::<f64>() + longest_charge.unwrap_or(0.0),
+            unplaced_weight: unplaced
+                .iter()
+                .map(|&item| i64::from(self.unplaced_weights[item]))
+                .sum(),
+            sequences,
+            costs,
+            left_out,
+            unplaced,
+            charges,
+            absence_cost,
+            longest_charge,
+            statistics: Attached::default(),
+        };
+        Ok(plan.into_outcome())
     }
 
     pub(super) fn cost_of(&self, sequence: usize, items: &[usize]) -> Result<f64, ModelError> {

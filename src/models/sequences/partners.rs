@@ -12,19 +12,21 @@ const MEMORY: f64 = 0.8;
 pub enum Source {
     Neighbours,
     SameSequence,
+    /// At about the same position in any sequence, and so at about the same time.
+    Abreast,
     Anywhere,
 }
 
 #[derive(Clone)]
 pub struct Sources {
-    tries: [f64; 3],
-    successes: [f64; 3],
-    shares: [f64; 3],
+    tries: [f64; 4],
+    successes: [f64; 4],
+    shares: [f64; 4],
 }
 
 impl Sources {
     pub fn new() -> Self {
-        Self { tries: [0.0; 3], successes: [0.0; 3], shares: [0.8, 0.1, 0.1] }
+        Self { tries: [0.0; 4], successes: [0.0; 4], shares: [0.8, 0.05, 0.05, 0.1] }
     }
 
     #[inline]
@@ -32,6 +34,7 @@ impl Sources {
         let source = match rng.unit() {
             draw if draw < self.shares[0] => Source::Neighbours,
             draw if draw < self.shares[0] + self.shares[1] => Source::SameSequence,
+            draw if draw < 1.0 - self.shares[3] => Source::Abreast,
             _ => Source::Anywhere,
         };
         self.tries[source as usize] += 1.0;
@@ -49,11 +52,11 @@ impl Sources {
 
     /// Makes the shares follow the recent rates of success. Without counts, they are even.
     pub fn update(&mut self) {
-        let rates =
-            [0, 1, 2].map(|source| (self.successes[source] + 0.1) / (self.tries[source] + 500.0));
+        let rates = [0, 1, 2, 3]
+            .map(|source| (self.successes[source] + 0.1) / (self.tries[source] + 500.0));
         let total: f64 = rates.iter().sum();
         if self.tries.iter().sum::<f64>() > 0.0 {
-            self.shares = rates.map(|rate| LEAST_SHARE + (1.0 - 3.0 * LEAST_SHARE) * rate / total);
+            self.shares = rates.map(|rate| LEAST_SHARE + (1.0 - 4.0 * LEAST_SHARE) * rate / total);
         }
         self.tries.iter_mut().chain(&mut self.successes).for_each(|count| *count *= MEMORY);
     }

@@ -65,6 +65,9 @@ impl<'a, R: Rules> Probes<'a, R> {
 
     #[inline]
     pub fn closeness(&self, a: usize, b: usize) -> Option<f64> {
+        if let Some(distance) = self.problem.rules.distance(a, b) {
+            return distance.is_finite().then_some(distance);
+        }
         self.in_order(a, b).into_iter().chain(self.in_order(b, a)).reduce(f64::min)
     }
 

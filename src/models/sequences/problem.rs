@@ -1,12 +1,14 @@
 //! The statement in the form that the search reads. Fixed items are part of a sequence's start.
 
-use super::rules::{Rules, append_all, finite_cost};
+use super::rules::{Rules, append_all};
 use super::statement::{Sequences, Tie};
 use crate::models::ModelError;
 use crate::models::deadline::Deadline;
 
 /// A sequence is compared with at most this many kinds, so that many different ones are quick.
 const KINDS_COMPARED: usize = 256;
+/// Rules that give no tail for this many items are taken to have none.
+const TAILS_TRIED: usize = 100;
 
 pub struct Problem<'a, R: Rules> {
     pub model: &'a Sequences<'a, R>,
@@ -22,8 +24,6 @@ pub struct Problem<'a, R: Rules> {
     pub absence_costs: Vec<f64>,
     /// By sequence, the state after its fixed items,
     pub origins: Vec<R::State>,
-    /// its cost with no other item, unless it may not end so,
-    pub bare_costs: Vec<Option<f64>>,
     /// and its kind. Sequences of one kind are interchangeable.
     pub kinds: Vec<usize>,
     /// One sequence of each kind.
@@ -33,24 +33,25 @@ pub struct Problem<'a, R: Rules> {
 impl<'a, R: Rules> Problem<'a, R> {
     pub fn new(model: &'a Sequences<'a, R>, deadline: &'a Deadline) -> Result<Self, ModelError> {
         model.check()?;
-        let (rules, items) = (model.rules, model.ties.len());
+        let (rules, items, sequences) = (model.rules, model.ties.len(), model.charges.len());
         let absence_cost = |item| model.absence_cost(item).unwrap_or(f64::INFINITY);
         let mut problem = Self {
             model,
             rules,
             deadline,
-            can_join: items > 0 && !model.charges.is_empty() && rules.segment(0, 0).is_some(),
+            can_join: sequences > 0
+                && (0..items.min(TAILS_TRIED))
+                    .any(|item| rules.prepend(item % sequences, item, None).is_some()),
             has_ties: model.ties.iter().any(|&tie| tie != Tie::Single),
             free_items: Vec::new(),
             ties: model.ties.clone(),
             absence_costs: (0..items).map(absence_cost).collect(),
             origins: Vec::new(),
-            bare_costs: Vec::new(),
             kinds: Vec::new(),
             first_of_kind: Vec::new(),
         };
         let mut is_fixed = vec![false; items];
-        for sequence in 0..model.charges.len() {
+        for sequence in 0..sequences {
             problem.add_sequence(sequence)?;
             model.fixed(sequence).iter().for_each(|&item| is_fixed[item] = true);
         }
@@ -61,7 +62,9 @@ impl<'a, R: Rules> Problem<'a, R> {
             let requests = Vec::from_iter(problem.free_items.iter().copied().filter(is_request));
             deadline.time_calls(requests.len(), |index| {
                 let state = rules.append(origin, requests[index]);
-                let joined = rules.segment(0, requests[index]).map(|it| rules.join(origin, &it));
+                let joined = rules
+                    .prepend(0, requests[index], None)
+                    .map(|it| rules.joined_cost(origin, &it));
                 std::hint::black_box((state.and_then(|state| rules.cost(&state)), joined));
             });
         }
@@ -101,16 +104,8 @@ impl<'a, R: Rules> Problem<'a, R> {
                 self.first_of_kind.push(sequence);
             }
         }
-        let bare_cost = if fixed.is_empty() { Some(0.0) } else { self.cost(sequence, &origin) };
-        self.bare_costs.push(bare_cost);
         self.origins.push(origin);
         Ok(())
-    }
-
-    /// The cost of a sequence that has items and ends in `state`.
-    #[inline(always)]
-    pub fn cost(&self, sequence: usize, state: &R::State) -> Option<f64> {
-        Some(finite_cost(self.rules, state)? + self.model.charges[sequence])
     }
 
     #[inline]
@@ -132,8 +127,8 @@ impl<'a, R: Rules> Problem<'a, R> {
         self.absence_costs[request] == f64::INFINITY
     }
 
-    /// How many items a request has.
-    pub fn size_of(&self, request: usize) -> usize {
-        1 + usize::from(matches!(self.ties[request], Tie::Before(_)))
+    /// What a request counts while it is unplaced.
+    pub fn weight_of(&self, request: usize) -> i64 {
+        self.items_of(request).map(|item| i64::from(self.model.unplaced_weights[item])).sum()
     }
 }

@@ -9,13 +9,18 @@ use crate::Rng;
 
 /// The share of moves that place some optional requests at any cost, as they may pay only together.
 const INSISTING_SHARE: f64 = 0.3;
-/// The share of moves that open a sequence at any cost, likewise.
+/// The share of moves that open a sequence at any cost, likewise. As many switch one to another kind.
 const OPENING_SHARE: f64 = 0.02;
 /// The share of moves that never give up early, as the floors may be too high.
 const PATIENT_SHARE: f64 = 0.04;
-/// In one move, so many items may each push out one of their so many nearest.
+/// In one move, this many items may each push out a neighbour.
 const EJECTIONS: usize = 4;
-const EJECTION_CANDIDATES: usize = 10;
+/// The neighbours that are tried for that: for the cost, and for completeness.
+const EJECTION_CANDIDATES: [usize; 2] = [10, 16];
+/// For completeness, one unit of urgency is worth this share of the cost of an item.
+const URGENCY_WEIGHT: f64 = 0.2;
+/// Where items are unplaced, this share of the moves places the heaviest first.
+const BY_WEIGHT_SHARE: f64 = 0.7;
 /// How fast a floor rises toward what is paid, and how fast a difficulty follows what is seen.
 const FLOOR_RISE: f64 = 0.03;
 const DIFFICULTY_RATE: f32 = 0.05;
@@ -26,16 +31,36 @@ impl<R: Rules> Solution<'_, R> {
     pub fn ruin_and_recreate(
         &mut self,
         seed: usize,
+        is_whole: bool,
         rng: &mut Rng,
         tolerance: f64,
     ) -> Option<Change> {
-        let mut change = self.ruin(seed, rng)?;
+        let mut change = self.ruin(seed, is_whole, rng)?;
         self.sort_pending(rng);
         let (problem, is_for_cost) = (self.problem, self.is_for_cost());
         let count = self.scratch.pending.len();
         let insisted = if rng.chance(INSISTING_SHARE) { rng.between(1, count.max(1)) } else { 0 };
-        let opens = rng.chance(OPENING_SHARE);
-        let tolerance = if rng.chance(PATIENT_SHARE) { f64::MAX } else { tolerance };
+        let opens = rng.chance(if is_whole { 0.3 } else { OPENING_SHARE });
+        self.scratch.kind_to_open = is_whole.then(|| rng.below(self.layout.unused.len()));
+        let switching_share = if is_whole {
+            0.5
+        } else if is_for_cost {
+            OPENING_SHARE
+        } else {
+            0.2
+        };
+        let has_other_kind =
+            self.layout.unused.len() > 1 && self.layout.used < self.layout.costs.len();
+        if !opens && has_other_kind && rng.chance(switching_share) {
+            let charges = self.layout.charges;
+            change.cost += self.switch_sequence(seed, rng)?;
+            // For completeness, the charges only have a limit. A switch must help to place something.
+            if !is_for_cost {
+                change.cost -= self.layout.charges - charges;
+                change.urgency += 0.5;
+            }
+        }
+        let tolerance = if rng.chance(PATIENT_SHARE) || is_whole { f64::MAX } else { tolerance };
         // To place one more required item is worth any cost.
         let tolerance = if is_for_cost && change.unplaced == 0 { tolerance } else { f64::INFINITY };
         let floors = self.scratch.pending.iter().map(|pending| self.records[pending.0].floor);
@@ -48,6 +73,13 @@ impl<R: Rules> Solution<'_, R> {
             let insists = done < insisted;
             // Until the plan is complete, optional requests are mostly in the way.
             let is_wanted = is_required || is_for_cost || insists;
+            if let Some((count, cost)) = is_wanted.then(|| self.place_together(done, rng)).flatten()
+            {
+                let placed = self.scratch.pending[done..done + count].iter();
+                to_come -= placed.map(|pending| self.records[pending.0].floor).sum::<f64>();
+                (change.cost, done) = (change.cost + cost, done + count);
+                continue;
+            }
             let place =
                 is_wanted.then(|| self.find_place(request, opens && done == 0, rng)).flatten();
             let place = place.filter(|place| insists || place.delta < absence_cost);
@@ -71,12 +103,50 @@ impl<R: Rules> Solution<'_, R> {
                 continue;
             }
             (slack == f64::INFINITY).then_some(())?;
-            change.unplaced += problem.size_of(request) as isize;
-            change.weight += 1 + i64::from(self.records[request].absences);
-            (change.unplaced <= 0 || !is_for_cost && change.weight <= 0).then_some(())?;
+            self.count_unplaced(request, 1, &mut change);
+            (change.unplaced <= 0 || !is_for_cost && change.urgency <= 0.0).then_some(())?;
         }
-        let is_progress = change.unplaced < 0 || (change.weight, change.cost) <= (0, 0.0);
+        let is_progress = change.cost + change.urgency * self.cost_per_item * URGENCY_WEIGHT <= 0.0;
         (is_for_cost || is_progress).then_some(change)
+    }
+
+    /// Places several pending requests from `first` on in a row, if they share a place or the first
+    /// fits nowhere alone. Returns their number and the change in the cost.
+    #[inline]
+    fn place_together(&mut self, first: usize, rng: &mut Rng) -> Option<(usize, f64)> {
+        let (request, places) = (self.scratch.pending[first].0, &self.neighbours.places);
+        if self.neighbours.lone_costs[request] == f64::INFINITY && rng.chance(0.5) {
+            return self.place_chain(first, rng);
+        }
+        self.scratch.keeps_places.then_some(())?;
+        let later = self.scratch.pending[first + 1..].iter().map(|pending| pending.0);
+        self.scratch.followers.extend(later.take_while(|&item| places[item] == places[request]));
+        let count = 1 + self.scratch.followers.len();
+        let place = (count > 1).then(|| self.find_place(request, false, rng)).flatten();
+        place.into_iter().for_each(|place| self.insert(request, place));
+        self.scratch.followers.clear();
+        Some((count, place?.delta))
+    }
+
+    #[inline(never)]
+    fn place_chain(&mut self, first: usize, rng: &mut Rng) -> Option<(usize, f64)> {
+        let anywhere = rng.pick(&self.problem.free_items);
+        let nodes = [self.unused_head(rng), rng.pick(&self.scratch.gaps), anywhere];
+        let mut after = rng.pick(&nodes)?.filter(|&node| {
+            self.is_within_reach(node) && self.may_use(self.layout.sequence_of(node))
+        })?;
+        let (problem, layout, pending) =
+            (self.problem, &mut self.layout, &mut self.scratch.pending[first..]);
+        let (sequence, rest) = (layout.sequence_of(after), layout.next(after));
+        let (state, mut requests) =
+            (layout.prefix(after)?, Vec::from_iter(pending.iter().map(|it| it.0)));
+        let finish = |state| layout.finish(sequence, state, rest, f64::INFINITY);
+        let (count, cost) = problem.chain(sequence, state, &mut requests, finish)?;
+        pending.iter_mut().zip(&requests).for_each(|(pending, &request)| pending.0 = request);
+        for item in requests[..count].iter().flat_map(|&request| problem.items_of(request)) {
+            layout.link(item, std::mem::replace(&mut after, item));
+        }
+        Some((count, layout.set_cost(sequence, cost)))
     }
 
     fn find_place(&mut self, request: usize, opens: bool, rng: &mut Rng) -> Option<Place> {
@@ -96,7 +166,7 @@ impl<R: Rules> Solution<'_, R> {
                 (_, Some(gap)) if rng.chance(0.5) => self.layout.sequence_of(gap),
                 _ => rng.below(self.layout.costs.len()),
             };
-            if self.layout.lengths[sequence] > 0 || self.may_open() {
+            if self.may_use(sequence) {
                 self.try_sequence(&mut scan, sequence);
             }
         }
@@ -112,10 +182,8 @@ impl<R: Rules> Solution<'_, R> {
         let is_single = |item: usize| self.problem.tie(item) == Tie::Single;
         let (is_for_cost, ejector) =
             (self.is_for_cost(), self.scratch.pending[done.saturating_sub(2)].0);
-        let (mut least, candidates) = match is_for_cost {
-            true => (slack, EJECTION_CANDIDATES),
-            false => (f64::from(self.records[item].absences), usize::MAX),
-        };
+        let mut least = if is_for_cost { slack } else { self.records[item].absences.into() };
+        let candidates = EJECTION_CANDIDATES[usize::from(!is_for_cost)];
         let mut best = None;
         for &near in self.neighbours.of(item).iter().take(candidates).filter(|_| is_single(item)) {
             let (near, record) = (near as usize, self.records[near as usize]);
@@ -142,17 +210,27 @@ impl<R: Rules> Solution<'_, R> {
         Some((ejected, self.layout.set_cost(self.layout.sequence_of(item), cost)))
     }
 
-    /// At random, or the hardest to place first, or by their costs alone in a sequence.
+    /// At random, or the hardest to place first, or by their costs alone in a sequence. Where items
+    /// are unplaced, the heaviest mostly come first.
     fn sort_pending(&mut self, rng: &mut Rng) {
-        let order = rng.below(10);
+        let (order, mut previous) = (rng.below(10), (u32::MAX, 0.0));
         for (request, key) in &mut self.scratch.pending {
+            let place = self.neighbours.places[*request];
             *key = match order {
+                _ if self.scratch.keeps_places && place == previous.0 => previous.1,
                 0..4 => rng.unit(),
                 4..6 => -f64::from(self.records[*request].difficulty),
                 6..9 => -self.neighbours.lone_costs[*request],
                 _ => self.neighbours.lone_costs[*request],
             };
+            previous = (place, *key);
         }
-        self.scratch.pending.sort_unstable_by(|a, b| a.1.total_cmp(&b.1));
+        let by_weight = !self.unplaced.is_empty() && rng.chance(BY_WEIGHT_SHARE);
+        let weight = |request: usize| {
+            if by_weight { self.problem.model.unplaced_weights[request] } else { 0 }
+        };
+        self.scratch
+            .pending
+            .sort_by(|a, b| weight(b.0).cmp(&weight(a.0)).then(a.1.total_cmp(&b.1)));
     }
 }

@@ -6,7 +6,8 @@ use crate::Cost;
 ///
 /// [`start`](Self::start), [`append`](Self::append) and [`cost`](Self::cost) are all that is needed.
 /// With [`segment`](Self::segment) and [`join`](Self::join) too, a change is scored in constant
-/// time. Each function must give the same result every time.
+/// time. So it is with [`prepend`](Self::prepend) and [`joined_cost`](Self::joined_cost) in their
+/// place. Each function must give the same result every time.
 ///
 /// ```
 /// use lehr::models::sequences::Rules;
@@ -66,13 +67,52 @@ pub trait Rules: Sync {
     fn join(&self, _front: &Self::State, _back: &Self::State) -> Option<Self::State> {
         None
     }
+
+    /// A summary of the *tail* of that sequence: `item`, and then `tail` or else the sequence's end.
+    /// It is `None` if no sequence may end so.
+    ///
+    /// A tail always reaches the end. So it can be simpler than a segment, such as the latest time
+    /// to arrive. By default, it is made by `segment` and `join`.
+    #[inline(always)]
+    fn prepend(
+        &self,
+        sequence: usize,
+        item: usize,
+        tail: Option<&Self::State>,
+    ) -> Option<Self::State> {
+        let alone = self.segment(sequence, item)?;
+        match tail {
+            Some(tail) => self.join(&alone, tail),
+            None => Some(alone),
+        }
+    }
+
+    /// The cost of a whole sequence, whose `front` comes from `start` and `append`, and whose `tail`
+    /// comes from `prepend`. It must be what appending the tail's items one by one would give.
+    #[inline(always)]
+    fn joined_cost(&self, front: &Self::State, tail: &Self::State) -> Option<Self::Cost> {
+        self.cost(&self.join(front, tail)?)
+    }
+
+    /// How far two items are apart in either order, in units of cost. Give it for every pair or for none.
+    ///
+    /// It is 0 for items at one place, and infinite for those that cannot be next to each other. It
+    /// only guides the search, and sets the scale of its temperatures. By default, it follows from the costs of sequences of one and two items.
+    fn distance(&self, _a: usize, _b: usize) -> Option<f64> {
+        None
+    }
+}
+
+/// A cost as a finite float.
+#[inline(always)]
+pub(super) fn finite<C: Cost>(cost: Option<C>) -> Option<f64> {
+    Some(cost?.to_f64()).filter(|cost| C::ROUNDING == 0.0 || cost.is_finite())
 }
 
 /// [`Rules::cost`] as a finite float.
 #[inline(always)]
 pub(super) fn finite_cost<R: Rules>(rules: &R, state: &R::State) -> Option<f64> {
-    let cost = rules.cost(state)?.to_f64();
-    (R::Cost::ROUNDING == 0.0 || cost.is_finite()).then_some(cost)
+    finite(rules.cost(state))
 }
 
 /// The state after `items`, or the position of the first that is refused.

@@ -6,37 +6,61 @@ use super::outcome::Plan;
 use super::partners::Sources;
 use super::problem::Problem;
 use super::rules::Rules;
-use crate::Rng;
+use crate::{Rng, TemperatureHint};
 
 /// In a longer sequence, most moves look no further than this from their item.
 const USUAL_REACH: usize = 64;
 const LONG_SEQUENCE: usize = 200;
+/// Moves start within a stretch of the curve that has this many items. It advances by one item
+/// after the second number of moves.
+const STRETCH: usize = 32;
+const MOVES_PER_STEP: usize = 10;
+/// At most this many items at one place stay together.
+const LARGEST_GROUP: usize = 64;
+/// Placing a request is taken to cost less than this many whole plans.
+const WORTH_IN_COSTS: f64 = 64.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Aim {
-    /// To leave at most so many required items unplaced, at any cost.
-    Completeness { unplaced: usize, may_open: bool },
-    /// To lower the cost, while so many stay unplaced.
-    Cost { unplaced: usize },
+    /// To get the weight of the unplaced items down to `unplaced`, at any cost but that the charges
+    /// for use stay below `charges`.
+    Completeness { unplaced: i64, charges: f64 },
+    /// To lower the cost, with no more weight unplaced.
+    Cost,
 }
 
 pub struct Solution<'a, R: Rules> {
     pub problem: &'a Problem<'a, R>,
     pub neighbours: &'a Neighbours,
     pub aim: Aim,
-    pub temperature_factor: f64,
+    pub temperatures: TemperatureHint,
     pub layout: Layout<'a, R>,
     /// The required requests that are in no sequence.
     pub unplaced: Vec<usize>,
+    /// Their weight, and that at the start.
+    pub unplaced_weight: i64,
+    pub first_weight: i64,
+    /// More than any change in the cost that placing a request could bring.
+    pub worth_of_weight: f64,
+    /// The true cost less the searched one.
+    pub offset: f64,
     /// By request.
     pub records: Vec<Record>,
     pub sources: Sources,
+    /// By position in a sequence, the latest item that was drawn there.
+    pub by_position: Vec<usize>,
     /// Where a sequence has refused a request, how often another of its places took it, and how
     /// often not.
     pub second_tries: [u32; 2],
     pub scratch: Scratch,
+    /// The least unplaced weight so far, and the progress of the search when it was reached.
+    pub record: (i64, f64),
+    /// The first plan's cost for each item.
+    pub cost_per_item: f64,
+    /// The number of moves in this round of the curve.
+    moves: usize,
     /// The item that the latest move started from, if any sequence is long.
-    focus: Option<usize>,
+    pub focus: Option<usize>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -61,7 +85,13 @@ pub struct Scratch {
     /// How many items along a sequence the move may look.
     pub reach: usize,
     /// The sequence and the position that it starts from.
-    centre: (usize, usize),
+    pub centre: (usize, usize),
+    /// Whether items that follow each other at one place stay together.
+    pub keeps_places: bool,
+    /// The items that go right after the request that is being placed.
+    pub followers: Vec<usize>,
+    /// The kind of unused sequence that is opened, if it takes the request.
+    pub kind_to_open: Option<usize>,
     pub seen_nodes: Marks,
     pub seen_sequences: Marks,
 }
@@ -106,15 +136,26 @@ impl<'a, R: Rules> Solution<'a, R> {
         let layout = Layout::new(problem, &plan.sequences, &plan.costs);
         let is_unplaced =
             |&request: &usize| problem.is_required(request) && !layout.is_placed(request);
+        let lone_costs = neighbours.lone_costs.iter().chain(&problem.model.charges);
+        let dearest =
+            lone_costs.filter(|cost| cost.is_finite()).fold(0.0, |most, cost| cost.abs().max(most));
         let is_long = layout.lengths.iter().any(|&length| length > LONG_SEQUENCE);
         Self {
             problem,
             neighbours,
             aim,
-            temperature_factor: 1.0,
+            temperatures: TemperatureHint::Between(0.0, 0.0),
             unplaced: problem.requests().filter(is_unplaced).collect(),
+            unplaced_weight: plan.unplaced_weight,
+            first_weight: plan.unplaced_weight,
+            worth_of_weight: WORTH_IN_COSTS * (1.0 + plan.cost.abs() + dearest),
+            offset: 0.0,
+            record: (plan.unplaced_weight, 0.0),
+            cost_per_item: (f64::EPSILON + plan.cost.abs()) / problem.ties.len() as f64,
+            moves: 0,
             records: vec![Record::default(); problem.ties.len()],
             sources: Sources::new(),
+            by_position: vec![problem.free_items[0]; LONG_SEQUENCE],
             second_tries: [1, 0],
             scratch: Scratch {
                 reach: usize::MAX,
@@ -127,10 +168,13 @@ impl<'a, R: Rules> Solution<'a, R> {
         }
     }
 
-    /// The item that the next move starts from.
+    /// The item that the next move starts from. The moves follow the curve, which suits the cache.
     #[inline]
     pub fn draw_item(&mut self, rng: &mut Rng) -> usize {
-        let item = self.problem.free_items[rng.below(self.problem.free_items.len())];
+        let curve = &self.neighbours.curve;
+        self.moves = if self.moves + 1 < MOVES_PER_STEP * curve.len() { self.moves + 1 } else { 0 };
+        let index = self.moves / MOVES_PER_STEP + rng.below(curve.len().min(STRETCH));
+        let item = curve[if index < curve.len() { index } else { index - curve.len() }];
         self.focus.map_or(item, |focus| self.sweep(focus, item, rng))
     }
 
@@ -162,18 +206,53 @@ impl<'a, R: Rules> Solution<'a, R> {
         layout.is_placed(node) && (self.focus.is_none() || is_near(layout.sequence_of(node)))
     }
 
-    /// The head of an unused sequence of a random kind, if that kind has one.
-    pub fn unused_head(&self, rng: &mut Rng) -> Option<usize> {
-        let unused = &self.layout.unused[rng.below(self.layout.unused.len())];
-        unused.last().filter(|_| self.may_open()).map(|&sequence| self.layout.head(sequence))
+    /// The last item in a row from `item` on that stays together with it.
+    #[inline]
+    pub fn end_of_place(&self, item: usize) -> usize {
+        self.furthest_at_place(item, Layout::next)
     }
 
-    pub fn may_open(&self) -> bool {
-        !matches!(self.aim, Aim::Completeness { may_open: false, .. })
+    /// The node before the first such item.
+    #[inline]
+    pub fn before_place(&self, item: usize) -> usize {
+        self.layout.previous(self.furthest_at_place(item, Layout::previous))
+    }
+
+    #[inline]
+    fn furthest_at_place(
+        &self,
+        mut item: usize,
+        step: impl Fn(&Layout<'a, R>, usize) -> usize,
+    ) -> usize {
+        for _ in 1..if self.scratch.keeps_places { LARGEST_GROUP } else { 0 } {
+            let other = step(&self.layout, item);
+            if self.neighbours.places[other] != self.neighbours.places[item] {
+                break;
+            }
+            item = other;
+        }
+        item
+    }
+
+    /// The head of an unused sequence of a random kind, if that kind has one.
+    pub fn unused_head(&self, rng: &mut Rng) -> Option<usize> {
+        let kind = self.scratch.kind_to_open.unwrap_or(rng.below(self.layout.unused.len()));
+        let unused = &self.layout.unused[kind];
+        unused
+            .last()
+            .filter(|&&sequence| self.may_use(sequence))
+            .map(|&sequence| self.layout.head(sequence))
+    }
+
+    #[inline]
+    pub fn may_use(&self, sequence: usize) -> bool {
+        let Aim::Completeness { charges, .. } = self.aim else { return true };
+        self.layout.lengths[sequence] > 0
+            || self.layout.charges + self.problem.model.charges[sequence] < charges
     }
 
     pub fn is_for_cost(&self) -> bool {
-        matches!(self.aim, Aim::Cost { .. })
+        self.aim == Aim::Cost
     }
 }
 
@@ -185,6 +264,7 @@ impl<R: Rules> Clone for Solution<'_, R> {
             unplaced: self.unplaced.clone(),
             records: self.records.clone(),
             sources: self.sources.clone(),
+            by_position: self.by_position.clone(),
             scratch: self.scratch.clone(),
             ..*self
         }

@@ -29,6 +29,9 @@ pub struct Sequences<'a, R> {
     pub(super) ties: Vec<Tie>,
     /// By item, the cost of leaving it out, if it is optional.
     pub(super) absence_costs: Vec<Option<f64>>,
+    /// By item, how much it counts if it is required and has no place.
+    pub(super) unplaced_weights: Vec<u32>,
+    pub(super) longest_weight: f64,
     /// The next three are by sequence.
     pub(super) charges: Vec<f64>,
     pub(super) start: Vec<Vec<usize>>,
@@ -51,7 +54,7 @@ pub(super) enum Tie {
 }
 
 impl<'a, R: Rules> Sequences<'a, R> {
-    /// A problem in which each of so many items must be in one of so many sequences.
+    /// A problem in which each of `items` items must be in one of `sequences` sequences.
     pub fn new(rules: &'a R, items: usize, sequences: usize) -> Self {
         let fits = items.max(sequences) <= LARGEST_COUNT;
         let (items, sequences) = if fits { (items, sequences) } else { (0, 0) };
@@ -60,6 +63,8 @@ impl<'a, R: Rules> Sequences<'a, R> {
             rules,
             ties: vec![Tie::Single; items],
             absence_costs: vec![None; items],
+            unplaced_weights: vec![1; items],
+            longest_weight: 0.0,
             charges: vec![0.0; sequences],
             start: vec![Vec::new(); sequences],
             fixed_counts: vec![0; sequences],
@@ -76,6 +81,25 @@ impl<'a, R: Rules> Sequences<'a, R> {
                 self.note_fault(format!("the charge for sequence {sequence} is not finite"));
             }
         }
+    }
+
+    /// Adds `weight` times the cost of the longest sequence, which is the one that costs most by
+    /// [`Rules::cost`]. It counts as at least 0.
+    ///
+    /// With a large weight, the sequences are balanced first, and their total only breaks ties.
+    pub fn charge_for_longest(&mut self, weight: f64) {
+        self.longest_weight += weight;
+        if !(0.0..f64::INFINITY).contains(&weight) {
+            self.note_fault(format!("the weight of the longest sequence is {weight}"));
+        }
+    }
+
+    /// Says which items matter most, if not all the required ones fit.
+    ///
+    /// A plan whose unplaced items have a smaller sum of weights is better at any cost. Each weight
+    /// is at least 1, which is the default.
+    pub fn weigh_unplaced(&mut self, weight: impl Fn(usize) -> u32) {
+        self.unplaced_weights = (0..self.ties.len()).map(|item| weight(item).max(1)).collect();
     }
 
     /// Lets `items` be left out, each at its cost.

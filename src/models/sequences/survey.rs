@@ -8,7 +8,8 @@ use crate::Search;
 const SAMPLED_REMOVALS: usize = 60;
 /// The shares of the moves, in the order of their names. Each has one figure for a cost without
 /// spillover, and one for a cost that is all spillover.
-const MOVE_SHARES: [[f64; 2]; 5] = [[1.0, 0.1], [5.0, 12.0], [8.0, 8.0], [20.0, 1.0], [8.0, 1.0]];
+const MOVE_SHARES: [[f64; 2]; 6] =
+    [[1.0, 0.01], [5.0, 12.0], [8.0, 8.0], [20.0, 0.2], [8.0, 0.2], [0.1, 0.001]];
 /// The first temperature is lowered by at most this factor.
 const COLDEST: f64 = 0.05;
 
@@ -54,7 +55,7 @@ impl Survey {
         Self { spillover: (far / whole).min(1.0), shortcuts }
     }
 
-    pub fn move_shares(self) -> [f64; 5] {
+    pub fn move_shares(self) -> [f64; 6] {
         MOVE_SHARES.map(|[without, with]| without * (with / without).powf(self.spillover))
     }
 

@@ -1,6 +1,6 @@
 //! The commands for people who run VMs: tables in, tables out.
 
-mod format;
+pub mod format;
 mod place;
 mod rebalance;
 mod sheet;
@@ -18,13 +18,11 @@ pub use {
 use clap::{CommandFactory, FromArgMatches};
 use lehr::tools::kit::OwnCommand;
 
-pub const COMMANDS: [OwnCommand; 2] = [
-    OwnCommand {
-        parser: rebalance::Args::command,
-        run: |flags, clock| rebalance::run(&rebalance::Args::from_arg_matches(flags)?, clock),
-    },
-    OwnCommand {
-        parser: place::Args::command,
-        run: |flags, clock| place::run(&place::Args::from_arg_matches(flags)?, clock),
-    },
-];
+pub const REBALANCE: OwnCommand = OwnCommand {
+    parser: rebalance::Args::command,
+    run: |flags, clock| rebalance::run(&rebalance::Args::from_arg_matches(flags)?, clock),
+};
+pub const PLACE: OwnCommand = OwnCommand {
+    parser: place::Args::command,
+    run: |flags, clock| place::run(&place::Args::from_arg_matches(flags)?, clock),
+};
