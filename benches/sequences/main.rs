@@ -6,7 +6,7 @@ mod by_hand;
 mod plane;
 mod shop;
 
-use lehr::models::sequences::{Rules, Sequences};
+use lehr::models::sequences::{Outcome, Rules, Sequences};
 use lehr::{Budget, Search};
 use plane::Plane;
 use shop::Shop;
@@ -45,6 +45,16 @@ fn main() {
         });
         row(format!("{name}: by hand"), &|search| by_hand::anneal(&shop, jobs, machines, search));
     }
+    for (stops, vans) in [(100, 5), (1000, 20)] {
+        let plane = Plane::new(stops, u32::MAX, true);
+        row(format!("longest of {vans} vans for {stops} stops"), &|search| {
+            let mut model = Sequences::new(&plane, stops, vans);
+            model.charge_for_longest(100.0);
+            let longest =
+                |outcome: Outcome| outcome.plan().costs.iter().copied().fold(0.0, f64::max);
+            model.solve(search).map_or(f64::INFINITY, longest)
+        });
+    }
     let shop = Shop::new(20_000, 100);
     row("scale: tardiness, 20,000 on 100".into(), &|search| {
         solve(&Sequences::new(&shop, 20_000, 100), search)
@@ -53,6 +63,7 @@ fn main() {
         ("20,000 stops in vans of 25", Plane::new(20_000, 25, true), 20_000),
         ("20,000 stops in one van, no join", Plane::new(20_000, 20_000, false), 1),
         ("10,000 stops in one van", Plane::new(10_000, 10_000, true), 1),
+        ("100,000 stops in one van", Plane::new(100_000, 100_000, true), 1),
     ] {
         row(format!("scale: {name}"), &|search| {
             solve(&Sequences::new(&plane, plane.stops(), vans), search)

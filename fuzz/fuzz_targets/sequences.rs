@@ -15,6 +15,8 @@ const FORBIDDEN: i8 = i8::MIN;
 enum Call {
     ChargeForUse(i16, i8),
     Optional(Vec<u8>, i16),
+    ChargeForLongest(u8),
+    WeighUnplaced(u8),
     Pair(u8, u8),
     StartFrom(Vec<Vec<u8>>),
     Fix(u8, u8),
@@ -96,6 +98,8 @@ libfuzzer_sys::fuzz_target!(|case: Case| {
             Call::Optional(ref list, fee) => {
                 model.optional(list.iter().map(item), |_| i64::from(fee));
             }
+            Call::ChargeForLongest(weight) => model.charge_for_longest(weight.into()),
+            Call::WeighUnplaced(step) => model.weigh_unplaced(|item| item as u32 * u32::from(step)),
             Call::Pair(first, second) => model.pair(item(&first), item(&second)),
             Call::StartFrom(ref lists) => {
                 let plan = lists.iter().map(|list| list.iter().map(item).collect());

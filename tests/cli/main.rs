@@ -11,6 +11,7 @@ mod place;
 mod processes;
 mod rebalance;
 mod reports;
+mod route;
 mod solve;
 mod stored;
 #[path = "../support/mod.rs"]

@@ -70,8 +70,8 @@ impl Stage<'_> {
             after[0] = self.windows.first_from(clocks[0] + self.drive)? + self.work;
             return Some(after);
         }
-        for earlier in 0..N.min(rests.len() + 1) {
-            let (mut time, mut drive) = (clocks[earlier], self.drive);
+        for (earlier, &start) in clocks.iter().enumerate().take(rests.len() + 1) {
+            let (mut time, mut drive) = (start, self.drive);
             for (taken, clock) in after.iter_mut().enumerate().skip(earlier) {
                 let Some(begin) = self.windows.first_from(time + drive) else { break };
                 let (done, rest) = (begin + self.work, rests.get(taken));

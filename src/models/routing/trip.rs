@@ -47,10 +47,8 @@ impl<const N: usize> Class<'_, N> {
     /// The cost of a whole route, unless it drives too much.
     #[inline(always)]
     fn cost(&self, totals: [i64; 4]) -> Option<f64> {
-        let mut cost = ROUNDING;
-        for kind in 0..totals.len() {
-            cost += totals[kind] as f64 * self.rates[kind];
-        }
+        let parts = totals.iter().zip(&self.rates).map(|(&total, rate)| total as f64 * rate);
+        let cost = parts.fold(ROUNDING, |cost, part| cost + part);
         (totals[0] <= self.limits[0] && totals[1] <= self.limits[1]).then_some(cost - ROUNDING)
     }
 }

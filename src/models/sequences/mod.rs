@@ -38,11 +38,13 @@
 //! The search is simulated annealing over Christiaens and Vanden Berghe's string removals and the
 //! classic exchanges. It scores them by concatenation, after Vidal, Crainic, Gendreau and Prins.
 
+mod annealing;
 mod balance;
 mod chain;
 mod construct;
 mod curve;
 mod exchange;
+mod incumbent;
 mod insertion;
 mod join_check;
 mod layout;
@@ -50,6 +52,7 @@ mod model;
 mod neighbours;
 mod outcome;
 mod partners;
+mod placing;
 mod probes;
 mod problem;
 mod recreate;

@@ -11,6 +11,8 @@ use crate::Rng;
 const INSISTING_SHARE: f64 = 0.3;
 /// The share of moves that open a sequence at any cost, likewise. As many switch one to another kind.
 const OPENING_SHARE: f64 = 0.02;
+/// That share for the moves that are most likely to gain by it: rebuilds, and any for completeness.
+const BOLD_SHARE: f64 = 0.3;
 /// The share of moves that never give up early, as the floors may be too high.
 const PATIENT_SHARE: f64 = 0.04;
 /// In one move, this many items may each push out a neighbour.
@@ -40,15 +42,9 @@ impl<R: Rules> Solution<'_, R> {
         let (problem, is_for_cost) = (self.problem, self.is_for_cost());
         let count = self.scratch.pending.len();
         let insisted = if rng.chance(INSISTING_SHARE) { rng.between(1, count.max(1)) } else { 0 };
-        let opens = rng.chance(if is_whole { 0.3 } else { OPENING_SHARE });
+        let opens = rng.chance(if is_whole { BOLD_SHARE } else { OPENING_SHARE });
         self.scratch.kind_to_open = is_whole.then(|| rng.below(self.layout.unused.len()));
-        let switching_share = if is_whole {
-            0.5
-        } else if is_for_cost {
-            OPENING_SHARE
-        } else {
-            0.2
-        };
+        let switching_share = if is_whole || !is_for_cost { BOLD_SHARE } else { OPENING_SHARE };
         let has_other_kind =
             self.layout.unused.len() > 1 && self.layout.used < self.layout.costs.len();
         if !opens && has_other_kind && rng.chance(switching_share) {
@@ -107,7 +103,8 @@ impl<R: Rules> Solution<'_, R> {
             (change.unplaced <= 0 || !is_for_cost && change.urgency <= 0.0).then_some(())?;
         }
         let is_progress = change.cost + change.urgency * self.cost_per_item * URGENCY_WEIGHT <= 0.0;
-        (is_for_cost || is_progress).then_some(change)
+        let is_record = self.unplaced_weight + change.unplaced < self.record.0;
+        (is_for_cost || is_progress || is_record).then_some(change)
     }
 
     /// Places several pending requests from `first` on in a row, if they share a place or the first

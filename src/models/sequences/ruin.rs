@@ -30,7 +30,8 @@ pub struct Change {
 }
 
 impl<R: Rules> Solution<'_, R> {
-    /// Fills the pending requests and the gaps, from strings or else from whole sequences. It fails if what is left breaks a rule.
+    /// Fills the pending requests and the gaps, from strings or else from whole sequences. It fails
+    /// if what is left breaks a rule.
     pub fn ruin(&mut self, seed: usize, is_whole: bool, rng: &mut Rng) -> Option<Change> {
         let (problem, mut change) = (self.problem, Change::default());
         self.scratch.pending.clear();

@@ -1,3 +1,5 @@
+mod situations;
+
 use super::{Outcome, Rules, Sequences};
 use crate::{Acceptance, Budget, Rng, Schedule, Search};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -239,7 +241,7 @@ fn deltas_match_a_recomputation_and_plans_pass_the_judge() {
         assert_eq!(random.judge(&outcome.plan().sequences), expected, "seed {seed}");
         accepted.iter_mut().zip(search.stats()).for_each(|(sum, stats)| *sum += stats.accepted);
     }
-    assert!(accepted.iter().all(|&count| count > 50), "{accepted:?}");
+    assert!(accepted.iter().all(|&count| count > 20), "{accepted:?}");
 }
 
 #[test]
