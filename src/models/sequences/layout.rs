@@ -199,8 +199,13 @@ impl<'a, R: Rules> Layout<'a, R> {
         let is_watched = limit < f64::INFINITY && self.sequence_of(node) == sequence;
         loop {
             for _ in 0..steps {
-                (state, node) = (rules.append(&state, node)?, self.next(node));
+                let Some(longer) = rules.append(&state, node) else {
+                    seldom();
+                    return None;
+                };
+                (state, node) = (longer, self.next(node));
                 if self.is_head(node) {
+                    seldom();
                     return finite_cost(rules, &state);
                 }
             }
@@ -393,6 +398,12 @@ impl<'a, R: Rules> Layout<'a, R> {
         }
     }
 }
+
+/// Marks the ways out of a loop. The compiler then takes the loop to be long, and inlines the user's
+/// `append` into it.
+#[cold]
+#[inline(always)]
+fn seldom() {}
 
 // Deriving it would ask for `R: Clone`.
 impl<R: Rules> Clone for Layout<'_, R> {

@@ -9,9 +9,11 @@ const SAMPLED_REMOVALS: usize = 60;
 /// The shares of the moves, in the order of their names. Each has one figure for a cost without
 /// spillover, and one for a cost that is all spillover.
 const MOVE_SHARES: [[f64; 2]; 6] =
-    [[1.0, 0.01], [5.0, 12.0], [8.0, 8.0], [20.0, 0.2], [8.0, 0.2], [0.1, 0.001]];
+    [[1.0, 0.003], [5.0, 8.0], [8.0, 16.0], [20.0, 0.1], [8.0, 0.1], [0.1, 0.001]];
 /// The first temperature is lowered by at most this factor.
 const COLDEST: f64 = 0.05;
+/// A cost that is all spillover lowers it by this share.
+const SPILLOVER_COOLING: f64 = 0.7;
 
 #[derive(Clone, Copy)]
 pub struct Survey {
@@ -61,7 +63,8 @@ impl Survey {
 
     /// Without the triangle inequality, near items are no guide, so a move that loses is seldom
     /// undone. No short run can tell that from a search that merely needs more time.
+    /// With spillover, the losses of random moves are far greater than those that lead anywhere.
     pub fn temperature_factor(self) -> f64 {
-        (1.0 - self.shortcuts).powi(3).max(COLDEST)
+        ((1.0 - self.shortcuts).powi(3) * (1.0 - SPILLOVER_COOLING * self.spillover)).max(COLDEST)
     }
 }
