@@ -66,3 +66,10 @@ impl<T> Index<usize> for Lists<T> {
         &self.values[self.starts[list] as usize..self.starts[list + 1] as usize]
     }
 }
+
+/// Adds an entry to a list, and returns it.
+pub fn pushed<T>(list: &mut Vec<T>, entry: T) -> &mut T {
+    let index = list.len();
+    list.push(entry);
+    &mut list[index]
+}

@@ -8,6 +8,7 @@ mod driver;
 mod error;
 mod lists;
 pub mod routing;
+pub mod scheduling;
 pub mod sequences;
 mod solved;
 mod statistics;

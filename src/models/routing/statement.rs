@@ -2,6 +2,7 @@
 
 use super::matrix::Matrix;
 use super::plan::Stop;
+use crate::models::lists::pushed;
 use std::collections::BTreeMap;
 
 /// The first and the last second at which something may begin.
@@ -221,10 +222,4 @@ impl Vehicle {
     pub fn add_break(&mut self, duration: i64) -> &mut Break {
         pushed(&mut self.breaks, Break { duration, ..Break::default() })
     }
-}
-
-fn pushed<T>(list: &mut Vec<T>, entry: T) -> &mut T {
-    let index = list.len();
-    list.push(entry);
-    &mut list[index]
 }
