@@ -1,9 +1,10 @@
 //! An anytime metaheuristic optimizer: simulated annealing over delta-scored moves, on a
 //! wall-clock budget.
 //!
-//! If each item of your problem takes one option, state it in [`models::choices`]. If items are
-//! ordered into routes or schedules, state it in [`models::sequences`]. Both supply the search. To
-//! build an answer step by step, use [`beam`].
+//! If each item of your problem takes one option, state it in [`models::choices`]. State vehicles
+//! and their jobs in [`models::routing`], and tasks on machines and resources in
+//! [`models::scheduling`]. For sequences with rules of your own, there is [`models::sequences`].
+//! These supply the search. To build an answer step by step, use [`beam`].
 //!
 //! To use the annealer alone, give a [`Model`] three methods. This one splits numbers into two
 //! piles of equal weight:
@@ -88,3 +89,11 @@ struct ManualOfSequences;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/beam.md")]
 struct ManualOfBeamSearch;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/routing.md")]
+struct ManualOfRouting;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/scheduling.md")]
+struct ManualOfScheduling;

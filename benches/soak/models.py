@@ -12,11 +12,13 @@ OPTIONS = {
     "custom": {"size": (1, 20_000)},
     "choices": {"size": (1, 5000), "machines": (1, 100)},
     "sequences": {"size": (1, 5000)},
+    "scheduling": {"size": (1, 1000)},
     "beam": {"size": (2, 300), "turns": (1, 3000)},
 }
 LARGE_CASES = {
     "choices": "--size 100000 --set machines=100",
     "sequences": "--size 100000",
+    "scheduling": "--size 20000",
     "beam": "--size 1000 --set turns=100000",
 }
 

@@ -9,12 +9,18 @@ mod assignment;
 mod colouring;
 #[path = "../../examples/deliveries.rs"]
 mod deliveries;
+#[path = "../../examples/flexible.rs"]
+mod flexible;
 #[path = "../../examples/flowshop/main.rs"]
 mod flowshop;
+#[path = "../../examples/jobshop.rs"]
+mod jobshop;
 #[path = "../../examples/makespan.rs"]
 mod makespan;
 #[path = "../../examples/packing.rs"]
 mod packing;
+#[path = "../../examples/project.rs"]
+mod project;
 #[path = "../../examples/pyramid.rs"]
 mod pyramid;
 #[path = "../../examples/roster/main.rs"]
@@ -31,7 +37,7 @@ use lehr::{Budget, Search};
 
 type Solve = fn(&mut Reader, &mut Search) -> Result<String, Box<dyn std::error::Error>>;
 
-const EXAMPLES: [Solve; 11] = [
+const EXAMPLES: [Solve; 14] = [
     assignment::solve,
     colouring::solve,
     deliveries::solve,
@@ -43,6 +49,9 @@ const EXAMPLES: [Solve; 11] = [
     stamps::solve,
     tardiness::solve,
     makespan::solve,
+    jobshop::solve,
+    flexible::solve,
+    project::solve,
 ];
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {

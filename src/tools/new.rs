@@ -52,6 +52,8 @@ enum Model {
     Choices,
     /// The ready-made model in which items are ordered into routes or schedules
     Sequences,
+    /// The ready-made model of tasks on machines and resources
+    Scheduling,
     /// Beam search, which builds an answer step by step
     Beam,
 }
@@ -63,6 +65,7 @@ impl Model {
             Self::Custom => "custom/",
             Self::Choices => "choices/",
             Self::Sequences => "sequences/",
+            Self::Scheduling => "scheduling/",
             Self::Beam => "beam/",
         };
         file.strip_prefix("common/").or(file.strip_prefix(folder))

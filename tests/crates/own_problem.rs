@@ -108,6 +108,13 @@ fn a_crate_on_the_sequences_model_has_every_tool() {
 }
 
 #[test]
+fn a_crate_on_the_scheduling_model_has_every_tool_and_a_gantt_chart() {
+    let (page, flat) = try_every_tool("scheduling", 8);
+    assert!(page.contains("Gantt chart") && page.contains("justify"));
+    assert!(flat.contains("mod tabu") && !flat.contains("mod sequences"));
+}
+
+#[test]
 fn a_crate_on_beam_search_has_every_tool_and_carries_no_annealer() {
     let (page, flat) = try_every_tool("beam", 12);
     assert!(page.contains("The beam") && page.contains("Width") && !page.contains("Temperature"));

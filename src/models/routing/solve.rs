@@ -16,6 +16,8 @@ const LEAN_WIDTH: usize = 2;
 /// The time that is kept back for each task's replay, with each number of breaks.
 const REPLAYING: Duration = Duration::from_nanos(600);
 
+type OnBetter<'a> = Option<&'a mut dyn FnMut(&Plan)>;
+
 impl Routing {
     /// Searches until the budget ends.
     ///
@@ -24,11 +26,27 @@ impl Routing {
     // Inlining leaves the search out of the builds of crates that do not route.
     #[inline]
     pub fn solve(&self, search: &mut Search) -> Result<Plan, ModelError> {
+        self.solve_for(search, None)
+    }
+
+    /// [`solve`](Self::solve), which passes each better plan that serves every task to `on_better`,
+    /// as in [`Search::anneal_with_updates`].
+    #[inline]
+    pub fn solve_with_updates(
+        &self,
+        search: &mut Search,
+        mut on_better: impl FnMut(&Plan),
+    ) -> Result<Plan, ModelError> {
+        self.solve_for(search, Some(&mut on_better))
+    }
+
+    #[inline]
+    fn solve_for(&self, search: &mut Search, on_better: OnBetter) -> Result<Plan, ModelError> {
         self.validate()?;
         if self.fits_width(LEAN_WIDTH) {
-            self.solve_by(&Network::<LEAN_WIDTH>::new(self), search)
+            self.solve_by(&Network::<LEAN_WIDTH>::new(self), search, on_better)
         } else {
-            self.solve_by(&FullRules::new(self), search)
+            self.solve_by(&FullRules::new(self), search, on_better)
         }
     }
 
@@ -47,7 +65,12 @@ impl Routing {
         })
     }
 
-    fn solve_by<R: Rules>(&self, rules: &R, search: &mut Search) -> Result<Plan, ModelError> {
+    fn solve_by<R: Rules>(
+        &self,
+        rules: &R,
+        search: &mut Search,
+        on_better: OnBetter,
+    ) -> Result<Plan, ModelError> {
         let (tasks, reasons) = (self.task_count(), self.reasons(rules));
         let mut model = Sequences::new(rules, tasks, self.vehicles.len());
         (self.jobs.len()..tasks).step_by(2).for_each(|pickup| model.pair(pickup, pickup + 1));
@@ -62,7 +85,12 @@ impl Routing {
             .budget()
             .time_left()
             .map_or(1.0, |left| 1.0 - replaying.div_duration_f64(left).min(1.0));
-        let outcome = search.with_share(share, |search| model.solve(search))?;
+        let outcome = search.with_share(share, |search| match on_better {
+            None => model.solve(search),
+            Some(on_better) => model.solve_with_updates(search, |lists, _| {
+                self.replay(lists, |item| reasons[item]).iter().for_each(&mut *on_better);
+            }),
+        })?;
         let plan = self.replay(&outcome.plan().sequences, |item| reasons[item])?;
         Ok(Plan { statistics: Attached(outcome.statistics().clone()), ..plan })
     }

@@ -126,8 +126,7 @@ fn a_solve_ends_by_its_deadline_with_a_plan() {
         super::referee::check(&day, &plan);
         // A first plan reads the clock a few times for each task.
         assert!(
-            clock() <= limit + Duration::from_millis(30)
-                && !plan.routes.is_empty(),
+            clock() <= limit + Duration::from_millis(30) && !plan.routes.is_empty(),
             "{limit:?}"
         );
     }
