@@ -21,7 +21,7 @@ mod places;
 mod read;
 mod write;
 
-use super::{Plan, Routing, Stop};
+use super::{Plan, Profile, Routing, Stop};
 use crate::models::ModelError;
 use places::Location;
 
@@ -53,8 +53,18 @@ impl Input {
     ///
     /// A day without matrices needs a speed. Its places are then joined by straight lines.
     pub fn read(source: impl std::io::Read, speed_kmh: Option<f64>) -> Result<Self, ModelError> {
-        let input =
-            json::parse(source).and_then(|tree| read::read(tree, speed_kmh)).map_err(ModelError)?;
+        Self::read_with(source, speed_kmh, Vec::new())
+    }
+
+    /// [`read`](Self::read), with matrices that are in memory already. A vehicle's `profile` may be
+    /// the name of any of `profiles`.
+    pub fn read_with(
+        source: impl std::io::Read,
+        speed_kmh: Option<f64>,
+        profiles: Vec<Profile>,
+    ) -> Result<Self, ModelError> {
+        let tree = json::parse(source).map_err(ModelError)?;
+        let input = read::read(tree, speed_kmh, profiles).map_err(ModelError)?;
         input.day.validate()?;
         Ok(input)
     }

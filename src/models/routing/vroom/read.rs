@@ -4,7 +4,7 @@ use super::fields::{Fields, Parsed, UnusedKeys};
 use super::json::Json;
 use super::places::Places;
 use super::{Input, Label, VehicleLabel};
-use crate::models::routing::{Break, Costs, Job, Routing, Shipment, Stop, Task, Window};
+use crate::models::routing::{Break, Costs, Job, Profile, Routing, Shipment, Stop, Task, Window};
 use std::collections::BTreeMap;
 
 const DEFAULT_PROFILE: &str = "car";
@@ -19,17 +19,17 @@ struct Reader {
     unused: UnusedKeys,
 }
 
-pub fn read(tree: Json, speed_kmh: Option<f64>) -> Parsed<Input> {
+pub fn read(tree: Json, speed_kmh: Option<f64>, profiles: Vec<Profile>) -> Parsed<Input> {
     let mut top = Fields::new("the top level".into(), tree)?;
     let mut reader = Reader {
+        profiles: profiles.iter().map(|profile| profile.name.clone()).zip(0..).collect(),
         input: Input {
-            day: Routing::default(),
+            day: Routing { profiles, ..Routing::default() },
             warnings: Vec::new(),
             tasks: Vec::new(),
             vehicles: Vec::new(),
         },
         places: Places::new(true),
-        profiles: BTreeMap::new(),
         stops: BTreeMap::new(),
         unused: UnusedKeys::default(),
     };
