@@ -42,7 +42,7 @@ impl Case {
     }
 
     #[inline]
-    fn leg(&self, from: u32, to: u32) -> i32 {
+    fn distance(&self, from: u32, to: u32) -> i32 {
         let ([x, y], [u, v]) = (self.nodes[from as usize].point, self.nodes[to as usize].point);
         let straight = ((x - u) * (x - u) + (y - v) * (y - v)).sqrt();
         (if self.has_windows { 10.0 * straight } else { straight + 0.5 }) as i32
@@ -67,11 +67,6 @@ impl Rules for Case {
         Some(self.join(trip, &self.stop(0))?.distance)
     }
 
-    /// With windows, near clients may not fit together. The model then works that out by itself.
-    fn distance(&self, a: usize, b: usize) -> Option<f64> {
-        (!self.has_windows).then(|| self.leg(a as u32 + 1, b as u32 + 1).into())
-    }
-
     #[inline(always)]
     fn segment(&self, _vehicle: usize, client: usize) -> Option<Trip> {
         Some(self.stop(client + 1))
@@ -80,7 +75,7 @@ impl Rules for Case {
     #[inline(always)]
     fn join(&self, front: &Trip, back: &Trip) -> Option<Trip> {
         let load = Some(front.load + back.load).filter(|&load| load <= self.capacity)?;
-        let leg = self.leg(front.last, back.first);
+        let leg = self.distance(front.last, back.first);
         let distance = front.distance.checked_add(back.distance)?.checked_add(leg)?;
         let trip = Trip { last: back.last, load, distance, ..*front };
         if !self.has_windows {

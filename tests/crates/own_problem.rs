@@ -101,7 +101,9 @@ fn a_crate_on_the_choices_model_has_every_tool() {
 #[test]
 fn a_crate_on_the_sequences_model_has_every_tool() {
     let (page, flat) = try_every_tool("sequences", 40);
-    assert!(page.contains("relocate") && page.contains("pilot runs") && !page.contains("The beam"));
+    assert!(
+        page.contains("relocate") && page.contains("Temperature") && !page.contains("The beam")
+    );
     assert!(
         flat.contains("mod walk") && !flat.contains("mod choices") && !flat.contains("mod beam")
     );

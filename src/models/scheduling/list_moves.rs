@@ -18,14 +18,12 @@ enum Kind {
 const KINDS: [Kind; 4] = [Kind::Insert, Kind::Swap, Kind::Mode, Kind::Justify];
 pub const MOVE_NAMES: &[&str] = &["insert", "swap", "mode", "justify"];
 
-/// The share of the moves that start from a task on a critical chain.
+/// The share of the moves on machines that start from a task on a critical chain.
 const CRITICAL_SHARE: f64 = 0.8;
 /// The probability of each less usual form of a move, such as taking a whole batch along.
 const VARIANT_SHARE: f64 = 0.3;
 /// One in n moves on a machine passes more tasks than n to this power.
 const PARTNER_SPREAD: f64 = 0.7;
-/// Justifying is tried where it would have to win back at most this many typical durations.
-const JUSTIFIABLE: f64 = 0.5;
 /// Among tasks that share resources, a move passes up to this many.
 const PLACES_PASSED: usize = 20;
 /// The factors for the price of excess while there is some, and while there is none.
@@ -41,8 +39,6 @@ pub struct ListSearch<'a> {
     price: f64,
     prices: [f64; 2],
     pub began_valid: bool,
-    /// What it costs to delay all by the duration of a typical task.
-    step_cost: f64,
     /// Tasks that delay one with a cost, each after the one that it delays.
     chain: Vec<u32>,
     /// The tasks that a move takes along, and by task, whether it is one of them.
@@ -55,7 +51,6 @@ impl<'a> ListSearch<'a> {
         list: List<'a>,
         bounds: &'a Bounds,
         prices: [f64; 2],
-        step_cost: f64,
         temperatures: TemperatureHint,
     ) -> Self {
         Self {
@@ -63,7 +58,6 @@ impl<'a> ListSearch<'a> {
             temperatures,
             price: (prices[0] * prices[1]).sqrt(),
             prices,
-            step_cost,
             began_valid: list.totals.excess == 0.0,
             chain: Vec::new(),
             carried: Vec::new(),
@@ -108,7 +102,8 @@ impl<'a> ListSearch<'a> {
 
     fn draw_task(&mut self, rng: &mut Rng) -> usize {
         let any = rng.below(self.list.order.len());
-        if !rng.chance(CRITICAL_SHARE) {
+        // Among shared resources, a chain is only one of many reasons for a delay.
+        if !rng.chance(if self.machine_of(any) == NONE { VARIANT_SHARE } else { CRITICAL_SHARE }) {
             return any;
         }
         if rng.chance(VARIANT_SHARE) {
@@ -266,8 +261,8 @@ impl<'a> ListSearch<'a> {
 
     fn try_move(&mut self, step: &mut Step) -> Option<()> {
         let (kind, rng) = (KINDS[step.kind], &mut step.rng);
-        let (task, earlier) = (self.draw_task(rng), self.priced(self.price));
-        if kind == Kind::Justify && rng.chance(0.5) {
+        let task = self.draw_task(rng);
+        if kind == Kind::Justify && rng.chance(VARIANT_SHARE) {
             let position = self.list.positions[task] as usize;
             let other = self.list.order[position.saturating_sub(rng.between(1, PLACES_PASSED))];
             self.list.justify(Some([task, other as usize]), rng);
@@ -282,9 +277,7 @@ impl<'a> ListSearch<'a> {
             _ => self.swap(task, rng),
         }?;
         self.list.decode(changed, self.price, step.tolerance)?.then_some(())?;
-        if kind == Kind::Justify
-            && self.priced(self.price) - earlier <= step.tolerance + JUSTIFIABLE * self.step_cost
-        {
+        if kind == Kind::Justify {
             self.list.justify(None, rng);
         }
         Some(())

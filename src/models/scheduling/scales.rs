@@ -6,9 +6,9 @@ use super::timelines::NONE;
 use crate::TemperatureHint;
 
 /// The first and the last temperature, for each unit of the three steps.
-const TEMPERATURES: [[f64; 3]; 2] = [[0.12, 1.5, 0.3], [0.04, 0.1, 0.02]];
+const TEMPERATURES: [[f64; 3]; 2] = [[0.09, 1.5, 0.3], [0.033, 0.1, 0.02]];
 /// On machines, a move changes the makespan by more than among shared resources.
-const MACHINE_HEAT: f64 = 1.5;
+const MACHINE_HEAT: f64 = 2.3;
 /// With fewer moves for each task, the temperatures are lower.
 const MOVES_FOR_FULL_HEAT: f64 = 1000.0;
 /// Justifying decodes every task, so its usual weight is the first figure over their number. It has
@@ -63,10 +63,6 @@ impl Scales {
         self.on_machines > 0.5 && self.steps[0] > 0.0
     }
 
-    pub fn step_cost(&self) -> f64 {
-        self.steps[0] + self.steps[1]
-    }
-
     /// The fewer the moves, the less of what heat destroys could be repaired.
     pub fn temperatures(&self, moves: f64) -> TemperatureHint {
         let [by_makespan, by_dates, by_modes] = self.steps;
@@ -80,7 +76,8 @@ impl Scales {
 
     /// In the order of the moves' names.
     pub fn move_shares(&self) -> [f64; 4] {
-        let packing = self.on_resources * self.steps[0] / (f64::MIN_POSITIVE + self.step_cost());
+        let packing =
+            self.on_resources * self.steps[0] / (f64::MIN_POSITIVE + self.steps[0] + self.steps[1]);
         let usual = JUSTIFYING[0] / self.tasks.max(2.0 * JUSTIFYING[0]);
         [1.0, 1.0, self.flexibility.sqrt(), usual * (JUSTIFYING[1] / usual).powf(packing)]
     }

@@ -237,7 +237,6 @@ impl Solver<'_, '_, '_> {
                 List::new(problem, schedule),
                 bounds,
                 prices,
-                scales.step_cost(),
                 scales.temperatures(moves),
             )
         };

@@ -15,29 +15,16 @@ const SURVEY_SHARE: f64 = 0.02;
 const ANNEALING_SHARE: f64 = 0.99;
 /// Beyond this many moves for each pair of items, one more anneal gains more than a slower one.
 const AMPLE_MOVES_PER_PAIR: u64 = 400;
-/// Where the rules give distances, the first and the last temperature in units of their spread. The
-/// first is lower if there are fewer moves for each item than the next figure.
-const TEMPERATURES: [f64; 2] = [3.0, 0.04];
+/// With fewer moves for each item, the first temperature is lower.
 const MOVES_FOR_FULL_HEAT: f64 = 8000.0;
 
 /// How to anneal this problem.
 pub struct Method {
     schedule: Schedule,
-    survey: Survey,
-    /// For the whole budget that was left, if the rules give distances. Otherwise pilot runs find
-    /// the temperatures.
-    moves_per_item: Option<f64>,
-}
-
-impl Method {
-    /// The fewer the moves, the less of what heat destroys could be repaired.
-    fn temperatures(&self, share: f64, spread: f64) -> TemperatureHint {
-        let Some(moves) = self.moves_per_item else {
-            return TemperatureHint::Factor(self.survey.temperature_factor());
-        };
-        let heat = (share * moves / MOVES_FOR_FULL_HEAT).sqrt().min(1.0);
-        TemperatureHint::Between(TEMPERATURES[0] * heat * spread, TEMPERATURES[1] * spread)
-    }
+    /// The first and the last, with ample time.
+    temperatures: [f64; 2],
+    /// For the whole budget that was left.
+    moves_per_item: f64,
 }
 
 impl<R: Rules> Solver<'_, '_, '_, R> {
@@ -61,11 +48,7 @@ impl<R: Rules> Solver<'_, '_, '_, R> {
 
     pub fn choose_method(&mut self) -> Result<Option<Method>, ModelError> {
         let Self { problem, neighbours, .. } = *self;
-        let moves_per_item = if neighbours.spread > 0.0 {
-            Some(self.count_moves()? / problem.free_items.len() as f64)
-        } else {
-            None
-        };
+        let moves_per_item = self.count_moves()? / problem.free_items.len() as f64;
         if !self.driver.has_time() {
             return Ok(None);
         }
@@ -77,7 +60,7 @@ impl<R: Rules> Solver<'_, '_, '_, R> {
         shares[MoveKind::Rebuild as usize] *= self.rebuild_share();
         Ok(Some(Method {
             schedule: with_move_shares(&problem.model.schedule, &shares),
-            survey,
+            temperatures: survey.temperatures(),
             moves_per_item,
         }))
     }
@@ -117,7 +100,10 @@ impl<R: Rules> Solver<'_, '_, '_, R> {
     ) -> Result<(), ModelError> {
         let solution = || {
             let mut solution = Solution::new(self.problem, self.neighbours, &self.best, Aim::Cost);
-            solution.temperatures = method.temperatures(limits.0, self.neighbours.spread);
+            // The fewer the moves, the less of what heat destroys could be repaired.
+            let heat = (limits.0 * method.moves_per_item / MOVES_FOR_FULL_HEAT).sqrt().min(1.0);
+            let [first, last] = method.temperatures;
+            solution.temperatures = TemperatureHint::Between(first * heat, last);
             solution
         };
         let found = self.driver.anneal(name, limits, solution, &method.schedule);

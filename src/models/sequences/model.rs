@@ -97,7 +97,7 @@ impl<R: Rules> Model for Solution<'_, R> {
         match MOVE_KINDS[step.kind] {
             MoveKind::Ruin => self.propose_ruin(item, false, step),
             MoveKind::Rebuild => self.propose_ruin(item, true, step),
-            kind => self.propose_exchange(kind, item, step),
+            kind => self.propose_exchange(kind, item, &mut step.rng, step.tolerance),
         }
     }
 
@@ -130,11 +130,7 @@ impl<R: Rules> Answering for Solution<'_, R> {
         text: Option<Text<Self>>,
         on_better: Option<OnBetter<Self>>,
     ) -> Outcome<Self> {
-        match (text, on_better) {
-            (Some(text), _) => search.anneal_watched(self, schedule, text),
-            (_, Some(on_better)) => search.anneal_with_updates(self, schedule, on_better),
-            _ => search.anneal(self, schedule),
-        }
+        search.anneal_hinted(self, schedule, text, on_better)
     }
 
     fn answer(&self) -> Vec<Vec<usize>> {
@@ -186,13 +182,13 @@ impl<R: Rules> Solution<'_, R> {
 
     /// A search for completeness gives these no weight.
     #[inline]
-    fn propose_exchange(
+    pub fn propose_exchange(
         &mut self,
         kind: MoveKind,
         item: usize,
-        step: &mut Step,
+        rng: &mut Rng,
+        tolerance: f64,
     ) -> Option<(Move, f64)> {
-        let (rng, tolerance) = (&mut step.rng, step.tolerance);
         self.layout.is_placed(item).then_some(())?;
         let source = self.sources.draw(rng);
         let partner = self.partner(item, source, rng)?;

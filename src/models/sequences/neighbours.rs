@@ -36,9 +36,6 @@ pub struct Neighbours {
     pub places: Vec<u32>,
     /// The number of places for each free item. It is 1 if no two share one.
     pub places_per_item: f64,
-    /// How much further a typical item is from its last near neighbour than from its first. It is 0
-    /// unless the rules give distances.
-    pub spread: f64,
 }
 
 impl Neighbours {
@@ -56,12 +53,6 @@ impl Neighbours {
         };
         drafts.refine(&curve, search);
         let Drafts { lists: found, mut seen, mut places, .. } = drafts;
-        let has_distances = problem.rules.distance(free[0], free[free.len() - 1]).is_some();
-        let spread_of = |list: &Vec<(f32, u32)>| {
-            Some(f64::from(list.get(NEAR).or(list.last())?.0 - list.first()?.0))
-        };
-        let spreads = Vec::from_iter(found.iter().filter(|_| has_distances).filter_map(spread_of));
-        let spread = spreads.iter().sum::<f64>() / spreads.len().max(1) as f64;
         let mut lists = vec![0; items * width];
         seen.fill(usize::MAX);
         for (index, &item) in curve.iter().enumerate() {
@@ -80,7 +71,6 @@ impl Neighbours {
         let lone_costs =
             probes.lone.iter().map(|lone| lone.map_or(f64::INFINITY, |it| it.1)).collect();
         Self {
-            spread,
             width,
             lists,
             lone_costs,

@@ -94,11 +94,10 @@ pub trait Rules: Sync {
         self.cost(&self.join(front, tail)?)
     }
 
-    /// How far two items are apart in either order, in units of cost. Give it for every pair or for none.
+    /// How far two items are apart in either order. Give it for every pair or for none.
     ///
     /// It is 0 for items at one place, and infinite for those that cannot be next to each other. It
-    /// only guides the search, and sets the scale of its temperatures. By default, it
-    /// follows from the costs of sequences of one and two items.
+    /// only guides the search. By default, it follows from the costs of sequences of one and two items.
     fn distance(&self, _a: usize, _b: usize) -> Option<f64> {
         None
     }

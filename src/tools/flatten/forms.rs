@@ -15,12 +15,13 @@ pub struct Flat {
     pub form: &'static str,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Form {
     Formatted,
     Minified,
     Short,
     Packed,
+    Terse,
 }
 
 pub struct Forms<'a> {
@@ -40,16 +41,22 @@ impl Forms<'_> {
             (Form::Minified, "minified"),
             (Form::Short, "minified, with short names"),
             (Form::Packed, "minified, with short names, packed in a macro"),
+            (Form::Terse, "minified, with short names and messages, packed in a macro"),
         ];
         let (mut code, mut size, mut parts) = (self.analysis.code.clone(), 0, String::new());
         // A judge's compiler may know other lints, and some code is used on other machines only.
         let mut allowed = vec!["warnings".to_owned()];
+        let mut named = Code::default();
         for (form, name) in forms {
             if form == Form::Short {
-                code = shrink::without_debug_assertions(code, self.compiler)?;
-                code = shrink::shortened(&code, self.compiler)?;
+                named = shrink::without_debug_assertions(code, self.compiler)?;
+                code = shrink::shortened(&named, self.compiler)?;
                 parts = largest_files(&code);
-            } else if form == Form::Packed {
+            } else if form >= Form::Packed {
+                if let (Form::Terse, Some(compiler)) = (form, self.compiler) {
+                    let terse = shrink::with_short_messages(named.clone(), compiler)?;
+                    code = shrink::shortened(&terse, self.compiler)?;
+                }
                 let Some(packed) = self.packed(&code)? else { break };
                 code = packed;
             }

@@ -73,6 +73,7 @@ fn dictionary(body: &Code) -> Vec<(String, Vec<usize>)> {
             !body.is_path_segment(token) || body.at(token) == "self" && !captured.contains("self")
         };
         body.before(open) == "#"
+            || body.inside(open).all(|token| is_wordless(body.at(token)))
             || body.inside(open).len() <= 3
                 && body.inside(open).all(is_free)
                 && body.inside(open).any(|token| body.at(token) == "self")
@@ -94,7 +95,11 @@ fn dictionary(body: &Code) -> Vec<(String, Vec<usize>)> {
             return usize::MAX;
         }
         // The words of a phrase may be replaced anyway.
-        let length = if text.ends_with([')', ']']) { 2 + text.len() * 2 / 5 } else { text.len() };
+        let length = if text.ends_with([')', ']']) && !is_wordless(text) {
+            2 + text.len() * 2 / 5
+        } else {
+            text.len()
+        };
         let spaces = places.iter().filter(|&&place| body[place].gap == Gap::Space).count();
         (places.len() * length + spaces)
             .saturating_sub((1 + name) * places.len() + text.len() + name + ARGUMENT_BYTES)
@@ -105,6 +110,11 @@ fn dictionary(body: &Code) -> Vec<(String, Vec<usize>)> {
     let rarer = words.split_off(words.len().min(ONE_LETTER_NAMES));
     words.extend(rarer.into_iter().filter(|word| saving(word, 2) > 0));
     words
+}
+
+/// Whether it has only numbers and symbols, as `(0.5)` has.
+fn is_wordless(text: &str) -> bool {
+    !text.contains(|it: char| it.is_alphabetic() || "_\"'$".contains(it))
 }
 
 /// Definitions of macros, with short names for their metavariables.
