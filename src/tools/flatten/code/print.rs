@@ -7,7 +7,7 @@ use quote::ToTokens;
 use std::ops::Range;
 
 /// A minified line is broken at the first chance after this many bytes.
-const LINE: usize = 1000;
+const LINE: usize = 4000;
 /// Pairs of symbols that would read as one token, or as a comment, without a space between them.
 const GLUED: [&str; 25] = [
     "::", "->", "=>", "==", "!=", "<=", ">=", "&&", "||", "+=", "-=", "*=", "/=", "%=", "^=", "&=",

@@ -42,6 +42,8 @@ pub fn packed(code: &Code) -> Result<Option<Code>> {
         if defines_macro { &mut outside } else { &mut body }.extend_from_slice(tokens);
     }
 
+    let body = with_impls_joined(&body);
+
     let (mut edits, mut parameters, mut arguments) =
         (Edits::default(), String::new(), String::new());
     for ((word, places), name) in dictionary(&body).into_iter().zip(short_names::any()) {
@@ -56,6 +58,27 @@ pub fn packed(code: &Code) -> Result<Option<Code>> {
     let mut outside = with_short_metavariables(&outside);
     outside.append(&mut wrapper);
     Ok(Some(outside))
+}
+
+/// Items, with all inherent `impl` blocks that have the same header made into one.
+fn with_impls_joined(items: &Code) -> Code {
+    let (mut edits, mut ends, mut index) = (Edits::default(), BTreeMap::new(), 0);
+    while index < items.len() {
+        let starts_impl = items.at(index) == "impl" && matches!(items.before(index), "}" | ";");
+        let block =
+            starts_impl.then(|| (index..items.len()).find(|&at| items.at(at) == "{")).flatten();
+        if let Some(open) = block {
+            let header = Vec::from_iter((index..open).map(|at| items.at(at)));
+            let (is_inherent, inside) = (!header.contains(&"for"), items.inside(open));
+            let end = *ends.entry(header).or_insert(inside.end);
+            if is_inherent && end != inside.end {
+                edits.splice(end..end, Code(items[inside.clone()].to_vec()));
+                edits.remove(index..inside.end + 1);
+            }
+        }
+        index = items.skip(block.unwrap_or(index));
+    }
+    edits.applied_to(items)
 }
 
 /// The words whose replacement saves most, each with its places.
