@@ -10,7 +10,7 @@ import numpy as np
 from lehr import _core
 from lehr._answers import Assignment
 from lehr._functions import Call, UserFunction
-from lehr._labels import Convert, Label, Labels, is_pandas, table
+from lehr._labels import Convert, Label, Labels, is_label, is_pandas, table
 from lehr._numbers import (
     Array,
     Data,
@@ -375,8 +375,8 @@ def _grouped(name: str, keys: list[Any]) -> tuple[Labels, Array]:
         distinct = list(dict.fromkeys(keys))
     except TypeError as error:
         raise TypeError(f"{name}: expected labels such as strings or tuples; {error}") from None
-    if any(key != key for key in distinct):
-        raise ValueError(f"{name}: expected labels, found NaN")
+    if not all(key is None or is_label(key) for key in distinct):
+        raise ValueError(f"{name}: expected labels, found a missing value")
     is_numbered = all(isinstance(key, int | np.integer) for key in distinct)
     groups = Labels(name, "group", sorted(distinct) if is_numbered else distinct)
     return groups, groups.numbers(name, keys)

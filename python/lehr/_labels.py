@@ -20,6 +20,18 @@ def is_pandas(value: object, kind: str) -> bool:
     return pandas is not None and isinstance(value, getattr(pandas, kind))
 
 
+def is_label(value: object) -> bool:
+    """Missing values are none: NaN, and NA and NaT of pandas."""
+    return isinstance(value, Hashable) and value is not None and _equals_itself(value)
+
+
+def _equals_itself(value: object) -> bool:
+    try:
+        return bool(value == value)
+    except TypeError:
+        return False
+
+
 class Labels:
     """Distinct labels, numbered from 0."""
 
@@ -55,7 +67,7 @@ class Labels:
             return False
 
     def add(self, name: str, label: Label) -> int:
-        if not isinstance(label, Hashable) or label is None:
+        if not is_label(label):
             raise TypeError(f"{name}: expected a label such as a string, found {label!r}")
         if label in self:
             raise ValueError(f"{name}: the {self.kind} {label!r} is given twice")

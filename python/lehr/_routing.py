@@ -13,7 +13,7 @@ import numpy as np
 
 from lehr import _core
 from lehr._answers import Plan
-from lehr._labels import Label, Labels, add_each, is_pandas
+from lehr._labels import Label, Labels, add_each, is_label, is_pandas
 from lehr._numbers import (
     Array,
     Data,
@@ -402,7 +402,7 @@ def _id_for(name: str, label: Label, ids: dict[Label, int], keeps: bool = True) 
     """A small whole number is its own id."""
     if isinstance(label, int | np.integer) and 0 <= label < FIRST_FREE_ID:
         return int(label)
-    if label is None or getattr(label, "__hash__", None) is None or label != label:
+    if not is_label(label):
         raise TypeError(f"{name}: expected a label such as a string, found {label!r}")
     return ids.setdefault(label, FIRST_FREE_ID + len(ids)) if keeps else FIRST_FREE_ID + len(ids)
 

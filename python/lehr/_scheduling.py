@@ -1,14 +1,14 @@
 """Scheduling."""
 
 import copy
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from lehr import _core
 from lehr._answers import Schedule
-from lehr._labels import Label, Labels, add_each, is_pandas, table
+from lehr._labels import Label, Labels, add_each, is_label, is_pandas, table
 from lehr._numbers import Array, Data, flag, integers, listed, numeric, period, periods, real, whole
 from lehr._result import Result, Slot
 from lehr._solving import Job, Model, solve
@@ -136,9 +136,9 @@ class Scheduling(Model[Starts]):
             weight: The factor for its tardiness and its flow time.
             may_pause: Whether it may pause while its machine or a resource is unavailable.
         """
-        if duration is None and (machine is not None or demands or cost):
+        if duration is None and (machine is not None or demands is not None or real("cost", cost)):
             raise TypeError("duration: a machine, demands and a cost need one")
-        if not isinstance(family, Hashable) or family != family:
+        if family is not None and not is_label(family):
             raise TypeError(f"family: expected a label such as a string, found {family!r}")
         task = _Task(
             str(label),

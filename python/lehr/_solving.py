@@ -44,23 +44,38 @@ def _show_progress(seconds: float, cost: float | None) -> None:
     print(f"\r{seconds:7.1f} s  {best:30}", end="", file=sys.stderr, flush=True)
 
 
-def _wait_for(future: Future[Any], run: _core.Run, progress: Progress, begin: float) -> bool:
-    """Returns whether Ctrl-C has ended the search."""
-    tell = _show_progress if progress is True else progress
+def _search_on_thread(
+    job: Job, run: _core.Run, progress: Progress, begin: float
+) -> tuple[Future[tuple[Any, Report]], bool]:
+    """Returns the finished search, and whether Ctrl-C has ended it."""
+    future: Future[tuple[Any, Report]] = Future()
+
+    def work() -> None:
+        if future.set_running_or_notify_cancel():
+            try:
+                future.set_result(job.search(run))
+            except BaseException as error:
+                future.set_exception(error)
+
+    tell, is_done = _show_progress if progress is True else progress, False
     try:
-        while not wait([future], POLL_SECONDS).done:
+        threading.Thread(target=work, name="lehr").start()
+        while not is_done:
+            is_done = bool(wait([future], POLL_SECONDS).done)
             if tell:
                 tell(time.monotonic() - begin, run.best_cost())
-        if tell:
-            tell(time.monotonic() - begin, run.best_cost())
     except KeyboardInterrupt:
-        return True
+        # A search that has not begun has no answer to keep.
+        if future.cancel():
+            raise
+        return future, True
     finally:
         run.stop()
-        wait([future])
+        if not future.cancel():
+            wait([future])
         if progress is True:
             print(file=sys.stderr)
-    return False
+    return future, False
 
 
 def solve(
@@ -100,16 +115,7 @@ def solve(
         None if on_better is None else pass_on,
     )
     job = prepare()
-    future: Future[tuple[Any, Report]] = Future()
-
-    def work() -> None:
-        try:
-            future.set_result(job.search(run))
-        except BaseException as error:
-            future.set_exception(error)
-
-    threading.Thread(target=work, name="lehr").start()
-    interrupted = _wait_for(future, run, progress, begin)
+    future, interrupted = _search_on_thread(job, run, progress, begin)
     try:
         raw, report = future.result()
     except _core.ModelError as error:

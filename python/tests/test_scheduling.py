@@ -65,6 +65,7 @@ def test_a_table_of_tasks_is_planned_and_continued():
         (lambda it: it.add_task("t", 1, "drill"), "machine: there is no machine 'drill'"),
         (lambda it: it.add_task("t", 1, demands={"men": 1}), "demands: there is no resource 'men'"),
         (lambda it: it.add_task("t", 1, after="u"), "after: there is no task 'u'"),
+        (lambda it: it.add_task("t", 1, family=pd.NA), "family: expected a label"),
         (lambda it: it.add_task("first", 1), "label: the task 'first' is given twice"),
         (lambda it: it.add_tasks(2, duration=[1, np.nan]), "duration: .* for the task 1"),
         (lambda it: it.add_machine("m", setups=[1, 2]), "setups: expected a square table"),

@@ -2,7 +2,7 @@
 
 use super::deadline::Deadline;
 use super::statistics::{Attached, Phase, Statistics};
-use crate::{Model, Outcome, Schedule, Search};
+use crate::{Model, Schedule, Search};
 use std::time::Duration;
 
 /// Who hears of better answers while the search runs. An answer is a list of `E`.
@@ -13,21 +13,11 @@ pub enum Listener<'a, E> {
     Updates(&'a mut dyn FnMut(&[E], f64)),
 }
 
-pub type Text<'a, M> = &'a dyn Fn(&M) -> Vec<u8>;
-pub type OnBetter<'a, M> = &'a mut dyn FnMut(&M, f64);
-
 /// A state whose search gives an answer. The methods that read it are also called on saved copies.
+///
+/// Its temperatures come from the schedule or from its hint.
 pub trait Answering: Model<Cost = f64> {
     type Element: Clone;
-
-    /// Runs the search, with at most one of the two ways to watch it.
-    fn anneal(
-        self,
-        search: &mut Search,
-        schedule: &Schedule,
-        text: Option<Text<Self>>,
-        on_better: Option<OnBetter<Self>>,
-    ) -> Outcome<Self>;
 
     fn answer(&self) -> Vec<Self::Element>;
 
@@ -128,7 +118,7 @@ impl<'a, 'b, E: Clone> Driver<'a, 'b, E> {
                             text(&best)
                         }
                     };
-                    state.anneal(search, schedule, Some(&text), None)
+                    search.anneal_hinted(state, schedule, Some(&text), None)
                 }
                 Listener::Updates(on_better) if seeks_lower_cost => {
                     let mut pass_if_better = |state: &M, cost: f64| {
@@ -137,9 +127,9 @@ impl<'a, 'b, E: Clone> Driver<'a, 'b, E> {
                             on_better(&state.answer(), cost);
                         }
                     };
-                    state.anneal(search, schedule, None, Some(&mut pass_if_better))
+                    search.anneal_hinted(state, schedule, None, Some(&mut pass_if_better))
                 }
-                _ => state.anneal(search, schedule, None, None),
+                _ => search.anneal_hinted(state, schedule, None, None),
             };
             outcome.best.answer()
         };

@@ -5,8 +5,8 @@ use super::moves::{Attempt, NAMES};
 use super::penalties::{Penalties, Update};
 use super::problem::Origin;
 use super::state::{Aim, State};
-use crate::models::driver::{Answering, OnBetter, Text};
-use crate::{Model, Outcome, Schedule, Search, Step, TemperatureHint};
+use crate::models::driver::Answering;
+use crate::{Model, Step, TemperatureHint};
 
 /// Among invalid states, a typical violation is worth this many typical changes of cost.
 const VIOLATION_IN_CHANGES: f64 = 1e9;
@@ -136,16 +136,6 @@ impl State<'_> {
 
 impl Answering for State<'_> {
     type Element = usize;
-
-    fn anneal(
-        self,
-        search: &mut Search,
-        schedule: &Schedule,
-        text: Option<Text<Self>>,
-        on_better: Option<OnBetter<Self>>,
-    ) -> Outcome<Self> {
-        search.anneal_hinted(self, schedule, text, on_better)
-    }
 
     fn answer(&self) -> Vec<usize> {
         self.assignment.settled.clone()

@@ -291,12 +291,9 @@ impl Model for ListSearch<'_> {
     const APPLIES_FIRST: bool = true;
 
     fn cost(&self) -> f64 {
-        let List { problem, schedule, order, .. } = &self.list;
-        let totals = problem.totals(schedule);
-        debug_assert_eq!(
-            (totals.makespan, order.len()),
-            (self.list.totals.makespan, schedule.len())
-        );
+        let (problem, kept) = (self.list.problem, self.list.totals);
+        let totals = problem.totals(&self.list.schedule);
+        debug_assert_eq!((totals.makespan, totals.excess), (kept.makespan, kept.excess));
         problem.cost_of(totals) + self.price * totals.excess
     }
 

@@ -6,14 +6,14 @@ use super::graph::Graph;
 use super::list::List;
 use super::list_moves::ListSearch;
 use super::plan::{Plan, Slot};
-use super::problem::{Placed, Problem};
+use super::problem::{Placed, Problem, Totals};
 use super::scales::Scales;
 use super::statement::Scheduling;
 use super::tabu::TabuSearch;
 use crate::models::deadline::Deadline;
-use crate::models::driver::{Answering, Driver, Listener, OnBetter, Text, with_move_shares};
+use crate::models::driver::{Answering, Driver, Listener, with_move_shares};
 use crate::models::{BrokenRule, ModelError};
-use crate::{Outcome, Schedule, Search};
+use crate::{Schedule, Search};
 
 /// The most that the search for a rule takes: a share of the budget, and a number of trials.
 const RULE_LIMITS: (f64, u64) = (0.4, 200);
@@ -106,9 +106,11 @@ impl Solver<'_, '_, '_> {
             }
         }
 
-        // No excess can save more than a schedule's whole cost.
-        let dearest: f64 = problem.modes.iter().map(|mode| mode.cost).sum();
-        let highest_price = 1.0 + dearest + 4.0 * problem.cost_of(problem.totals(&first));
+        // A unit of excess outweighs the cost of a schedule in which all ends far later than in this one.
+        let makespan = 2 * problem.totals(&first).makespan;
+        let dates = problem.tasks.iter().map(|task| task.cost_at(makespan));
+        let sum = dates.chain(problem.modes.iter().map(|mode| mode.cost)).sum();
+        let highest_price = 1.0 + problem.cost_of(Totals { makespan, sum, excess: 0.0 });
         if self.goes_on() {
             let (share, trials) = RULE_LIMITS;
             let rules = RuleSearch::new(&dispatcher, bounds, first, highest_price);
@@ -270,16 +272,6 @@ impl Solver<'_, '_, '_> {
 impl Answering for ListSearch<'_> {
     type Element = Slot;
 
-    fn anneal(
-        self,
-        search: &mut Search,
-        schedule: &Schedule,
-        text: Option<Text<Self>>,
-        on_better: Option<OnBetter<Self>>,
-    ) -> Outcome<Self> {
-        search.anneal_hinted(self, schedule, text, on_better)
-    }
-
     fn answer(&self) -> Vec<Slot> {
         self.list.problem.slots(&self.list.schedule)
     }
@@ -295,16 +287,6 @@ impl Answering for ListSearch<'_> {
 
 impl Answering for TabuSearch<'_> {
     type Element = Slot;
-
-    fn anneal(
-        self,
-        search: &mut Search,
-        schedule: &Schedule,
-        text: Option<Text<Self>>,
-        on_better: Option<OnBetter<Self>>,
-    ) -> Outcome<Self> {
-        search.anneal_hinted(self, schedule, text, on_better)
-    }
 
     fn answer(&self) -> Vec<Slot> {
         self.graph.problem.slots(&self.graph.schedule())

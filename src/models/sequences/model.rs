@@ -4,8 +4,8 @@ use super::balance::Balance;
 use super::partners::Source;
 use super::rules::Rules;
 use super::solution::{Aim, Solution};
-use crate::models::driver::{Answering, OnBetter, Text};
-use crate::{Model, Outcome, Rng, Schedule, Search, Step, TemperatureHint};
+use crate::models::driver::Answering;
+use crate::{Model, Rng, Step, TemperatureHint};
 
 #[derive(Clone, Copy)]
 pub enum MoveKind {
@@ -122,16 +122,6 @@ impl<R: Rules> Model for Solution<'_, R> {
 
 impl<R: Rules> Answering for Solution<'_, R> {
     type Element = Vec<usize>;
-
-    fn anneal(
-        self,
-        search: &mut Search,
-        schedule: &Schedule,
-        text: Option<Text<Self>>,
-        on_better: Option<OnBetter<Self>>,
-    ) -> Outcome<Self> {
-        search.anneal_hinted(self, schedule, text, on_better)
-    }
 
     fn answer(&self) -> Vec<Vec<usize>> {
         self.layout.sequences()

@@ -58,7 +58,7 @@ fn many_parcels_for_one_address_do_as_well_as_one() {
         let cost = |seed| {
             let mut day = parcels(seed, count, size);
             add_vans(&mut day, 5, 80, 0.0);
-            solve(&day, 200_000).cost
+            solve(&day, 1_000_000).cost
         };
         (0..3).map(cost).sum::<f64>()
     });

@@ -115,6 +115,16 @@ fn a_deadline_that_cannot_be_kept_gives_the_closest_schedule_at_a_low_cost() {
 }
 
 #[test]
+fn a_deadline_is_kept_even_if_the_first_schedule_is_free_and_the_valid_one_dear() {
+    let mut model = one_machine(&[10, 2]);
+    model.goal.makespan = 0.0;
+    (model.tasks[0].due, model.tasks[0].weight) = (Some(10), 1000.0);
+    (model.tasks[1].deadline, model.tasks[1].release) = (Some(11), 9);
+    assert_eq!(score(&solve(&model, 0)), (1, 0));
+    assert_eq!(score(&solve(&model, 2000)), (0, 11_000));
+}
+
+#[test]
 fn a_present_schedule_is_never_made_worse_and_updates_only_improve() {
     for seed in 0..30 {
         let (mut model, mut costs) = (random_model(seed, 30), Vec::new());
