@@ -42,6 +42,8 @@ def test_a_listener_or_a_time_limit_ends_the_search(model):
 
 
 def test_ctrl_c_keeps_the_best_answer_and_other_threads_run_meanwhile(model):
+    # A shell starts its background jobs with this signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     found = threading.Event()
 
     def interrupt():
