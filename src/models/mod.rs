@@ -2,6 +2,7 @@
 //!
 //! They use only the public API of the core. Each one's outcome answers the questions of [`Solved`].
 
+mod checks;
 pub mod choices;
 mod deadline;
 mod driver;

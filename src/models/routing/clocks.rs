@@ -4,7 +4,7 @@
 //! each number of breaks that may have been taken by then.
 
 use super::statement::Window;
-use super::validate::LARGEST;
+use crate::models::checks::LARGEST;
 
 /// The clock for a number of breaks that is not possible. It is negated in the tail of a route.
 pub const NEVER: i64 = i64::MAX / 2;

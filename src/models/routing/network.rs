@@ -5,7 +5,7 @@
 use super::clocks::{NEVER, Rest, Windows};
 use super::matrix::{Matrix, NOWHERE};
 use super::statement::{Routing, Vehicle};
-use super::validate::LARGEST;
+use crate::models::checks::LARGEST;
 use crate::models::lists::Lists;
 use std::collections::BTreeMap;
 

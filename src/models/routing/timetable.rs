@@ -1,7 +1,7 @@
 //! When a vehicle does each task of a given route, and where it takes its breaks.
 
 use super::statement::{Vehicle, Window};
-use super::validate::LARGEST;
+use crate::models::checks::LARGEST;
 
 /// A drive and the task after it.
 pub struct Leg<'a> {

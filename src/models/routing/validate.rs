@@ -3,20 +3,13 @@
 use super::plan::Stop;
 use super::statement::{Costs, Profile, Routing, Task, Vehicle, Window};
 use crate::models::ModelError;
+use crate::models::checks::{Checked, LARGEST, check_number, require};
 
-/// No time, amount or cost is larger. With the limits below, no sum can overflow.
-pub const LARGEST: i64 = 1_000_000_000_000;
 const MOST_TASKS: usize = 1_000_000;
 const MOST_VEHICLES: usize = 100_000;
 const MOST_BREAKS: usize = 100;
 const HIGHEST_PRIORITY: u8 = 100;
 const SPEED_FACTORS: [f64; 2] = [0.01, 100.0];
-
-type Checked = Result<(), String>;
-
-fn require(holds: bool, fault: impl FnOnce() -> String) -> Checked {
-    if holds { Ok(()) } else { Err(fault()) }
-}
 
 impl Routing {
     pub(super) fn validate(&self) -> Result<(), ModelError> {
@@ -155,6 +148,5 @@ fn check_amounts(key: &str, amounts: &[i64], dimensions: usize) -> Checked {
 }
 
 fn check_numbers(key: &str, numbers: impl IntoIterator<Item = i64>) -> Checked {
-    let wrong = numbers.into_iter().find(|number| !(0..=LARGEST).contains(number));
-    wrong.map_or(Ok(()), |number| Err(format!("{key}: expected 0 to {LARGEST}, found {number}")))
+    numbers.into_iter().try_for_each(|number| check_number(key, number))
 }

@@ -2,25 +2,12 @@
 
 use super::statement::{Machine, Mode, Period, Resource, Scheduling, Task};
 use crate::models::ModelError;
+use crate::models::checks::{Checked, LARGEST, check_number, require};
 use crate::models::lists::Lists;
 
-/// No time, amount, weight or cost is larger. With the limit on tasks, no sum of times can overflow.
-const LARGEST: i64 = 1_000_000_000_000;
 const MOST_TASKS: usize = 1_000_000;
 /// An error names at most this many tasks of a cycle.
 const MOST_NAMED: usize = 20;
-
-type Checked = Result<(), String>;
-
-fn require(holds: bool, fault: impl FnOnce() -> String) -> Checked {
-    if holds { Ok(()) } else { Err(fault()) }
-}
-
-fn check_number(what: &str, number: i64) -> Checked {
-    require((0..=LARGEST).contains(&number), || {
-        format!("{what}: expected 0 to {LARGEST}, found {number}")
-    })
-}
 
 fn check_factor(what: &str, factor: f64) -> Checked {
     require((0.0..=LARGEST as f64).contains(&factor), || {
