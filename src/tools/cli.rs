@@ -141,8 +141,5 @@ fn score(
 ) -> Result<Option<Summary>> {
     let words = project_file::with_its_flags(parser, vec!["lehr".into(), "bench".into()])?;
     let Some(Command::Bench(args)) = Cli::try_parse_from(words)?.command else { return Ok(None) };
-    if args.subject.scorer.is_none() {
-        return Ok(None);
-    }
-    bench::score_files(&Subject::new(Ok(entry), true, &args.subject)?, input, answer)
+    bench::score_files(entry, &args, input, answer)
 }

@@ -220,7 +220,13 @@ fn a_contests_scorer_and_cases_stand_in_for_the_checker_and_the_generator() {
     cargo("test").ok();
     assert_eq!(resume("first").ok().out, "1 0\n");
     resume("both").fails(1, "Too heavy");
-    desk.write("contest/lehr.toml", desk.read("contest/lehr.toml") + "minimise = true");
+    let plain = desk.read("contest/lehr.toml");
+    // It gets the placeholders and the variables that it would in a bench.
+    let flags =
+        "seed = 7\nscorer = 'echo Score = {seed}{reheats}$LEHR_PARAM_HISTORY'\n[set]\nreheats = 3";
+    desk.write("contest/lehr.toml", flags);
+    assert_eq!(cargo("run -- check in/1.txt ../first --json").json()["result"], 731000);
+    desk.write("contest/lehr.toml", plain + "minimise = true");
     assert_eq!(resume("first").ok().out, "0 1\n");
 
     desk.write("contest/build.rs", r#"fn main() { std::fs::write(std::env::var("OUT_DIR").unwrap() + "/made.rs", "const MADE: u64 = 900;").unwrap() }"#);

@@ -14,6 +14,7 @@ mod runner;
 mod scoring;
 mod subject;
 mod table;
+mod variant;
 mod workspace;
 
 use crate::tools::shared::clock::{Limit, LimitArgs};
@@ -28,11 +29,12 @@ pub(super) use compare::{Comparison, estimate, mean};
 use history::{BestKnown, Draft, History};
 use ranking::Ranking;
 pub(super) use record::{BenchRun, CaseResult, Verdict, reject_backward_score};
-pub(super) use runner::{Runner, Variant};
+pub(super) use runner::Runner;
 pub(super) use scoring::score_files;
 use std::path::PathBuf;
 pub(super) use subject::{Subject, SubjectArgs};
 use table::View;
+pub(super) use variant::Variant;
 
 const USUAL_RUNS: &str = "lehr-runs";
 

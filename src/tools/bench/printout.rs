@@ -1,5 +1,6 @@
 //! Reading what a program printed, in bounded memory: its score, its data and its last words.
 
+use crate::tools::shared::report::TEMPERATURES;
 use regex_lite::Regex;
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -76,7 +77,7 @@ pub(in crate::tools) fn scan_stream(
         // The usual pattern needs this word, and a search for it is far quicker.
         let pattern =
             pattern.filter(|pattern| pattern.as_str() != USUAL_SCORE || line.contains("Score"));
-        let pattern = pattern.filter(|_| !line.starts_with("temperatures: "));
+        let pattern = pattern.filter(|_| !line.starts_with(TEMPERATURES));
         if let Some((pattern, found)) =
             pattern.and_then(|it| Some((it, it.captures_iter(line).last()?)))
         {
@@ -112,7 +113,7 @@ pub(super) fn last_words(path: &Path) -> io::Result<String> {
     let text = String::from_utf8_lossy(&tail(path, LAST_WORDS_BYTES)?).into_owned();
     let is_telling = |line: &&str| {
         !line.trim().is_empty()
-            && !["note:", "temperatures:", "Score", "[DATA]"]
+            && !["note:", TEMPERATURES, "Score", "[DATA]"]
                 .iter()
                 .any(|start| line.starts_with(start))
     };

@@ -1,5 +1,6 @@
 //! What a solver says on standard error beside its answer: warnings, and the temperatures that it chose.
 
+use crate::tools::shared::report::TEMPERATURES;
 use serde::{Deserialize, Serialize};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
@@ -35,7 +36,7 @@ impl Remarks {
                 if remarks.warnings.len() < MOST_WARNINGS && !remarks.warnings.contains(&warning) {
                     remarks.warnings.push(warning);
                 }
-            } else if let Some(searches) = line.strip_prefix("temperatures: ") {
+            } else if let Some(searches) = line.strip_prefix(TEMPERATURES) {
                 remarks.temperatures = searches.rsplit("; then ").find_map(Chosen::parse);
             }
         }

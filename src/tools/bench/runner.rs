@@ -6,12 +6,13 @@ use super::record::{CaseResult, Verdict};
 use super::remarks::Remarks;
 use super::scoring::{self, CaseFiles};
 use super::subject::Subject;
+use super::variant::Variant;
 use super::workspace::Workspace;
 use super::{lock_step, printout};
 use crate::problem::Summary;
 use crate::tools::shared::clock::Limit;
 use crate::tools::shared::config::Values;
-use crate::tools::shared::{Entry, files, interrupt, report, shell, toml_file};
+use crate::tools::shared::{files, interrupt, report};
 use anyhow::{Context, Result};
 use indicatif::ProgressBar;
 use rayon::prelude::*;
@@ -28,13 +29,6 @@ const GRACE: Duration = Duration::from_millis(50);
 const LAST_REPLIES: Duration = Duration::from_secs(1);
 /// Of standard error, and of a flood, only this much of the end is kept.
 const KEPT_BYTES: u64 = 1 << 20;
-
-/// What differs between the runs of one subject.
-pub(in crate::tools) struct Variant<'a> {
-    pub settings: &'a Values,
-    pub seed: u64,
-    pub threads: u16,
-}
 
 pub(in crate::tools) struct Runner<'a> {
     subject: &'a Subject<'a>,
@@ -95,7 +89,7 @@ impl<'a> Runner<'a> {
         case.write(self.subject.entry, &mut File::create(&files.input)?)?;
         File::create(&files.answer)?;
 
-        let finished = self.solve(variant, case, &files).context("cannot start the program")?;
+        let finished = self.solve(variant, &files).context("cannot start the program")?;
         let mut data = Values::new();
         let (summary, fault) = self.judge(&finished, variant, case, &files, &mut data)?;
         if let Some(archive) = self.archive {
@@ -122,11 +116,11 @@ impl<'a> Runner<'a> {
         })
     }
 
-    fn solve(&self, variant: &Variant, case: &BenchCase, files: &CaseFiles) -> Result<Finished> {
+    fn solve(&self, variant: &Variant, files: &CaseFiles) -> Result<Finished> {
         let mut command = match &self.subject.args.command {
-            Some(template) => self.shell_command(template, variant, case, files)?,
+            Some(template) => self.shell_command(template, variant, files)?,
             None => {
-                let words = self.own_words(variant)?;
+                let words = variant.own_words(self.subject, self.limit)?;
                 let mut command = Command::new(&words[0]);
                 command.args(&words[1..]);
                 command
@@ -206,7 +200,7 @@ impl<'a> Runner<'a> {
             .args
             .scorer
             .as_ref()
-            .map(|template| self.shell_command(template, variant, case, files));
+            .map(|template| self.shell_command(template, variant, files));
         let over =
             self.limit.and_then(Limit::time).and_then(|time| finished.time.checked_sub(time));
         let late = over
@@ -218,48 +212,15 @@ impl<'a> Runner<'a> {
         })
     }
 
-    /// This program and its flags.
-    fn own_words(&self, variant: &Variant) -> Result<Vec<String>> {
-        let program = self
-            .subject
-            .entry
-            .map_or_else(std::env::current_exe, Entry::program)?
-            .display()
-            .to_string();
-        let mut words = vec![
-            program,
-            format!("--problem={}", self.subject.name()),
-            "--quiet".into(),
-            "--input=-".into(),
-        ];
-        words
-            .extend([format!("--seed={}", variant.seed), format!("--threads={}", variant.threads)]);
-        words.extend(self.limit.map(Limit::flag));
-        words.extend(variant.settings.iter().map(|(key, value)| toml_file::assignment(key, value)));
-        Ok(words)
-    }
-
+    /// A user's command or scorer, in the folder of this thread's job.
     fn shell_command(
         &self,
         template: &str,
         variant: &Variant,
-        case: &BenchCase,
         files: &CaseFiles,
     ) -> Result<Command> {
-        let own_words = self.own_words(variant)?;
-        let value_of = |name: &str| match name {
-            "input" => Some(vec![files.input.display().to_string()]),
-            "output" => Some(vec![files.answer.display().to_string()]),
-            "case" => Some(vec![case.name.clone()]),
-            "seed" => Some(vec![variant.seed.to_string()]),
-            "solver" => Some(own_words.clone()),
-            _ => variant.settings.get(name).map(|value| vec![value.clone()]),
-        };
-        let mut command = shell::command(&shell::filled_in(template, value_of));
-        for (key, value) in variant.settings {
-            let name = key.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
-            command.env(format!("LEHR_PARAM_{}", name.to_uppercase()), value).env(name, value);
-        }
+        let solver = variant.own_words(self.subject, self.limit)?;
+        let mut command = variant.shell_command(template, &solver, &files.input, &files.answer);
         if let Some(workspace) =
             self.pool.current_thread_index().and_then(|index| self.workspaces.get(index))
         {

@@ -3,10 +3,10 @@
 use super::printout::{self, PrintedScore, Standing};
 use super::process::{self, Ending, Limits};
 use super::ranking::score_of_cost;
-use super::subject::Subject;
+use super::{Args, Subject, Variant};
 use crate::problem::{Error, Summary};
 use crate::tools::shared::config::Values;
-use crate::tools::shared::{files, shell, text};
+use crate::tools::shared::{Entry, files, text};
 use anyhow::{Context, Result, bail};
 use std::fs::File;
 use std::path::{Path, PathBuf};
@@ -76,23 +76,21 @@ pub(super) fn score(
     Ok(from_printed(subject, printed, "the command", &printout::last_words(&files.stderr)?))
 }
 
-/// The scorer's verdict on one answer outside a bench, if the subject has a scorer.
+/// The scorer's verdict on one answer, as in a bench with these flags. `None` if they name no scorer.
 pub(in crate::tools) fn score_files(
-    subject: &Subject,
+    entry: &Entry,
+    args: &Args,
     input: &Path,
     answer: &Path,
 ) -> Result<Option<Summary>> {
-    let Some(template) = &subject.args.scorer else { return Ok(None) };
+    let Some(template) = &args.subject.scorer else { return Ok(None) };
+    let subject = &Subject::new(Ok(entry), true, &args.subject)?;
+    let settings = subject.settings(&args.config)?;
+    let variant = Variant { settings: &settings, seed: args.seed, threads: args.threads };
+    let solver = variant.own_words(subject, args.limit.or_default(entry))?;
     let (input, answer) = (std::path::absolute(input)?, std::path::absolute(answer)?);
-    let value_of = |name: &str| match name {
-        "input" => Some(vec![input.display().to_string()]),
-        "output" => Some(vec![answer.display().to_string()]),
-        "case" => Some(vec![input.file_name()?.display().to_string()]),
-        "seed" => Some(vec!["0".to_owned()]),
-        _ => None,
-    };
-    let (scorer, folder) =
-        (shell::command(&shell::filled_in(template, value_of)), tempfile::tempdir()?);
+    let scorer = variant.shell_command(template, &solver, &input, &answer);
+    let folder = tempfile::tempdir()?;
     let scored = by_scorer(subject, scorer, &folder.path().join("scorer"), &mut Values::new())?;
     Ok(Some(scored.map_err(Error::broken_rule)?))
 }

@@ -21,6 +21,8 @@ pub use {page::Page, parts::draw_for_other_program};
 
 /// With this variable set, even a quiet solve tells its temperatures. A bench keeps them.
 pub const TELL_TEMPERATURES: &str = "LEHR_TELL_TEMPERATURES";
+/// What that line starts with.
+pub const TEMPERATURES: &str = "temperatures: ";
 /// How many searches' temperatures are listed. A dialogue may have thousands.
 const LISTED_SEARCHES: usize = 4;
 
@@ -43,7 +45,7 @@ pub fn describe_temperatures(all: &[Temperatures]) -> Option<String> {
         let more = parts.len() - LISTED_SEARCHES + 1;
         parts.splice(LISTED_SEARCHES - 2..parts.len() - 1, [format!("{more} more")]);
     }
-    (!parts.is_empty()).then(|| format!("temperatures: {}", parts.join("; then ")))
+    (!parts.is_empty()).then(|| format!("{TEMPERATURES}{}", parts.join("; then ")))
 }
 
 pub fn describe_drift(drift: &Drift) -> String {
