@@ -1,7 +1,6 @@
 //! The items of the code, as a tree of parts that can each be dropped, and the names they define.
 
 use crate::tools::flatten::code::{Code, Parsed};
-use quote::ToTokens;
 use std::ops::Range;
 use syn::visit::{self, Visit};
 use syn::{ImplItem, Item, TraitItem};
@@ -162,13 +161,8 @@ impl Builder<'_> {
         self.outline.definitions.len() - 1
     }
 
-    fn definition(&mut self, sort: Sort, name: &syn::Ident, whole: &impl ToTokens) -> Role {
-        Role::Definition(self.define(
-            sort,
-            name,
-            self.parsed.range(whole),
-            self.outline.nodes.len(),
-        ))
+    fn definition(&mut self, sort: Sort, name: &syn::Ident, range: &Range<usize>) -> Role {
+        Role::Definition(self.define(sort, name, range.clone(), self.outline.nodes.len()))
     }
 
     /// Adds a node, and visits what is in it.
@@ -196,7 +190,7 @@ impl Builder<'_> {
         let module =
             if self.outline.is_module(parent) { parent } else { self.outline.nodes[parent].module };
         self.outline.node_at[range.clone()].fill(index);
-        let body = body.map(|block| self.parsed.range(block));
+        let body = body.map(|block| self.parsed.braced(&block.brace_token));
         self.outline.nodes.push(Node { role, range, parent, module, body });
         let owner = std::mem::replace(&mut self.owner, definition);
         self.node = index;
@@ -267,21 +261,24 @@ impl Builder<'_> {
 
 impl Visit<'_> for Builder<'_> {
     fn visit_item(&mut self, item: &Item) {
+        let range = self.parsed.item_range(item);
         let role = match item {
-            Item::Const(it) if it.ident != "_" => self.definition(Sort::Constant, &it.ident, item),
-            Item::Static(it) => self.definition(Sort::Constant, &it.ident, item),
-            Item::Fn(it) => self.definition(Sort::Function, &it.sig.ident, item),
-            Item::Enum(it) => self.definition(Sort::Type, &it.ident, item),
-            Item::Union(it) => self.definition(Sort::Type, &it.ident, item),
-            Item::Struct(it) if it.semi_token.is_some() => {
-                self.definition(Sort::Constructor, &it.ident, item)
+            Item::Const(it) if it.ident != "_" => {
+                self.definition(Sort::Constant, &it.ident, &range)
             }
-            Item::Struct(it) => self.definition(Sort::Type, &it.ident, item),
-            Item::Type(it) => self.definition(Sort::Alias, &it.ident, item),
-            Item::Trait(it) => self.definition(Sort::Trait, &it.ident, item),
-            Item::Mod(it) => self.definition(Sort::Module, &it.ident, item),
+            Item::Static(it) => self.definition(Sort::Constant, &it.ident, &range),
+            Item::Fn(it) => self.definition(Sort::Function, &it.sig.ident, &range),
+            Item::Enum(it) => self.definition(Sort::Type, &it.ident, &range),
+            Item::Union(it) => self.definition(Sort::Type, &it.ident, &range),
+            Item::Struct(it) if it.semi_token.is_some() => {
+                self.definition(Sort::Constructor, &it.ident, &range)
+            }
+            Item::Struct(it) => self.definition(Sort::Type, &it.ident, &range),
+            Item::Type(it) => self.definition(Sort::Alias, &it.ident, &range),
+            Item::Trait(it) => self.definition(Sort::Trait, &it.ident, &range),
+            Item::Mod(it) => self.definition(Sort::Module, &it.ident, &range),
             Item::Macro(syn::ItemMacro { ident: Some(name), .. }) => {
-                self.definition(Sort::Macro, name, item)
+                self.definition(Sort::Macro, name, &range)
             }
             Item::Macro(_) => Role::MacroCall,
             Item::Impl(block) => self.impl_role(block),
@@ -289,10 +286,11 @@ impl Visit<'_> for Builder<'_> {
             _ => Role::Inseparable,
         };
         let body = if let Item::Fn(function) = item { Some(&*function.block) } else { None };
-        self.enter(role, self.parsed.range(item), body, |this| visit::visit_item(this, item));
+        self.enter(role, range, body, |this| visit::visit_item(this, item));
     }
 
     fn visit_impl_item(&mut self, member: &ImplItem) {
+        let range = self.parsed.range(member);
         let (name, body) = match member {
             ImplItem::Fn(it) => (Some(&it.sig.ident), Some(&it.block)),
             ImplItem::Const(it) => (Some(&it.ident), None),
@@ -301,17 +299,16 @@ impl Visit<'_> for Builder<'_> {
         };
         let role = match (name, &self.outline.nodes[self.node].role) {
             (Some(name), Role::Impl { of_trait: None, .. }) => {
-                self.definition(Sort::Member, name, member)
+                self.definition(Sort::Member, name, &range)
             }
             (Some(name), Role::Impl { .. }) => Role::TraitMember(self.parsed.index(name.span())),
             _ => Role::Inseparable,
         };
-        self.enter(role, self.parsed.range(member), body, |this| {
-            visit::visit_impl_item(this, member)
-        });
+        self.enter(role, range, body, |this| visit::visit_impl_item(this, member));
     }
 
     fn visit_trait_item(&mut self, member: &TraitItem) {
+        let range = self.parsed.range(member);
         let (name, body) = match member {
             TraitItem::Fn(it) => (Some(&it.sig.ident), it.default.as_ref()),
             TraitItem::Const(it) => (Some(&it.ident), None),
@@ -319,10 +316,8 @@ impl Visit<'_> for Builder<'_> {
             _ => (None, None),
         };
         let role =
-            name.map_or(Role::Inseparable, |name| self.definition(Sort::Member, name, member));
-        self.enter(role, self.parsed.range(member), body, |this| {
-            visit::visit_trait_item(this, member)
-        });
+            name.map_or(Role::Inseparable, |name| self.definition(Sort::Member, name, &range));
+        self.enter(role, range, body, |this| visit::visit_trait_item(this, member));
     }
 
     fn visit_variant(&mut self, variant: &syn::Variant) {

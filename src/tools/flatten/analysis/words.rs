@@ -132,8 +132,8 @@ impl Walker<'_> {
     }
 
     /// An item sees no variable from outside.
-    fn isolated(&mut self, item: &impl ToTokens, inside: impl FnOnce(&mut Self)) {
-        let fresh = Scope { function: self.parsed.range(item), ..Scope::default() };
+    fn isolated(&mut self, item: Range<usize>, inside: impl FnOnce(&mut Self)) {
+        let fresh = Scope { function: item, ..Scope::default() };
         let outer = std::mem::replace(&mut self.scope, fresh);
         inside(self);
         self.scope = outer;
@@ -225,16 +225,16 @@ impl Visit<'_> for Walker<'_> {
     fn visit_item(&mut self, item: &syn::Item) {
         match item {
             syn::Item::ForeignMod(_) => self.mark_opaque(item),
-            _ => self.isolated(item, |this| visit::visit_item(this, item)),
+            _ => self.isolated(self.parsed.item_range(item), |this| visit::visit_item(this, item)),
         }
     }
 
     fn visit_impl_item(&mut self, member: &syn::ImplItem) {
-        self.isolated(member, |this| visit::visit_impl_item(this, member));
+        self.isolated(self.parsed.range(member), |this| visit::visit_impl_item(this, member));
     }
 
     fn visit_trait_item(&mut self, member: &syn::TraitItem) {
-        self.isolated(member, |this| visit::visit_trait_item(this, member));
+        self.isolated(self.parsed.range(member), |this| visit::visit_trait_item(this, member));
     }
 
     fn visit_use_tree(&mut self, tree: &syn::UseTree) {

@@ -175,17 +175,19 @@ macro_rules! note_each {
 
 impl Visit<'_> for Finder<'_> {
     note_each!(
-        visit_item Item, visit_impl_item ImplItem, visit_trait_item TraitItem,
+        visit_impl_item ImplItem, visit_trait_item TraitItem,
         visit_foreign_item ForeignItem, visit_stmt Stmt, visit_field Field, visit_variant Variant,
         visit_arm Arm, visit_field_value FieldValue, visit_field_pat FieldPat, visit_fn_arg FnArg
     );
 
-    fn visit_item_mod(&mut self, module: &syn::ItemMod) {
-        if let Some((braces, _)) = &module.content {
-            let first = self.parsed.index(braces.span.open()) + 1;
-            self.note_attributes(self.parsed.range(module), self.code.at(first + 1) == "!", first);
+    fn visit_item(&mut self, item: &syn::Item) {
+        let range = self.parsed.item_range(item);
+        self.note_attributes(range.clone(), true, range.start);
+        if let syn::Item::Mod(syn::ItemMod { content: Some((braces, _)), .. }) = item {
+            let first = self.parsed.braced(braces).start + 1;
+            self.note_attributes(range, self.code.at(first + 1) == "!", first);
         }
-        visit::visit_item_mod(self, module);
+        visit::visit_item(self, item);
     }
 
     fn visit_expr(&mut self, expression: &syn::Expr) {

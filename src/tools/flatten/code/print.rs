@@ -3,8 +3,9 @@
 use super::token::{Code, Gap, Kind, Token};
 use anyhow::{Result, anyhow};
 use proc_macro2::Span;
-use quote::ToTokens;
+use quote::{ToTokens, quote};
 use std::ops::Range;
+use syn::{AttrStyle, ItemImpl, ItemMod};
 
 /// A minified line is broken at the first chance after this many bytes.
 const LINE: usize = 4000;
@@ -44,6 +45,40 @@ impl Parsed {
         let mut spans = node.to_token_stream().into_iter().map(|tree| tree.span().byte_range());
         let first = spans.next().unwrap_or_default();
         self.text.tokens(first.start..spans.last().map_or(first.end, |last| last.end))
+    }
+
+    /// The same as [`range`](Self::range), which prints its node. That would print nested code once
+    /// for each module and impl around it.
+    pub fn item_range(&self, item: &syn::Item) -> Range<usize> {
+        let (attributes, header, braces) = match item {
+            syn::Item::Mod(ItemMod {
+                attrs,
+                vis,
+                unsafety,
+                mod_token,
+                content: Some((braces, _)),
+                ..
+            }) => (attrs, quote!(#vis #unsafety #mod_token), braces),
+            syn::Item::Impl(ItemImpl {
+                attrs,
+                modifiers,
+                unsafety,
+                impl_token,
+                brace_token,
+                ..
+            }) => {
+                let defaultness = modifiers.defaultness;
+                (attrs, quote!(#defaultness #unsafety #impl_token), brace_token)
+            }
+            _ => return self.range(item),
+        };
+        let outer = attributes.first().filter(|first| matches!(first.style, AttrStyle::Outer));
+        self.range(&quote!(#outer #header)).start..self.braced(braces).end
+    }
+
+    /// A pair of braces, with what they hold.
+    pub fn braced(&self, braces: &syn::token::Brace) -> Range<usize> {
+        self.text.tokens(braces.span.join().byte_range())
     }
 }
 
@@ -161,4 +196,17 @@ fn needs_space(before: &Token, after: &Token) -> bool {
     let both_symbols = before.kind == Kind::Symbol && after.kind == Kind::Symbol;
     let pair = || format!("{}{}", &before.text[..1], &after.text[..1]);
     both_symbols && after.gap != Gap::None && GLUED.contains(&pair().as_str())
+}
+
+#[test]
+fn an_item_has_the_same_range_whether_or_not_it_is_printed() {
+    let text = "#![allow(unused)] mod plain {} #[a] #[b] pub(crate) mod marked { #![c] fn f() {} }
+        pub mod inner { #![c] } mod elsewhere; impl<T> A<{ 1 }> where T: B { fn g() {} }
+        #[d] unsafe impl Send for A {} default impl B for A { #![e] } struct Last;";
+    let file = super::SourceFile { name: "items".into(), edition: 2024, is_lehr: false };
+    let parsed = Code::lex(text, &file.into()).unwrap().parse().unwrap();
+    assert_eq!(parsed.file.items.len(), 8);
+    for item in &parsed.file.items {
+        assert_eq!(parsed.item_range(item), parsed.range(item));
+    }
 }

@@ -3,6 +3,7 @@
 use super::packages::{Package, Packages, Source};
 use crate::tools::flatten::judges::{Judge, is_compatible};
 use anyhow::{Result, ensure};
+use std::collections::BTreeSet;
 
 /// Each package and version with the module of `stand_ins` that gives the same numbers.
 const STAND_INS: [(&str, &str, &str); 8] = [
@@ -139,9 +140,12 @@ impl CrateOptions<'_> {
 }
 
 fn knows_rand(packages: &Packages, index: usize) -> bool {
-    let package = &packages.all[index];
-    package.name == "rand_core"
-        || package.dependencies.iter().any(|link| knows_rand(packages, link.1))
+    let (mut reached, mut unvisited) = (BTreeSet::from([index]), vec![index]);
+    while let Some(next) = unvisited.pop() {
+        let dependencies = packages.all[next].dependencies.iter().map(|link| link.1);
+        unvisited.extend(dependencies.filter(|&dependency| reached.insert(dependency)));
+    }
+    reached.iter().any(|&index| packages.all[index].name == "rand_core")
 }
 
 fn is_called(package: &Package, name: &str) -> bool {
