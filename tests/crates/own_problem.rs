@@ -225,7 +225,7 @@ fn a_contests_scorer_and_cases_stand_in_for_the_checker_and_the_generator() {
     let flags =
         "seed = 7\nscorer = 'echo Score = {seed}{reheats}$LEHR_PARAM_HISTORY'\n[set]\nreheats = 3";
     desk.write("contest/lehr.toml", flags);
-    assert_eq!(cargo("run -- check in/1.txt ../first --json").json()["result"], 731000);
+    assert_eq!(cargo("run -- check in/1.txt ../first --json").json()["result"], 731000.0);
     desk.write("contest/lehr.toml", plain + "minimise = true");
     assert_eq!(resume("first").ok().out, "0 1\n");
 
