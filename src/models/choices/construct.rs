@@ -2,9 +2,10 @@
 
 use super::UNASSIGNED;
 use super::assignment::Assignment;
-use super::lagrangian::reduced_cost;
+use super::lagrangian::{self, reduced_cost};
 use super::level::Delta;
 use super::problem::Problem;
+use super::steering::{Steering, chance_variation};
 use crate::{Rng, Search};
 
 /// The constructor looks at about this many choices, and at least `FEWEST_LOOKS` for each item.
@@ -21,10 +22,39 @@ const SHORTFALL_WEIGHT: f64 = 1e-6;
 /// An item's size is that of this many options.
 const SIZE_SAMPLE: usize = 3;
 const ITEMS_PER_READING: usize = 64;
+/// A random order keeps this many neighbouring items together, for the sake of the cache.
+const ITEMS_PER_RUN: usize = 8;
+/// After this share of that order, only optional items are left to take the last room.
+const END_OF_REQUIRED: f64 = 0.9;
 
 /// Keeps what is allowed of `start`. Each other item takes its cheapest option that fits.
+///
+/// In a large problem, the search cannot make up for the room that the first items would waste. So
+/// there they pay the multipliers for it.
 pub fn by_cost(problem: &Problem, start: Option<&[usize]>, search: &mut Search) -> Vec<usize> {
-    Builder::new(problem).build(start, &|item| turn_of(problem, item), search)
+    let mut builder = Builder::new(problem);
+    // Optional items of a fixed size are best taken last, in the order of their worth for it.
+    let has_fixed_sizes = !problem.has_other_terms() || problem.model.options == 1;
+    let may_shuffle =
+        start.is_none() && !(has_fixed_sizes && problem.model.is_optional.contains(&true));
+    let multipliers = if may_shuffle { lagrangian::estimate(problem, search) } else { Vec::new() };
+    if multipliers.is_empty() {
+        return builder.build(start, &|item| turn_of(problem, item), search);
+    }
+    for (level, multiplier) in builder.assignment.levels.iter_mut().zip(multipliers) {
+        level.slope = multiplier;
+    }
+    builder.steering = Some(Steering::default());
+    // Only the items that might not fit at the end keep their turn.
+    let spare_room = chance_variation(problem).recip();
+    let turn = |item| match turn_of(problem, item) {
+        (false, key) if -key > spare_room => (false, key),
+        (is_optional, _) => {
+            let end = if is_optional { 1.0 } else { END_OF_REQUIRED };
+            (true, end * Rng::new((item / ITEMS_PER_RUN) as u64).unit())
+        }
+    };
+    builder.build(None, &turn, search)
 }
 
 /// The same, but each takes the option that uses the least room.
@@ -89,6 +119,7 @@ struct Builder<'a> {
     cursors: [usize; 2],
     /// The further looks that earlier items have not needed.
     spare_looks: usize,
+    steering: Option<Steering>,
 }
 
 impl<'a> Builder<'a> {
@@ -100,7 +131,14 @@ impl<'a> Builder<'a> {
             .filter(|it| it.is_hard)
             .for_each(|it| it.under *= SHORTFALL_WEIGHT);
         let is_in_use = vec![false; problem.model.options];
-        Self { assignment, in_use: Vec::new(), is_in_use, cursors: [0; 2], spare_looks: 0 }
+        Self {
+            assignment,
+            in_use: Vec::new(),
+            is_in_use,
+            cursors: [0; 2],
+            spare_looks: 0,
+            steering: None,
+        }
     }
 
     /// The items that are not given follow in ascending order of their keys.
@@ -140,6 +178,9 @@ impl<'a> Builder<'a> {
                     None => looks,
                 };
                 left = now;
+                if let Some(steering) = &mut self.steering {
+                    steering.update(&mut self.assignment, open.len() - done);
+                }
             }
             // With slow closures, half of the time is left for the search.
             let affordable = problem.deadline.calls_left() / (2 * open.len() - done);

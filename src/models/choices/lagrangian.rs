@@ -5,7 +5,7 @@
 
 use super::level::{Level, NONE};
 use super::problem::{Origin, Problem};
-use crate::Budget;
+use crate::{Budget, Search};
 
 /// The most steps, and the most choices and terms that all of them together may look at.
 const MOST_STEPS: usize = 600;
@@ -19,6 +19,13 @@ const LEAST_SHARE: f64 = 1e-6;
 const MOMENTUM: f64 = 0.7;
 /// The bound is lowered by this share of the size of its terms, for their rounding errors.
 const ROUNDING: f64 = 1e-11;
+
+/// An estimate takes this many steps, within this share of the budget.
+const ESTIMATE_STEPS: usize = 80;
+const ESTIMATE_SHARE: f64 = 0.3;
+/// Its sample has at least this many items for each constraint, and at most one in this many of all.
+const SAMPLED_PER_CONSTRAINT: usize = 30;
+const ITEMS_PER_SAMPLED: usize = 10;
 
 pub struct Relaxation {
     /// By constraint, unless there are none.
@@ -41,13 +48,53 @@ pub fn relax(problem: &Problem, options: &[usize], cost: f64, budget: &mut Budge
             bound: (is_bounded && !has_costs).then_some(0.0),
         };
     }
-    let mut dual = Dual::new(problem, options);
+    let work = problem.table.len() + problem.table_terms.len() + multipliers.len();
+    let mut dual = Dual::new(problem, (0..problem.model.items).collect());
+    dual.widen_limits_for(options);
+    let (bound, multipliers) =
+        ascend(dual, multipliers, cost, MOST_STEPS.min(MOST_WORK / work), budget);
+    let bound = if has_whole_costs(problem) { bound.ceil() + 0.0 } else { bound };
+    Relaxation { multipliers, bound: Some(bound).filter(|it| is_bounded && it.is_finite()) }
+}
+
+/// Rough multipliers from a sample of the items, for a problem that is too large for [`relax`] to
+/// get far. There are none unless the sample can have many items for each constraint.
+pub fn estimate(problem: &Problem, search: &mut Search) -> Vec<f64> {
+    let (items, constraints) = (problem.model.items, problem.constraints.len());
+    let fewest = SAMPLED_PER_CONSTRAINT * constraints;
+    let most =
+        (MOST_WORK / MOST_STEPS / (problem.model.options + 1)).min(items / ITEMS_PER_SAMPLED);
+    let is_large = !problem.is_tabulated() || problem.table.len() > MOST_WORK / ESTIMATE_STEPS;
+    let is_suitable = problem.curves.is_empty() && problem.deadline.slow_call().is_none();
+    if !(is_large && is_suitable && (1..=most).contains(&fewest)) {
+        return Vec::new();
+    }
+    let count = (items / ESTIMATE_STEPS).clamp(fewest, most);
+    let dual = Dual::new(problem, (0..count).map(|_| search.rng().below(items)).collect());
+    let dearest = |&item: &usize| {
+        let costs = problem.all_options().map(|option| problem.cost(item, option));
+        costs.filter(|cost| cost.is_finite()).fold(f64::MIN, f64::max)
+    };
+    let cost = dual.weight * dual.items.iter().map(dearest).sum::<f64>();
+    search.with_share(ESTIMATE_SHARE, |search| {
+        ascend(dual, vec![0.0; constraints], cost, ESTIMATE_STEPS, search.budget()).1
+    })
+}
+
+/// The best bound within `steps` steps, and its multipliers unless all are 0. It stops at a
+/// bound of `cost`.
+fn ascend(
+    mut dual: Dual,
+    mut multipliers: Vec<f64>,
+    cost: f64,
+    steps: usize,
+    budget: &mut Budget,
+) -> (f64, Vec<f64>) {
+    let problem = dual.problem;
     let (mut direction, mut best) =
         (vec![0.0; multipliers.len()], (f64::NEG_INFINITY, multipliers.clone()));
     let (mut share, mut idle, mut distance, mut farthest) = (1.0, 0, f64::INFINITY, f64::INFINITY);
     let mut first_bound = 0.0;
-    let steps = MOST_STEPS
-        .min(MOST_WORK / (problem.table.len() + problem.table_terms.len() + multipliers.len()));
     for done in 0..steps {
         if budget.out_of_time() || share < LEAST_SHARE {
             break;
@@ -90,10 +137,10 @@ pub fn relax(problem: &Problem, options: &[usize], cost: f64, budget: &mut Budge
         }
         restrict(problem, &mut multipliers);
     }
-    let bound = if has_whole_costs(problem) { best.0.ceil() + 0.0 } else { best.0 };
-    let multipliers =
-        if best.1.iter().all(|&multiplier| multiplier == 0.0) { Vec::new() } else { best.1 };
-    Relaxation { multipliers, bound: Some(bound).filter(|it| is_bounded && it.is_finite()) }
+    if best.1.iter().all(|&multiplier| multiplier == 0.0) {
+        best.1.clear();
+    }
+    best
 }
 
 /// Returns whether every curve gives a bound.
@@ -114,7 +161,7 @@ fn has_whole_costs(problem: &Problem) -> bool {
 }
 
 /// The multipliers with which the relaxed constraint never costs more than the real one.
-fn range(level: &Level) -> (f64, f64) {
+pub fn range(level: &Level) -> (f64, f64) {
     let most = |limit: f64, unit_cost: f64| match level.is_hard {
         _ if level.curve != NONE => f64::INFINITY,
         _ if limit.abs() >= i64::MAX as f64 => 0.0,
@@ -127,7 +174,7 @@ fn range(level: &Level) -> (f64, f64) {
 #[inline]
 pub fn reduced_cost(problem: &Problem, multipliers: &[f64], item: usize, option: usize) -> f64 {
     let cost = problem.cost(item, option);
-    if multipliers.is_empty() {
+    if multipliers.is_empty() || cost == f64::INFINITY {
         return cost;
     }
     problem.fold_terms(item, option, cost, |cost, term| {
@@ -137,6 +184,9 @@ pub fn reduced_cost(problem: &Problem, multipliers: &[f64], item: usize, option:
 
 struct Dual<'a> {
     problem: &'a Problem<'a>,
+    /// All items or a sample, and how many items each stands for.
+    items: Vec<usize>,
+    weight: f64,
     /// The constraints with the limits that are relaxed.
     levels: Vec<Level>,
     /// How the latest bound changes with each multiplier, within its range.
@@ -144,29 +194,33 @@ struct Dual<'a> {
 }
 
 impl<'a> Dual<'a> {
-    fn new(problem: &'a Problem<'a>, options: &[usize]) -> Self {
+    fn new(problem: &'a Problem<'a>, items: Vec<usize>) -> Self {
         let mut levels = problem.constraints.clone();
-        for ((level, value), origin) in
-            levels.iter_mut().zip(problem.values(options).0).zip(&problem.origins)
-        {
+        for (level, origin) in levels.iter_mut().zip(&problem.origins) {
             if matches!(origin, Origin::Part(_)) {
                 (level.low, level.high) = (f64::MIN, f64::MAX);
             } else if level.curve != NONE {
                 (level.low, level.high) = (0.0, 0.0);
-            } else if level.is_hard {
+            }
+        }
+        let weight = problem.model.items as f64 / items.len() as f64;
+        Self { problem, items, weight, gradient: vec![0.0; levels.len()], levels }
+    }
+
+    fn widen_limits_for(&mut self, options: &[usize]) {
+        for (level, value) in self.levels.iter_mut().zip(self.problem.values(options).0) {
+            if level.is_hard && level.curve == NONE {
                 (level.low, level.high) = (level.low.min(value), level.high.max(value));
             }
         }
-
-        Self { problem, gradient: vec![0.0; levels.len()], levels }
     }
 
     /// The bound that these multipliers prove.
     fn solve(&mut self, multipliers: &[f64]) -> f64 {
-        let Self { problem, levels, gradient, .. } = self;
+        let Self { problem, ref items, weight, ref levels, ref mut gradient } = *self;
         let (mut bound, mut size) = (0.0, 0.0);
         gradient.fill(0.0);
-        for item in 0..problem.model.items {
+        for &item in items {
             let mut cheapest = (f64::INFINITY, 0);
             for option in problem.all_options() {
                 let cost = reduced_cost(problem, multipliers, item, option);
@@ -175,9 +229,9 @@ impl<'a> Dual<'a> {
                 }
             }
             problem.for_each_term(item, cheapest.1, |term| {
-                gradient[term.constraint as usize] += term.amount
+                gradient[term.constraint as usize] += weight * term.amount
             });
-            (bound, size) = (bound + cheapest.0, size + cheapest.0.abs());
+            (bound, size) = (bound + weight * cheapest.0, size + cheapest.0.abs());
         }
         for ((value, &multiplier), level) in gradient.iter_mut().zip(multipliers).zip(levels) {
             let limit = match multiplier {

@@ -37,7 +37,7 @@ pub struct Level {
     /// What a unit beyond each limit costs, or else weighs as a violation.
     pub under: f64,
     pub over: f64,
-    /// A cost for each unit, also within the limits. Only hard constraints have one.
+    /// A cost for each unit, also within the limits. In a search, only hard constraints have one.
     pub slope: f64,
     /// The curve that gives its cost in place of the limits, or `NONE`.
     pub curve: u32,

@@ -43,6 +43,7 @@ mod problem;
 mod solve;
 mod state;
 mod statement;
+mod steering;
 mod table;
 mod temperatures;
 #[cfg(test)]

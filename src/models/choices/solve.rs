@@ -118,10 +118,13 @@ pub fn solve(
     let setup = CHECKS_PER_SETUP * check + compilation / 2;
     let mut solver = Solver { problem, factors, schedule, setup, best };
     solver.offer_best(driver);
+    // A construction cannot be cut short by much.
+    let construction = driver.time_of("construct");
+    let needs_room = !solver.is_valid()
+        && solver.has_time(driver, 1)
+        && driver.search.budget().has_time_for(construction);
     // With loads alone, every option takes the same room.
-    if let Some(terms) =
-        model.extensions.terms.filter(|_| !solver.is_valid() && solver.has_time(driver, 1))
-    {
+    if let Some(terms) = model.extensions.terms.filter(|_| needs_room) {
         let options = driver.phase("construct", CONSTRUCTION_SHARE, |search| {
             terms.construct_by_room(problem, start, search)
         });

@@ -1,4 +1,5 @@
 mod exact;
+mod large;
 mod properties;
 mod random;
 mod statement;
