@@ -56,6 +56,13 @@ impl Bound {
         }
     }
 
+    /// How many VMs run when the volume is at its peak.
+    pub fn busiest_vms(&self, case: &Case) -> usize {
+        let created = case.vms.partition_point(|vm| vm.start <= self.busiest);
+        let deleted = self.busiest as usize + 1 - created;
+        created - deleted
+    }
+
     /// Raises the bound by the pattern LP, unless an answer with `servers` shows that it cannot be.
     pub fn tighten(&mut self, case: &Case, servers: usize, budget: &mut Budget) {
         if servers == self.servers || budget.out_of_time() {

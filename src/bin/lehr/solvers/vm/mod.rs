@@ -34,9 +34,11 @@ use lehr::{Budget, Goal, Schedule, Search};
 use std::time::Duration;
 
 /// Best fit comes first if a case is too large for the cache, or if there may be no time for a
-/// sweep. That takes about `SWEEP_SLOWNESS` times as long as reading the case.
+/// sweep. That takes about `SWEEP_SLOWNESS` times as long as reading the case. A VM that runs at
+/// the peak takes up to `PEAK_SLOWNESS` times as long, and a sweep that ends among those is lost.
 const CACHED_REQUESTS: usize = 500_000;
-const SWEEP_SLOWNESS: u32 = 5;
+const SWEEP_SLOWNESS: f64 = 5.0;
+const PEAK_SLOWNESS: f64 = 50.0;
 /// The longest step between two readings of the clock takes up to this share of the time of best
 /// fit. Otherwise the margin for writing covers it.
 const LONGEST_STEP: f64 = 0.3;
@@ -116,7 +118,9 @@ impl Anytime for VmScheduling {
         let hurried_step = pass * HURRY / case.requests.len() as u32 + CACHE_MISS;
         let (reading, writing) = (search.budget().elapsed(), WRITING * case.requests.len() as u32);
         search.budget().reserve(reading.min(writing * SLOWEST_WRITING).saturating_sub(writing));
-        let sweep_time = reading.saturating_mul(SWEEP_SLOWNESS);
+        let peak_share = bound.busiest_vms(case) as f64 / case.requests.len() as f64;
+        let slowness = SWEEP_SLOWNESS.max(PEAK_SLOWNESS * peak_share);
+        let sweep_time = reading.saturating_mul(slowness as u32);
         if case.requests.len() > CACHED_REQUESTS || !search.budget().has_time_for(sweep_time) {
             let (fitted, time) =
                 timed(search, |budget| hurry::best_fit(case, hurried_step, budget));

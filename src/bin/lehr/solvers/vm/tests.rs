@@ -61,6 +61,20 @@ fn it_keeps_the_part_of_a_sweep_that_it_had_time_for() {
 }
 
 #[test]
+fn a_limit_that_would_end_a_sweep_at_the_peak_gets_best_fit() {
+    let case = harness("vm").generate("size=30000 shape=lasting", 1);
+    let greedy = servers_of(&case, Budget::iterations(0));
+    for limit in [100, 150, 200, 300, 400, 600, 800] {
+        // Reading the case has taken 15 ms, and each reading of the clock takes one more.
+        let ticks = AtomicU64::new(15);
+        let clock = move || Duration::from_millis(ticks.fetch_add(1, Ordering::Relaxed));
+        let servers =
+            servers_of(&case, Budget::time(Duration::from_millis(limit)).with_clock(clock));
+        assert!(servers < 1.1 * greedy, "{limit} ms: {servers} against {greedy}");
+    }
+}
+
+#[test]
 fn deltas_and_histories_stay_right_while_a_sweep_waits() {
     let (mut greedy, mut searched) = (0.0, 0.0);
     for seed in 0..6 {
