@@ -7,6 +7,7 @@ use super::level::Delta;
 use super::problem::Problem;
 use super::steering::{Steering, chance_variation};
 use crate::{Rng, Search};
+use std::time::Duration;
 
 /// The constructor looks at about this many choices, and at least `FEWEST_LOOKS` for each item.
 const LOOKS: usize = 6_000_000;
@@ -31,8 +32,13 @@ const END_OF_REQUIRED: f64 = 0.9;
 ///
 /// In a large problem, the search cannot make up for the room that the first items would waste. So
 /// there they pay the multipliers for it.
-pub fn by_cost(problem: &Problem, start: Option<&[usize]>, search: &mut Search) -> Vec<usize> {
-    let mut builder = Builder::new(problem);
+pub fn by_cost(
+    problem: &Problem,
+    start: Option<&[usize]>,
+    overtime: Duration,
+    search: &mut Search,
+) -> Vec<usize> {
+    let mut builder = Builder { overtime, ..Builder::new(problem) };
     // Optional items of a fixed size are best taken last, in the order of their worth for it.
     let has_fixed_sizes = !problem.has_other_terms() || problem.model.options == 1;
     let may_shuffle =
@@ -120,6 +126,8 @@ struct Builder<'a> {
     /// The further looks that earlier items have not needed.
     spare_looks: usize,
     steering: Option<Steering>,
+    /// The end of the budget, which only a steered construction uses, and with the fewest looks.
+    overtime: Duration,
 }
 
 impl<'a> Builder<'a> {
@@ -138,6 +146,7 @@ impl<'a> Builder<'a> {
             cursors: [0; 2],
             spare_looks: 0,
             steering: None,
+            overtime: Duration::ZERO,
         }
     }
 
@@ -163,17 +172,22 @@ impl<'a> Builder<'a> {
         let usual = (LOOKS / open.len().max(1)).max(FEWEST_LOOKS);
         let most =
             if problem.model.costs.is_empty() { usual } else { usual.max(problem.model.options) };
-        let (mut looks, mut left) = (usual, search.budget().time_left());
+        let whole = search.budget().time_left();
+        let (mut looks, mut left) = (usual, whole);
         for (done, &(_, item)) in open.iter().enumerate() {
             if done % ITEMS_PER_READING == 0 {
                 let (before, now) = (left, search.budget().time_left());
                 let readings = (open.len() - done).div_ceil(ITEMS_PER_READING) as f64;
-                let is_ahead = before
-                    .zip(now)
-                    .map(|(before, now)| (before - now).mul_f64(readings) < now.mul_f64(PACE));
+                let is_ahead = before.zip(now).map(|(before, now)| {
+                    (before - now).mul_f64(readings)
+                        < now.saturating_sub(self.overtime).mul_f64(PACE)
+                });
+                let share_done = done as f64 / open.len() as f64;
+                let is_late =
+                    whole.zip(now).is_some_and(|(whole, now)| self.is_late(share_done, now, whole));
                 looks = match is_ahead {
-                    _ if search.budget().out_of_time() => 0,
-                    Some(true) => most.min(looks + looks / 4 + 1),
+                    _ if is_late || search.budget().out_of_time() => 0,
+                    Some(true) => most.min(FEWEST_LOOKS.max(looks + looks / 4 + 1)),
                     Some(false) => FEWEST_LOOKS.max(looks - looks / 5),
                     None => looks,
                 };
@@ -188,6 +202,17 @@ impl<'a> Builder<'a> {
             self.place(item, option);
         }
         self.assignment.settled
+    }
+
+    /// Whether the next items must be placed without a look. Under steering, such items are spread
+    /// out, so that the others make up for the room that they waste.
+    fn is_late(&self, share_done: f64, left: Duration, whole: Duration) -> bool {
+        match self.steering {
+            Some(_) => {
+                share_done < END_OF_REQUIRED && left < whole.mul_f64(1.0 - PACE * share_done)
+            }
+            None => left < self.overtime,
+        }
     }
 
     fn place(&mut self, item: usize, option: usize) {

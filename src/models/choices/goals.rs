@@ -11,6 +11,7 @@ use crate::models::ModelError;
 use crate::models::driver::{Driver, Listener};
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
 
 /// A typical change of a goal weighs this many times as much as one of the next,
 const RATIO: f64 = 1e5;
@@ -82,8 +83,10 @@ impl Stages<'_> {
         let alone = |name: &str| f64::from(goal_of(name) == Some(stage));
         self.typical_changes.push(driver.phase("prepare", SAMPLING_SHARE, |search| {
             let problem = &Problem::new(calls, deadline, &alone, search)?;
-            let (options, candidates) =
-                (construct::by_cost(problem, start, search), Candidates::new(problem, &[]));
+            let (options, candidates) = (
+                construct::by_cost(problem, start, Duration::ZERO, search),
+                Candidates::new(problem, &[]),
+            );
             Ok(State::new(problem, &options, &candidates, search).typical_change)
         })?);
         let (ratio, typical) =

@@ -22,7 +22,10 @@ const ROUNDING: f64 = 1e-11;
 
 /// An estimate takes this many steps, within this share of the budget.
 const ESTIMATE_STEPS: usize = 80;
-const ESTIMATE_SHARE: f64 = 0.3;
+const ESTIMATE_SHARE: f64 = 0.2;
+/// Its bound may dip below the first by this share of the gap. Where costs tie, every step along
+/// the first subgradient may lead down, and only the next one up.
+const ESTIMATE_DIP: f64 = 1e-3;
 /// Its sample has at least this many items for each constraint, and at most one in this many of all.
 const SAMPLED_PER_CONSTRAINT: usize = 30;
 const ITEMS_PER_SAMPLED: usize = 10;
@@ -94,7 +97,7 @@ fn ascend(
     let (mut direction, mut best) =
         (vec![0.0; multipliers.len()], (f64::NEG_INFINITY, multipliers.clone()));
     let (mut share, mut idle, mut distance, mut farthest) = (1.0, 0, f64::INFINITY, f64::INFINITY);
-    let mut first_bound = 0.0;
+    let mut least_bound = 0.0;
     for done in 0..steps {
         if budget.out_of_time() || share < LEAST_SHARE {
             break;
@@ -106,9 +109,10 @@ fn ascend(
         let patience = PATIENCE.min(steps.min(done.saturating_add(steps_left as usize)) / HALVINGS);
         // A step is taken back if it has lost more than there is to gain, or than all before have won.
         if done == 0 {
-            first_bound = bound;
+            let allowance = if dual.is_sample() { ESTIMATE_DIP * (cost - bound) } else { 0.0 };
+            least_bound = bound - allowance;
         }
-        let has_overshot = bound < first_bound.max(2.0 * best.0 - cost);
+        let has_overshot = bound < least_bound.max(2.0 * best.0 - cost);
         idle += 1;
         if bound > best.0 {
             (best, idle) = ((bound, multipliers.clone()), 0);
@@ -137,7 +141,12 @@ fn ascend(
         }
         restrict(problem, &mut multipliers);
     }
-    if best.1.iter().all(|&multiplier| multiplier == 0.0) {
+    let are_zero = |multipliers: &[f64]| multipliers.iter().all(|&multiplier| multiplier == 0.0);
+    // Small multipliers raise no bound where costs tie, but a construction needs them to break ties.
+    if dual.is_sample() && are_zero(&best.1) {
+        best.1 = multipliers;
+    }
+    if are_zero(&best.1) {
         best.1.clear();
     }
     best
@@ -205,6 +214,10 @@ impl<'a> Dual<'a> {
         }
         let weight = problem.model.items as f64 / items.len() as f64;
         Self { problem, items, weight, gradient: vec![0.0; levels.len()], levels }
+    }
+
+    fn is_sample(&self) -> bool {
+        self.weight > 1.0
     }
 
     fn widen_limits_for(&mut self, options: &[usize]) {

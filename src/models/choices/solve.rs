@@ -22,6 +22,9 @@ const REPAIR_SHARE: f64 = 0.6;
 const RELAXATION_SHARE: f64 = 0.1;
 const SAMPLING_SHARE: f64 = 0.02;
 const PILOT_SHARE: f64 = 0.03;
+/// A very large construction may take this share more rather than hurry. That is only with
+/// sums alone, since other rules may take as long to check as to construct.
+const OVERTIME_SHARE: f64 = 0.3;
 /// The first search for a valid assignment has this many moves for each item. Each next one has
 /// twice as many.
 const FIRST_MOVES_PER_ITEM: u64 = 100;
@@ -105,8 +108,10 @@ pub fn solve(
     }
     // Placing an item takes two calls, and checking it takes one.
     driver.overhead = deadline.time_for(3 * model.items);
-    let options = driver.phase("construct", CONSTRUCTION_SHARE, |search| {
-        construct::by_cost(problem, start, search)
+    let extra = if problem.parts.is_empty() { OVERTIME_SHARE } else { 0.0 };
+    let overtime = driver.search.budget().time_left().unwrap_or_default().mul_f64(extra);
+    let options = driver.phase("construct", CONSTRUCTION_SHARE + extra, |search| {
+        construct::by_cost(problem, start, overtime, search)
     });
     let best = driver.phase("check", 1.0, |_| model.evaluate(&options))?;
     // Freeing the tables takes a part of the time that building them did.
@@ -118,8 +123,8 @@ pub fn solve(
     let setup = CHECKS_PER_SETUP * check + compilation / 2;
     let mut solver = Solver { problem, factors, schedule, setup, best };
     solver.offer_best(driver);
-    // A construction cannot be cut short by much.
-    let construction = driver.time_of("construct");
+    // Even a hurried construction takes about half of the time that the first did.
+    let construction = driver.time_of("construct") / 2;
     let needs_room = !solver.is_valid()
         && solver.has_time(driver, 1)
         && driver.search.budget().has_time_for(construction);

@@ -73,7 +73,7 @@ fn every_moves_delta_matches_a_recomputation_with_and_without_a_table() {
         let problem =
             &Problem::new(calls, deadline, &|_| 1.0, &mut Search::new(budget, 1)).unwrap();
         assert_eq!(problem.is_tabulated(), seed % 2 == 0 && problem.needs_table());
-        let start = construct::by_cost(problem, None, &mut search);
+        let start = construct::by_cost(problem, None, std::time::Duration::ZERO, &mut search);
         let aim = if seed % 5 == 0 { Aim::Validity } else { Aim::Cost(f64::NEG_INFINITY) };
         let multipliers = lagrangian::relax(problem, &start, 1e3, search.budget()).multipliers;
         let candidates = &Candidates::new(problem, &multipliers);

@@ -5,6 +5,8 @@ use super::super::problem::Problem;
 use super::super::{construct, lagrangian};
 use super::*;
 use crate::models::deadline::Deadline;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
 const JOBS: usize = 30_000;
@@ -15,16 +17,70 @@ fn table(seed: u64, least: i64, most: i64) -> Vec<i64> {
     (0..JOBS * AGENTS).map(|_| rng.range(least..=most)).collect()
 }
 
-/// The cost of the first assignment, which must be valid, over the bound that a table gives.
-fn first_cost_over_bound(model: &Choices, seed: u64) -> f64 {
+fn with_problems<T>(model: &Choices, task: impl FnOnce(&Problem, &Problem) -> T) -> T {
     let (calls, deadline) = (&Calls::new(model).unwrap(), &Deadline::new(&Budget::iterations(0)));
     let compile = |budget| Problem::new(calls, deadline, &|_| 1.0, &mut Search::new(budget, 1));
     let untabulated = compile(Budget::time(Duration::ZERO)).unwrap();
     assert!(!untabulated.is_tabulated());
-    let first = construct::by_cost(&untabulated, None, &mut counted(1000, seed));
-    let cost = model.evaluate(&first).unwrap().into_valid().unwrap().cost;
-    let tabulated = compile(Budget::iterations(0)).unwrap();
-    cost / lagrangian::relax(&tabulated, &first, cost, &mut Budget::iterations(1000)).bound.unwrap()
+    task(&untabulated, &compile(Budget::iterations(0)).unwrap())
+}
+
+/// The cost of the first assignment, which must be valid, over the bound that a table gives.
+fn first_cost_over_bound(model: &Choices, seed: u64) -> f64 {
+    with_problems(model, |untabulated, tabulated| {
+        let first = construct::by_cost(untabulated, None, Duration::ZERO, &mut counted(1000, seed));
+        let cost = model.evaluate(&first).unwrap().into_valid().unwrap().cost;
+        let relaxation = lagrangian::relax(tabulated, &first, cost, &mut Budget::iterations(1000));
+        cost / relaxation.bound.unwrap()
+    })
+}
+
+/// A job takes 15 hours on average, and the limits allow `hours_per_job`.
+fn agents(seed: u64, highest_price: i64, hours_per_job: usize) -> Choices<'static> {
+    let (prices, hours) = (table(seed, 10, highest_price), table(seed + 10, 5, 25));
+    let mut model = Choices::new(JOBS, AGENTS);
+    model.cost("price", move |job, agent| prices[job * AGENTS + agent]);
+    let term = move |job: usize, agent: usize| Some((agent, hours[job * AGENTS + agent]));
+    model.sums("hours", AGENTS, term).at_most(move |_| (hours_per_job * JOBS / AGENTS) as i64);
+    model
+}
+
+#[test]
+fn costs_that_tie_do_not_stall_the_estimate() {
+    for seed in 0..4 {
+        let multipliers = with_problems(&agents(seed, 20, 14), |untabulated, _| {
+            lagrangian::estimate(untabulated, &mut counted(1000, seed))
+        });
+        assert!(multipliers.iter().any(|&multiplier| multiplier > 0.0), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_construction_that_must_hurry_still_keeps_the_limits() {
+    // Time passes with the calls of a closure.
+    let (mut model, calls) = (agents(1, 50, 13), Arc::new(AtomicU64::new(0)));
+    let counter = calls.clone();
+    model.cost("nothing", move |_, _| {
+        counter.fetch_add(1, Ordering::Relaxed);
+        0
+    });
+    let cost_and_calls = |limit: u64| {
+        with_problems(&model, |untabulated, _| {
+            let (start, counter) = (calls.load(Ordering::Relaxed), calls.clone());
+            let clock = move || Duration::from_micros(counter.load(Ordering::Relaxed) - start);
+            let search =
+                &mut Search::new(Budget::time(Duration::from_micros(limit)).with_clock(clock), 1);
+            let first = construct::by_cost(untabulated, None, Duration::ZERO, search);
+            let used = calls.load(Ordering::Relaxed) - start;
+            (model.evaluate(&first).unwrap().into_valid().unwrap().cost, used)
+        })
+    };
+    let (unhurried, needed) = cost_and_calls(1 << 40);
+    let (hurried, used) = cost_and_calls(needed * 65 / 100);
+    assert!(
+        unhurried < hurried && used <= needed * 65 / 100,
+        "{unhurried} {hurried} {needed} {used}"
+    );
 }
 
 #[test]
